@@ -1,0 +1,3 @@
+from ._version import __version__ as __version__
+from .curves import Curves as Curves
+from .errors import CurvebreakError as CurvebreakError

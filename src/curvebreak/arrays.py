@@ -1,0 +1,28 @@
+"""Array types, and helpers that keep arrays unchanged and memory bounded."""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Integers = NDArray[np.int64]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+_CELLS_AT_ONCE = 1 << 21
+
+
+def read_only(array: _Array) -> _Array:
+    """A view that cannot be written through; the array itself keeps its flags."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def chunks(count: int, cells_each: int) -> Iterator[slice]:
+    """Cut rows (or columns) into runs of about 16 MB, so that no step copies a whole input."""
+    step = max(1, _CELLS_AT_ONCE // max(1, cells_each))
+    for start in range(0, count, step):
+        yield slice(start, min(start + step, count))

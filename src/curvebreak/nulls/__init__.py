@@ -1,0 +1,1 @@
+"""Reference laws: what a statistic looks like when nothing changed."""

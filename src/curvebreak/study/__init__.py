@@ -1,0 +1,1 @@
+"""Simulation designs, accuracy measures, power and the paper's studies."""
