@@ -1,5 +1,15 @@
 from ._version import __version__ as __version__
+from .analysis.detect import detect as detect
+from .analysis.results import Change as Change
+from .analysis.results import Detection as Detection
+from .analysis.results import Segmentation as Segmentation
+from .analysis.segment import segment as segment
 from .curves import Curves as Curves
 from .errors import CurvebreakError as CurvebreakError
 from .ingest.reading import fold as fold
 from .ingest.reading import read as read
+from .methods.rht import RHT as RHT
+from .numerics.bases import BSpline as BSpline
+from .numerics.bases import Cosine as Cosine
+from .numerics.bases import Fourier as Fourier
+from .samples import el_nino as el_nino

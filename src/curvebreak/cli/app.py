@@ -6,11 +6,17 @@ from typing import Annotated
 import typer
 
 from curvebreak._version import __version__
+from curvebreak.cli.demo import demo
+from curvebreak.cli.detect import detect
 from curvebreak.cli.groups import with_option_groups
+from curvebreak.cli.segment import segment
 from curvebreak.cli.terminal import tell
 from curvebreak.errors import CurvebreakError
 
 COMMANDS = [
+    detect,
+    segment,
+    demo,
 ]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)

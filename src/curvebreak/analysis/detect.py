@@ -1,0 +1,78 @@
+"""Test for one change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from curvebreak.analysis.describe import describe
+from curvebreak.analysis.doubts import edge_doubts
+from curvebreak.analysis.inputs import Problem, Progress, Seed, prepare, running
+from curvebreak.analysis.records import Record
+from curvebreak.analysis.results import Detection
+from curvebreak.arrays import read_only
+from curvebreak.methods.protocol import Found, Outcome, Scan
+from curvebreak.nulls.draws import Simulation
+from curvebreak.numerics.bases import BasisOption
+
+
+def detect(
+    curves: object,
+    method: object = "adaptive",
+    *,
+    basis: BasisOption = None,
+    alpha: float = 0.05,
+    n_resamples: int = 1999,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> Detection:
+    """Test whether the mean curve changed, and date the most likely change.
+
+    Args:
+        curves: Curves in time order, one a row: ``Curves``, an array, a DataFrame, an xarray
+            DataArray or a scikit-fda object.
+        method: "adaptive", "rht", "ars", "bghk" or "sn", or a settings object such as
+            ``RHT(bandwidth=5)``.
+        basis: ``Fourier(size)``, ``Cosine(size)`` or ``BSpline(size)``; "none" to use the
+            columns as scores; None to choose from the grid.
+        alpha: The accepted rate of false alarms. Intervals and bands have level 1 - alpha.
+        n_resamples: Simulated change-free records behind the p-value.
+        rng: A seed or a NumPy generator. The seed that was used is in the result's settings.
+        workers: Threads; all cores by default. The answer does not depend on it.
+        progress: True for a bar on standard error, or a function to call with the draws done
+            and wanted.
+
+    Raises:
+        CurvebreakError: If the data or an option cannot be used.
+    """
+    problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers)
+    with running(problem, progress) as simulation:
+        outcome = run_test(problem, simulation)
+        rejected = bool(outcome.pvalue <= problem.alpha)
+        found = Found(outcome.index, outcome.statistic, outcome.pvalue)
+        (change,), shared = describe(problem, [found], outcome.outliers, rejected)
+    if rejected:
+        shared["warnings"] += tuple(edge_doubts(outcome.index, outcome.scan))
+    return Detection(
+        **shared,
+        settings=Record(problem.record(outcome.settings)),
+        details=Record(outcome.details),
+        statistic=float(outcome.statistic),
+        pvalue=float(outcome.pvalue),
+        rejected=rejected,
+        change=change,
+        scan=replace(
+            outcome.scan,
+            splits=read_only(outcome.scan.splits),
+            paths=read_only(outcome.scan.paths),
+        ),
+    )
+
+
+def run_test(problem: Problem, simulation: Simulation) -> Outcome:
+    """The bare test, for callers that run many and need no description."""
+    if problem.scores.any():
+        return problem.method.test(problem.scores, problem.settings, problem.alpha, simulation)
+    splits = np.arange(1, len(problem.scores))
+    flat = Scan(splits, np.zeros((1, len(splits))), ("statistic",), None)
+    return Outcome(0.0, 1.0, len(problem.scores) // 2, flat, problem.settings)

@@ -1,0 +1,41 @@
+"""curvebreak segment"""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+import curvebreak as cb
+from curvebreak.cli.reading import File, ReadOptions, load
+from curvebreak.cli.terminal import show
+from curvebreak.cli.testing import BasisOptions, Json, MethodOptions
+
+
+def _option(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="The search", show_default=False)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    min_size: Annotated[int | None, _option("The fewest curves in a segment.")] = None
+    max_changes: Annotated[int | None, _option("The most changes to report.")] = None
+    intervals: Annotated[str | None, _option("'seeded', or a count of random intervals.")] = None
+    threshold: Annotated[float | None, _option("Use this threshold, and simulate none.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        text = self.intervals
+        return vars(self) | {"intervals": int(text) if text and text.isdecimal() else text}
+
+
+def segment(
+    file: File,
+    method: MethodOptions,
+    search: SearchOptions,
+    basis: BasisOptions,
+    reading: ReadOptions,
+    as_json: Json = False,
+) -> None:
+    """Find every change in the mean curve."""
+    keywords = method.keywords() | search.keywords()
+    curves = load(file, reading)
+    show(cb.segment(curves, basis=basis.for_grid(curves.grid), **keywords), as_json)

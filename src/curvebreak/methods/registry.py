@@ -1,0 +1,25 @@
+"""Every method, by name. A new one is a file beside this one and a line here."""
+
+from typing import Any
+
+from curvebreak.errors import CurvebreakError
+from curvebreak.methods import rht
+from curvebreak.methods.protocol import Method
+
+_ALL: list[Method[Any]] = [
+    rht.METHOD,
+]
+METHODS = {method.name: method for method in _ALL}
+
+
+def resolve(choice: object) -> tuple[Method[Any], Any]:
+    """The method and settings meant by a name or by a settings object."""
+    for method in _ALL:
+        if isinstance(choice, method.settings):
+            return method, choice
+        if isinstance(choice, str) and choice.lower() == method.name:
+            return method, method.settings()
+    raise CurvebreakError(
+        f"method is {choice!r}. Choose one of: {', '.join(METHODS)}; "
+        "or, in Python, give a settings object such as RHT(bandwidth=5)."
+    )

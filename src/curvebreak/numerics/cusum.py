@@ -1,0 +1,49 @@
+"""Partial sums, and the contrasts between the two sides of a split."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers
+
+TIE = 1e-11  # values this close, relatively, differ only by rounding
+
+
+def partial_sums(scores: Floats) -> Floats:
+    """Row k holds the sum of the first k rows."""
+    sums = np.zeros((len(scores) + 1, scores.shape[1]))
+    np.cumsum(scores, axis=0, out=sums[1:])
+    return sums
+
+
+def contrasts(sums: Floats, start: int | Integers, split: Integers, end: int | Integers) -> Floats:
+    """√N_k Δ_k in the paper: the mean after each split less the mean before, at unit variance."""
+    before, after = (split - start)[:, None], (end - split)[:, None]
+    difference = (sums[end] - sums[split]) / after - (sums[split] - sums[start]) / before
+    return np.asarray(difference * np.sqrt(before * after / (before + after)))
+
+
+def margin(length: int, trim: float) -> int:
+    """⌈trim × length⌉, at least 1, in exact arithmetic: as floats, 0.07 × 100 is above 7."""
+    return max(1, math.ceil(Fraction(str(float(trim))) * length))
+
+
+def trimmed_splits(count: int, trim: float) -> Integers:
+    edge = margin(count, trim)
+    return np.arange(edge, count - edge + 1)
+
+
+def first_maximum(path: Floats) -> int:
+    """The smallest maximiser, with ties not left to rounding."""
+    top = path.max()
+    return int(np.argmax(path >= top - TIE * abs(top)))
+
+
+def residuals(scores: Floats, changes: Sequence[int]) -> Floats:
+    """Each row less the mean of its segment."""
+    edges = np.array([0, *changes, len(scores)])
+    lengths = np.diff(edges)
+    means = np.add.reduceat(scores, edges[:-1]) / lengths[:, None]
+    return np.asarray(scores - np.repeat(means, lengths, axis=0))

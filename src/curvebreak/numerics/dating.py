@@ -1,0 +1,95 @@
+"""Date a change, and say how far off the date may be."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.numerics import cusum
+from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.dependence import lag_one, long_run_variance
+from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
+
+RIDGES = (0.001, 0.01, 0.1, 1.0)
+_NOISE_SAMPLE = 5000  # curves near a change that are enough to measure the noise there
+
+
+@dataclass(frozen=True, eq=False)
+class Metric:
+    """Scores on the principal axes of their noise, and the ridges that weigh those axes."""
+
+    sums: Floats
+    noise: Floats
+    means: int
+    family: RidgeFamily
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The quadratic form at the splits start + 1 .. end - 1, under the most telling ridge."""
+
+    start: int
+    end: int
+    ridge: int
+    path: Floats
+
+    def best(self, first: int = 0, last: int | None = None) -> int:
+        """The best split from first to last."""
+        first, last = max(first, self.start + 1), self.end - 1 if last is None else last
+        return first + cusum.first_maximum(self.path[first - self.start - 1 : last - self.start])
+
+
+def noise_metric(scores: Floats, changes: Sequence[int]) -> Metric:
+    noise = cusum.residuals(scores, changes)
+    variances, axes = positive_part(noise.T @ noise / len(noise))
+    noise = noise @ axes
+    persistence = np.maximum(lag_one(noise, len(changes) + 1), 0)
+    # The floor gives noiseless steps a metric too.
+    variances = variances * (1 + persistence) / (1 - persistence) + 1e-20 * np.mean(scores**2)
+    family = ridge_family(variances, RIDGES)
+    return Metric(cusum.partial_sums(scores @ axes), noise, len(changes) + 1, family)
+
+
+def profile(metric: Metric, start: int, end: int) -> Profile:
+    """Choose the ridge whose peak is most surprising.
+
+    Simulated p-values tie at their floor when a change is clear; normal scores never do.
+    """
+    family = metric.family
+    squares = cusum.contrasts(metric.sums, start, np.arange(start + 1, end), end) ** 2
+    paths = family.precisions @ squares.T
+    surprise = normal_scores(
+        paths.max(axis=1), family.centres, family.spreads**2 / 2, len(metric.noise)
+    )
+    ridge = int(np.argmax(surprise))
+    return Profile(start, end, ridge, paths[ridge])
+
+
+def direction(metric: Metric, fit: Profile) -> Floats:
+    """The combination of axes along which the change shows best."""
+    contrast = cusum.contrasts(metric.sums, fit.start, np.array([fit.best()]), fit.end)[0]
+    return np.asarray(metric.family.precisions[fit.ridge] * contrast)
+
+
+def date_interval(metric: Metric, fit: Profile, alpha: float) -> tuple[int, int]:
+    """The first and last split that a likelihood-ratio test at this level cannot rule out.
+
+    At the true date the path falls short of its peak by κ times the larger of two independent
+    exponential variables of mean 2, where κ compares the noise along the change with the path's
+    own scale. Unlike "date ± error", this widens by itself when the change is weak.
+    """
+    peak, centre = fit.path.max(), metric.family.centres[fit.ridge]
+    if peak <= centre:
+        return fit.start + 1, fit.end - 1
+    nearby = slice(max(0, fit.best() - _NOISE_SAMPLE), fit.best() + _NOISE_SAMPLE)
+    along = (metric.noise[nearby] @ direction(metric, fit))[:, None]
+    (variance,), (freedom,) = long_run_variance(along, metric.means)
+    # The metric was fitted to this same noise, which therefore looks smaller in it than it is.
+    overfit = max(0.1, 1 - centre / len(metric.noise)) ** 2
+    scale = max(variance, np.mean(along**2)) / overfit / (peak - centre)
+    # An estimated κ turns the exponential tail into a Pareto one.
+    shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
+    kept = np.flatnonzero(fit.path >= peak - scale * shortfall)
+    return fit.start + 1 + int(kept[0]), fit.start + 1 + int(kept[-1])

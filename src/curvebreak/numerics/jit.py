@@ -1,0 +1,21 @@
+"""How every kernel is compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, keep the result on disk, and release the GIL while running.
+
+    Numba's cache watches only the kernel's own file: after editing ``lanes.py``, or a kernel
+    that another file calls, delete the ``__pycache__`` folders.
+    """
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is nowhere to write a cache, as in a read-only container
+        return cast(_Function, numba.njit(**options)(function))

@@ -1,0 +1,43 @@
+"""Patterns other than steps: smooth drifts and cycles."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from curvebreak.arrays import Floats
+from curvebreak.numerics.cusum import residuals
+
+_NEIGHBOURS = 20  # frequencies on each side that set the background of a peak
+_FEWEST_CYCLES = 4
+
+
+def drift_share(series: Floats, times: Floats, changes: Sequence[int]) -> float:
+    """The share of variance that a smooth drift explains if it beats these steps, or else zero.
+
+    The drift is a polynomial with about as many parameters as the steps: a line against one step.
+    """
+    degree = min(2 * len(changes) - 1, 7, len(series) // 3)
+    drift = np.polynomial.Legendre.fit(times, series, degree)
+    smooth = float(np.sum((series - drift(times)) ** 2))
+    stepped = float(np.sum(residuals(series[:, None], changes) ** 2))
+    # Steps are put where they fit best, so each further one must earn its place.
+    handicap = math.exp((len(changes) - 1) * math.log(len(series)) / len(series))
+    total = float(np.var(series)) * len(series)
+    return 1 - smooth / total if smooth < stepped * handicap and total else 0.0
+
+
+def cycle_length(series: Floats, level: float = 1e-3) -> float | None:
+    """The period, in rows, of the strongest sharp peak in any column's periodogram."""
+    power = np.abs(np.fft.rfft(series * np.hamming(len(series))[:, None], axis=0)) ** 2
+    side = min(_NEIGHBOURS, len(power) - 2)
+    mirrored = np.pad(power[1:], ((side, side), (0, 0)), mode="reflect")
+    # The higher of the two sides, so that the slope of red noise is not taken for a peak.
+    halves = np.exp(sliding_window_view(np.log(mirrored + 1e-300), side, axis=0).mean(axis=2))
+    background = np.maximum(halves[: -side - 1], halves[side + 1 :]) * math.exp(np.euler_gamma)
+    ratios = power[1:] / np.maximum(background, 1e-12 * power.max())
+    ratios[: _FEWEST_CYCLES - 1] = 0
+    needed = side * ((ratios.size / level) ** (1 / side) - 1)
+    heights = np.where(ratios > needed, power[1:], 0).max(axis=1)
+    return len(series) / (int(heights.argmax()) + 1) if heights.any() else None
