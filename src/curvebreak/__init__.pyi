@@ -13,3 +13,8 @@ from .numerics.bases import BSpline as BSpline
 from .numerics.bases import Cosine as Cosine
 from .numerics.bases import Fourier as Fourier
 from .samples import el_nino as el_nino
+from .study.accuracy import hausdorff as hausdorff
+from .study.accuracy import location_errors as location_errors
+from .study.noise import Noise as Noise
+from .study.simulate import Sample as Sample
+from .study.simulate import simulate as simulate
