@@ -1,3 +1,4 @@
+from . import plots as plots
 from ._version import __version__ as __version__
 from .analysis.detect import detect as detect
 from .analysis.results import Change as Change
@@ -8,7 +9,10 @@ from .curves import Curves as Curves
 from .errors import CurvebreakError as CurvebreakError
 from .ingest.reading import fold as fold
 from .ingest.reading import read as read
+from .methods.ars import ARS as ARS
+from .methods.bghk import BGHK as BGHK
 from .methods.rht import RHT as RHT
+from .methods.sn import SN as SN
 from .numerics.bases import BSpline as BSpline
 from .numerics.bases import Cosine as Cosine
 from .numerics.bases import Fourier as Fourier
@@ -16,5 +20,7 @@ from .samples import el_nino as el_nino
 from .study.accuracy import hausdorff as hausdorff
 from .study.accuracy import location_errors as location_errors
 from .study.noise import Noise as Noise
+from .study.planning import Power as Power
+from .study.planning import power as power
 from .study.simulate import Sample as Sample
 from .study.simulate import simulate as simulate

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from curvebreak.analysis.records import data_summary, document
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 from curvebreak.methods.protocol import Scan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +83,21 @@ class _Result:
 
     def __repr__(self) -> str:
         return str(self)
+
+    def _repr_html_(self: Any) -> str:
+        from curvebreak.present.html import result_html
+
+        return result_html(self)
+
+    @overload
+    def plot(self, ax: None = None) -> "Figure": ...
+    @overload
+    def plot(self, ax: "Axes") -> "Axes": ...
+    def plot(self: Any, ax: "Axes | None" = None) -> "Figure | Axes":
+        """Draw the overview on a new figure, or its first panel, the curves, on ``ax``."""
+        from curvebreak.present.figures import overview, shapes
+
+        return overview.overview(self) if ax is None else shapes.curves(self, ax)
 
     def _document(self, kind: str, **fields: Any) -> dict[str, Any]:
         return document(

@@ -1,7 +1,9 @@
 """The list of commands, and what all of them share."""
 
 import sys
-from typing import Annotated
+import warnings
+from collections.abc import Callable
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -9,19 +11,24 @@ from curvebreak._version import __version__
 from curvebreak.cli.demo import demo
 from curvebreak.cli.detect import detect
 from curvebreak.cli.groups import with_option_groups
+from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
 from curvebreak.cli.segment import segment
-from curvebreak.cli.terminal import tell
+from curvebreak.cli.terminal import tell, tolerate_any_encoding
 from curvebreak.errors import CurvebreakError
 
-COMMANDS = [
+COMMANDS: list[Callable[..., None]] = [
     detect,
     segment,
     demo,
 ]
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
 for command in COMMANDS:
-    app.command()(with_option_groups(command))
+    app.command()(with_option_groups(announcing_compilation(command)))
 
 
 def _show_version(asked: bool) -> None:
@@ -37,12 +44,30 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find when the mean of a sequence of curves changed."""
+    """Find when the mean of a sequence of curves changed.
+
+    Examples:
+      curvebreak demo
+      curvebreak inspect temperatures.csv
+      curvebreak detect temperatures.csv --plot change.png
+      curvebreak report temperatures.csv -o report.html
+    """
 
 
 def main() -> None:
+    tolerate_any_encoding()
     try:
-        app(prog_name="curvebreak")
+        with prompt_interrupt(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+            app(prog_name="curvebreak")
     except CurvebreakError as error:
-        tell(f"Error: {error}")
-        sys.exit(2)
+        _fail(str(error), 2)
+    except MemoryError:
+        _fail("There is not enough memory. Use fewer workers, or fewer curves at a time.", 1)
+    except OSError as error:  # such as a full disk behind standard output
+        _fail(str(error), 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    tell(f"Error: {message}")
+    sys.exit(status)

@@ -1,10 +1,16 @@
 """curvebreak demo"""
 
+import sys
+
 import curvebreak as cb
-from curvebreak.cli.terminal import show
-from curvebreak.cli.testing import Json
+from curvebreak.cli.outputs import ChangeOutputOptions
 
 
-def demo(as_json: Json = False) -> None:
-    """Test NOAA's El Niño sea temperatures, which come with the package."""
-    show(cb.detect(cb.el_nino(), rng=0), as_json)
+def demo(output: ChangeOutputOptions) -> None:
+    """Test NOAA's El Niño sea temperatures, which come with the package.
+
+    Examples:
+      curvebreak demo --plot el-nino.png
+    """
+    output.check()
+    output.deliver(cb.detect(cb.el_nino(), rng=0, progress=sys.stderr.isatty()))

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.outputs import ChangeOutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.terminal import show
-from curvebreak.cli.testing import BasisOptions, Json, MethodOptions
+from curvebreak.cli.testing import BasisOptions, MethodOptions
 
 
 def _option(text: str) -> Any:
@@ -33,9 +33,15 @@ def segment(
     search: SearchOptions,
     basis: BasisOptions,
     reading: ReadOptions,
-    as_json: Json = False,
+    output: ChangeOutputOptions,
 ) -> None:
-    """Find every change in the mean curve."""
+    """Find every change in the mean curve.
+
+    Examples:
+      curvebreak segment temperatures.csv --plot changes.png --csv changes.csv
+      curvebreak segment load.csv --adjust weekday,annual --min-size 30
+    """
+    output.check(file)
     keywords = method.keywords() | search.keywords()
     curves = load(file, reading)
-    show(cb.segment(curves, basis=basis.for_grid(curves.grid), **keywords), as_json)
+    output.deliver(cb.segment(curves, basis=basis.for_grid(curves.grid), **keywords))

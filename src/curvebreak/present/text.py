@@ -14,57 +14,77 @@ NO_PROOF = "This does not show that there is none: a small change can go unnotic
 
 
 def detection_text(found: Detection) -> str:
-    change, alpha = found.change, found.settings["alpha"]
-    rows = [("Tested", subject(found.curves) + ", for a change in the mean curve")]
-    if found.rejected:
-        before, after = amounts(found.levels, found.curves.unit)
-        rows += [
-            ("When", f"{boundary(change)}; {interval_words(change, alpha)}"),
-            ("Average", f"{before} before, {after} after"),
-            ("Size", size_words(change, found.curves.unit)),
-        ]
-    elif found.pvalue < 1:
-        rows.append(("Best split", f"{boundary(change)}, which is not significant"))
-    return "\n".join([_fill(verdict(found)), "", *_rows([*rows, *_closing(found)])])
+    return "\n".join([_fill(verdict(found)), "", *_rows(facts(found))])
 
 
 def segmentation_text(parts: Segmentation) -> str:
-    curves, alpha = parts.curves, parts.settings["alpha"]
-    lines = [_fill(verdict(parts)), ""]
-    if parts.changes:
-        levels = amounts(parts.levels, None)
-        unit = f" ({curves.unit})" if curves.unit else ""
-        header = ["Change", f"{confidence(alpha)} interval", "p", f"Average{unit}", "RMS size"]
-        cells = [
+    changes = [*table(change_table(parts)), ""] if parts.changes else []
+    return "\n".join([_fill(verdict(parts)), "", *changes, *_rows(facts(parts))])
+
+
+def facts(result: Detection | Segmentation) -> list[tuple[str, str]]:
+    """What stands under the verdict, as pairs of a heading and a text."""
+    curves, alpha = result.curves, result.settings["alpha"]
+    if isinstance(result, Segmentation):
+        rows = [("Tested", subject(curves) + ", for changes in the mean curve")]
+        if result.changes:
+            rows.append(("Intervals", "give the range of the first curve after each change"))
+        return [*rows, *_closing(result)]
+    change = result.change
+    rows = [("Tested", subject(curves) + ", for a change in the mean curve")]
+    if result.rejected:
+        before, after = amounts(result.levels, curves.unit)
+        rows += [
+            ("When", f"{boundary(change)}; {interval_words(change, alpha)}"),
+            ("Average", f"{before} before, {after} after"),
+            ("Size", size_words(change, curves.unit)),
+        ]
+    elif result.pvalue < 1:
+        rows.append(("Best split", f"{boundary(change)}, which is not significant"))
+    return [*rows, *_closing(result)]
+
+
+def change_table(result: Detection | Segmentation) -> list[list[str]]:
+    """A header, and a row for each significant change."""
+    levels, alpha = amounts(result.levels, None), result.settings["alpha"]
+    unit = f" ({result.curves.unit})" if result.curves.unit else ""
+    return [
+        ["Change", f"{confidence(alpha)} interval", "p", f"Average{unit}", "RMS size"],
+        *(
             [
                 boundary(change),
                 interval_span(change),
                 "-" if change.pvalue is None else pvalue_text(change.pvalue),
-                f"{before} to {after}",
-                f"{change.size:.3g}",
+                f"{levels[number]} to {levels[number + 1]}",
+                figures(change.size),
             ]
-            for change, before, after in zip(parts.changes, levels, levels[1:], strict=False)
-        ]
-        lines += [*table([header, *cells]), ""]
-    rows = [("Tested", subject(curves) + ", for changes in the mean curve")]
-    if parts.changes:
-        rows.append(("Intervals", "give the range of the first curve after each change"))
-    return "\n".join([*lines, *_rows([*rows, *_closing(parts)])])
+            for number, change in enumerate(significant_changes(result))
+        ),
+    ]
+
+
+def without_notes(text: str, notes: Iterable[str]) -> str:
+    """A result's text for a reader who has just seen the notes on the data."""
+    for row in _rows([("Data", note) for note in notes]):
+        text = f"{text}\n".replace(f"\n{row}\n", "\n", 1).removesuffix("\n")
+    return text
 
 
 def verdict(result: Detection | Segmentation) -> str:
     """The conclusion in a sentence or two."""
-    if result.pvalue is None:
-        evidence = f"threshold {result.settings['threshold']:g} given, so no p-value"
-    else:
-        floor = result.pvalue == 1 / (result.settings["n_resamples"] + 1)
-        evidence = f"p = {pvalue_text(result.pvalue)}" + (", the least possible" if floor else "")
-    changes = significant_changes(result)
+    evidence, changes = evidence_words(result), significant_changes(result)
     if not changes:
         return f"No change found ({evidence}). {NO_PROOF}"
     if len(changes) == 1:
         return f"The mean curve changed at {boundary(changes[0])} ({evidence})."
     return f"The mean curve changed {len(changes)} times ({evidence})."
+
+
+def evidence_words(result: Detection | Segmentation) -> str:
+    if result.pvalue is None:
+        return f"threshold {result.settings['threshold']:g} given, so no p-value"
+    floor = result.pvalue == 1 / (result.settings["n_resamples"] + 1)
+    return f"p = {pvalue_text(result.pvalue)}" + (", the least possible" if floor else "")
 
 
 def significant_changes(result: Detection | Segmentation) -> tuple[Change, ...]:
@@ -93,7 +113,7 @@ def interval_words(change: Change, alpha: float) -> str:
 
 
 def size_words(change: Change, unit: str | None) -> str:
-    size = f"{change.size:.3g}{f' {unit}' if unit else ''} (root mean square)"
+    size = f"{figures(change.size)}{f' {unit}' if unit else ''} (root mean square)"
     if change.relative_size is not None:
         size += f", {change.relative_size:.2g} times the curves' own variation"
     return f"{size}; {change.level_share:.0%} of it is a plain shift in level"
@@ -107,6 +127,11 @@ def pvalue_text(pvalue: float) -> str:
     """Two digits, or more where rounding would move the value onto a usual level."""
     text = f"{pvalue:.2g}"
     return f"{pvalue:.4g}" if text in ("0.1", "0.05", "0.01") else text
+
+
+def figures(number: float) -> str:
+    """Three significant figures, with 1234 as 1230 and not as 1.23e+03."""
+    return f"{float(f'{number:.3g}'):g}"
 
 
 def amounts(values: Iterable[float], unit: str | None) -> list[str]:

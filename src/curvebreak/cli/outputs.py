@@ -1,0 +1,79 @@
+"""The options that write a result to files, beside printing it."""
+
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from curvebreak.cli.terminal import show
+from curvebreak.cli.testing import Json
+from curvebreak.errors import CurvebreakError
+from curvebreak.files import atomic, check_output
+from curvebreak.present.figures.saving import check_figure_path, save_figure
+
+
+def _option(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=text, metavar="FILE")
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """Call ``check`` before the work, so that none is lost to a mistyped name."""
+
+    as_json: Json = False
+    plot: Annotated[Path | None, _option("--plot", "Save a figure: .png, .svg or .pdf.")] = None
+
+    def check(self, *inputs: Path) -> None:
+        if self.plot:
+            check_figure_path(self.plot, inputs)
+
+    def deliver(self, answer: Any) -> None:
+        try:
+            self._print(answer)
+        finally:  # a reader that closes the pipe early must not cost the user the figure
+            if self.plot:
+                save_plot(answer, self.plot)
+
+    def _print(self, answer: Any) -> None:
+        show(answer, self.as_json)
+
+
+@dataclass(frozen=True)
+class ChangeOutputOptions(OutputOptions):
+    csv: Annotated[
+        Path | None, _option("--csv", "Write the changes as CSV; - for standard output.")
+    ] = None
+
+    def check(self, *inputs: Path) -> None:
+        super().check(*inputs)
+        if str(self.csv) == "-" and self.as_json:
+            raise CurvebreakError("--json and --csv - both print. Give --csv a file name.")
+        if self.csv and str(self.csv) != "-":
+            check_output(self.csv, inputs)
+            if self.plot and self.plot.resolve() == self.csv.resolve():
+                raise CurvebreakError(f"--plot and --csv both name {self.csv}. Give two names.")
+
+    def _print(self, answer: Any) -> None:
+        from curvebreak.present.spreadsheet import changes_csv
+
+        if str(self.csv) == "-":
+            print(changes_csv(answer), end="", flush=True)
+            show(answer, False, sys.stderr)  # the table has no room for the warnings
+            return
+        if self.csv:
+            with atomic(self.csv) as scratch:
+                scratch.write_text(changes_csv(answer), encoding="utf-8")
+        super()._print(answer)
+
+
+def save_plot(answer: Any, path: Path) -> None:
+    """Save what ``answer.plot()`` draws."""
+    os.environ["MPLBACKEND"] = "agg"  # whatever the shell has set, no window is wanted
+    from matplotlib import pyplot
+
+    figure = answer.plot().figure
+    save_figure(figure, path)
+    pyplot.close(figure)

@@ -1,0 +1,1 @@
+"""Matplotlib figures. The public ones are listed in ``curvebreak.plots``."""

@@ -1,0 +1,150 @@
+"""Axes in the user's own terms: years, dates, months and hours."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axis import Axis
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.curves import Curves, label_text
+from curvebreak.present.figures.style import axis_label, literal
+
+_dates: Any = dates  # it has no type annotations
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Where each curve lies on a time axis.
+
+    Attributes:
+        places: Numbers as they are, dates as Matplotlib counts them, and other labels in turn.
+        slots: Whole steps from the first curve, so that holes in the record show as holes.
+    """
+
+    curves: Curves
+    kind: Literal["numbers", "dates", "names"]
+    places: Floats
+    slots: Integers
+    step: float
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.places[0] - self.step / 2, self.places[-1] + self.step / 2
+
+    def between(self, indices: Any) -> Any:
+        """The place of a change: halfway between the curves on either side."""
+        after = np.asarray(indices, dtype=np.int64)
+        return (self.places[after - 1] + self.places[after]) / 2
+
+    def broken(self, rows: Integers, values: Floats) -> tuple[Floats, Floats]:
+        """Places and values for a line that stops at each hole wide enough to be seen."""
+        holes = np.flatnonzero(np.diff(self.slots[rows]) > 1 + self.slots[-1] // 200) + 1
+        return np.insert(self.places[rows], holes, np.nan), np.insert(values, holes, np.nan)
+
+    def label(self, axis: Axis) -> None:
+        name = "Year" if self.curves.period == "year" else "Curve"
+        axis.set_label_text("Date" if self.kind == "dates" else name)
+        if self.kind == "dates":
+            locator = _dates.AutoDateLocator(minticks=3, maxticks=9)
+            axis.set_major_locator(locator)
+            axis.set_major_formatter(_dates.ConciseDateFormatter(locator))
+        elif self.kind == "names":
+            _name_ticks(axis, self.places, self.curves.labels)
+        else:
+            _number_ticks(axis, self.places)
+
+
+def timeline(curves: Curves) -> Timeline:
+    labels = curves.labels
+    kind: Literal["numbers", "dates", "names"] = "names"
+    places = np.full(len(labels), np.nan)
+    if all(isinstance(label, Real) for label in labels):
+        kind, places = "numbers", np.array(labels, dtype=np.float64)
+    elif all(isinstance(label, dt.date) and label == label for label in labels):
+        kind, places = "dates", _dates.date2num([_wall_clock(label) for label in labels])
+    if not (np.isfinite(places).all() and (np.diff(places) > 0).all()):
+        kind, places = "names", curves.slots.astype(np.float64)
+    gaps = np.diff(places)
+    step = float(np.quantile(gaps, 0.5, method="lower")) if gaps.size else 1.0
+    slots = np.append(0, np.cumsum(np.maximum(1, np.rint(gaps / step)))).astype(np.int64)
+    return Timeline(curves, kind, places, slots, step)
+
+
+def label_positions(axis: Axis, curves: Curves) -> None:
+    """Mark the axis that runs along a curve."""
+    name, grid = curves.grid_name or "position", curves.grid
+    if landmarks := _landmarks(curves.grid_labels or ()):
+        name = "month" if set(landmarks.values()) <= set(_MONTHS) else "day"
+        _name_ticks(axis, grid[list(landmarks)], list(landmarks.values()))
+    elif curves.grid_labels:
+        _name_ticks(axis, grid, curves.grid_labels)
+    elif curves.period == "day" and "hour" in name and np.ptp(grid) > 12:
+        axis.set_major_locator(ticker.MultipleLocator(3))
+    else:
+        _number_ticks(axis, grid)
+    axis.set_label_text(axis_label(name.capitalize() if name.islower() else name))
+
+
+def label_values(axis: Axis, name: str, unit: str | None) -> None:
+    axis.set_label_text(axis_label(name, unit))
+    axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False, useMathText=True))
+
+
+def _landmarks(names: Sequence[str]) -> dict[int, str]:
+    """Where each month, or each weekday, begins among names such as "1 Oct" or "Mon 06:00"."""
+    for words in (_MONTHS, _WEEKDAYS):
+        found = [next((word for word in str(name).split() if word in words), "") for name in names]
+        starts = {n: word for n, word in enumerate(found) if n == 0 or word != found[n - 1]}
+        if all(found) and 3 < len(starts) < len(names):
+            return starts
+    return {}
+
+
+def _wall_clock(stamp: dt.date) -> dt.date:
+    return stamp.replace(tzinfo=None) if isinstance(stamp, dt.datetime) else stamp
+
+
+def _number_ticks(axis: Axis, places: Floats) -> None:
+    whole = bool((places == np.rint(places)).all())
+    axis.set_major_locator(
+        ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
+    )
+    axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
+
+
+def _name_ticks(axis: Axis, places: Floats, names: Sequence[Any]) -> None:
+    def spell(place: float, _: object) -> str:
+        return literal(label_text(names[int(np.abs(places - place).argmin())]), 20)
+
+    longest = min(20, max(len(label_text(name)) for name in names))
+    axis.set_major_locator(_EveryFew(places, longest))
+    axis.set_major_formatter(ticker.FuncFormatter(spell))
+
+
+class _EveryFew(ticker.Locator):
+    """Every k-th of the places in view: as many as have room, whatever the size of the axes."""
+
+    def __init__(self, places: Floats, letters: int) -> None:
+        self._places, self._letters = places, letters
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = sorted(axis.get_view_interval())
+        places = self._places[(self._places >= low) & (self._places <= high)]
+        if len(places) < 2:
+            return places
+        # Matplotlib allows a tick three font sizes across, or two upright; a letter is 0.6.
+        each = (0.62 * self._letters + 0.5) / 3 if axis.axis_name == "x" else 0.65
+        room = max(1, axis.get_tick_space() / each)
+        least = math.ceil(len(places) / room)
+        # A stride that divides the count gives quarters of a year, and round hours.
+        even = (stride for stride in range(least, 2 * least) if len(places) % stride == 0)
+        return places[:: next(even, least)]

@@ -1,0 +1,95 @@
+"""What all figures share. Nothing here changes Matplotlib's global settings."""
+
+import textwrap
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.patheffects import withStroke
+
+from curvebreak.present.plain import printable
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+BLUE, ORANGE = PALETTE[:2]
+INK, GREY, PALE = "#1A1A1A", "#767676", "#D0D0D0"
+DIVERGING = "RdBu_r"
+SEQUENTIAL: Colormap = ListedColormap(mpl.colormaps["viridis"](np.linspace(0, 0.85, 256)))
+MARKERS = "os^Dv<"
+SIZE = (6.4, 3.8)  # inches
+
+Entries = list[tuple[Any, str]]  # of a key: something drawn, and its name
+
+
+def new_figure(size: tuple[float, float] = SIZE) -> Figure:
+    """A figure that pyplot knows of, so that ``plt.show()`` and notebooks display it."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout=ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.08))
+
+
+def canvas(ax: Axes | None) -> Axes:
+    """The axes to draw on: the caller's, or those of a new figure."""
+    ax = new_figure().add_subplot() if ax is None else ax
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: str, most: int = 60) -> str:
+    """Users' text, cut to a length that fits, in a form that Matplotlib will not typeset."""
+    text = printable(text)
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+def wrapped(text: str, width: int) -> str:
+    """Users' text in full, on as many lines as it takes."""
+    return textwrap.fill(printable(text), width).replace("$", r"\$")
+
+
+def axis_label(name: str, unit: str | None = None) -> str:
+    # Only plain words get a capital: "pH" and "tas" are not "PH" and "Tas".
+    if name.islower() and " " in name:
+        name = name[0].upper() + name[1:]
+    return wrapped(f"{name:.60} ({unit:.30})" if unit else f"{name:.60}", 32)
+
+
+def ordered_colours(count: int) -> list[Any]:
+    """Dark to light, for things that have an order, such as ridges."""
+    return [BLUE] if count == 1 else list(SEQUENTIAL(np.linspace(0, 1, count)))
+
+
+def halo(width: float) -> dict[str, Any]:
+    """Line options that keep a line of this width visible on a busy ground."""
+    return {
+        "linewidth": width,
+        "path_effects": [withStroke(linewidth=width + 1.6, foreground="white")],
+    }
+
+
+def legend(ax: Axes, entries: Entries) -> None:
+    """A key above the axes, where it hides no data, in as few rows as fit."""
+    if not entries:
+        return
+    handles, labels = zip(*entries, strict=True)
+    for columns in range(len(entries), 0, -1):
+        key = ax.legend(
+            handles,
+            labels,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=columns,
+            frameon=False,
+            fontsize="small",
+            borderaxespad=0.3,
+            borderpad=0.1,
+            columnspacing=1.2,
+            handlelength=1.6,
+            handletextpad=0.5,
+            labelspacing=0.25,
+        )
+        if key.get_window_extent().width <= 1.03 * ax.bbox.width:
+            return

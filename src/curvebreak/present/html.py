@@ -1,0 +1,34 @@
+"""Templates, in which every value is escaped."""
+
+from functools import cache
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from curvebreak.analysis.results import Detection, Segmentation
+from curvebreak.present.plain import printable
+from curvebreak.present.text import change_table, facts, verdict
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def result_html(result: Detection | Segmentation) -> str:
+    """What a notebook shows: the printed result, laid out as tables."""
+    listed = isinstance(result, Segmentation) and result.changes
+    changes = change_table(result) if listed else None
+    return render("result.html", verdict=verdict(result), changes=changes, facts=facts(result))
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("curvebreak.present"),
+        autoescape=True,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
