@@ -9,7 +9,9 @@ import typer
 
 from curvebreak.errors import CurvebreakError, one_of
 
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Json = Annotated[
+    bool, typer.Option("--json", metavar="", help="Print the result as JSON, and nothing else.")
+]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use.", show_default="all")]
 

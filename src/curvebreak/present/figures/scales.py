@@ -117,7 +117,9 @@ def _number_ticks(axis: Axis, places: Floats) -> None:
     axis.set_major_locator(
         ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
     )
-    axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
+    formatter = ticker.ScalarFormatter(useOffset=False)
+    formatter.set_powerlimits((-5, 10))  # a serial number is not 1.00002 × 10^6
+    axis.set_major_formatter(formatter)
 
 
 def _name_ticks(axis: Axis, places: Floats, names: Sequence[Any]) -> None:
