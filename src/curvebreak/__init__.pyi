@@ -24,3 +24,5 @@ from .study.planning import Power as Power
 from .study.planning import power as power
 from .study.simulate import Sample as Sample
 from .study.simulate import simulate as simulate
+from .study.studies import Study as Study
+from .study.studies import run_study as run_study

@@ -3,11 +3,14 @@
 from typing import Any
 
 from curvebreak.errors import CurvebreakError
-from curvebreak.methods import rht
+from curvebreak.methods import ars, bghk, rht, sn
 from curvebreak.methods.protocol import Method
 
 _ALL: list[Method[Any]] = [
     rht.METHOD,
+    ars.METHOD,
+    bghk.METHOD,
+    sn.METHOD,
 ]
 METHODS = {method.name: method for method in _ALL}
 

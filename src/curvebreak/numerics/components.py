@@ -1,0 +1,18 @@
+"""Leading principal components."""
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+
+
+def leading_components(scores: Floats, explained: float) -> tuple[Floats, Floats]:
+    """The fewest components of centred scores that explain more than this share of variance.
+
+    Returns them at unit variance (divisor n), one a column, and the share that each explains.
+    """
+    vectors, singular, _ = np.linalg.svd(scores, full_matrices=False)
+    shares = singular**2 / np.sum(singular**2)
+    # The margin keeps rounding from deciding a tie; directions of rounding noise never count.
+    wanted = np.count_nonzero(np.cumsum(shares) <= explained + 1e-12) + 1
+    kept = min(wanted, np.count_nonzero(shares > 1e-20))
+    return vectors[:, :kept] * np.sqrt(len(scores)), shares[:kept]
