@@ -26,3 +26,4 @@ from .study.simulate import Sample as Sample
 from .study.simulate import simulate as simulate
 from .study.studies import Study as Study
 from .study.studies import run_study as run_study
+from .methods.adaptive import Adaptive as Adaptive

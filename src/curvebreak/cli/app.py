@@ -13,12 +13,14 @@ from curvebreak.cli.detect import detect
 from curvebreak.cli.groups import with_option_groups
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
 from curvebreak.cli.segment import segment
+from curvebreak.cli.study import study
 from curvebreak.cli.terminal import tell, tolerate_any_encoding
 from curvebreak.errors import CurvebreakError
 
 COMMANDS: list[Callable[..., None]] = [
     detect,
     segment,
+    study,
     demo,
 ]
 
@@ -41,7 +43,9 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version", metavar="", callback=_show_version, is_eager=True, help="Show the version."
+        ),
     ] = False,
 ) -> None:
     """Find when the mean of a sequence of curves changed.
