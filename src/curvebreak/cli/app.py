@@ -10,8 +10,10 @@ import typer
 from curvebreak._version import __version__
 from curvebreak.cli.demo import demo
 from curvebreak.cli.detect import detect
+from curvebreak.cli.diagnose import diagnose
 from curvebreak.cli.groups import with_option_groups
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
+from curvebreak.cli.rolling import rolling
 from curvebreak.cli.segment import segment
 from curvebreak.cli.study import study
 from curvebreak.cli.terminal import tell, tolerate_any_encoding
@@ -20,6 +22,8 @@ from curvebreak.errors import CurvebreakError
 COMMANDS: list[Callable[..., None]] = [
     detect,
     segment,
+    diagnose,
+    rolling,
     study,
     demo,
 ]

@@ -1,9 +1,13 @@
 """curvebreak detect"""
 
+import dataclasses
+from typing import Any
+
 import curvebreak as cb
+from curvebreak.cli.outputs import ChangeOutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.terminal import show
-from curvebreak.cli.testing import BasisOptions, Json, MethodOptions
+from curvebreak.cli.testing import BasisOptions, MethodOptions
+from curvebreak.errors import CurvebreakError
 
 
 def detect(
@@ -11,9 +15,36 @@ def detect(
     method: MethodOptions,
     basis: BasisOptions,
     reading: ReadOptions,
-    as_json: Json = False,
+    output: ChangeOutputOptions,
 ) -> None:
-    """Test whether the mean curve changed, and date the change."""
-    keywords = method.keywords()
+    """Test whether the mean curve changed, and date the change.
+
+    With --method all, every method runs and the answers stand side by side.
+
+    Examples:
+      curvebreak detect temperatures.csv --plot change.png
+      curvebreak detect temperatures.csv --method all
+    """
+    output.check(file)
+    every = method.method.lower() == "all"
+    if every and (output.plot or output.csv):
+        raise CurvebreakError("--plot and --csv show one method. Name one, in place of all.")
+    keywords = _every_method(method) if every else method.keywords()
     curves = load(file, reading)
-    show(cb.detect(curves, basis=basis.for_grid(curves.grid), **keywords), as_json)
+    run = cb.compare if every else cb.detect
+    output.deliver(run(curves, basis=basis.for_grid(curves.grid), **keywords))
+
+
+def _every_method(options: MethodOptions) -> dict[str, Any]:
+    """Arguments for compare. A tuning option goes to each method that has such a setting."""
+    from curvebreak.methods.registry import METHODS
+
+    tuning = options.tuning()
+    methods = [
+        method.settings(**{name: tuning[name] for name in tuning.keys() & vars(method.settings())})
+        for method in METHODS.values()
+    ]
+    untuned: dict[str, Any] = dict.fromkeys(tuning)
+    keywords = dataclasses.replace(options, method=next(iter(METHODS)), **untuned).keywords()
+    del keywords["method"]
+    return keywords | {"methods": methods}

@@ -11,6 +11,7 @@ from curvebreak.methods.binary import binary_segmentation
 from curvebreak.methods.protocol import Method, Outcome, Partition, Scan, Search
 from curvebreak.nulls.bridge_norm import norm_maxima
 from curvebreak.nulls.draws import Simulation, critical_value, exceedance
+from curvebreak.numerics.components import fewest_coordinates
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.cusum import first_maximum
 
@@ -67,8 +68,7 @@ def _bandwidth(count: int, settings: ARS) -> int:
 
 def _long_run_eigenvalues(scores: Floats, bandwidth: int) -> Floats:
     """Of Bartlett's estimate about the overall mean."""
-    if scores.shape[1] > len(scores):  # the same geometry, in only n coordinates
-        scores = np.linalg.qr(scores.T, mode="r").T
+    scores = fewest_coordinates(scores)
     covariance = scores.T @ scores
     for lag in range(1, bandwidth):
         product = scores[:-lag].T @ scores[lag:]

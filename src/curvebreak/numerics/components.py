@@ -1,8 +1,15 @@
-"""Leading principal components."""
+"""Fewer coordinates for the same rows."""
 
 import numpy as np
 
 from curvebreak.arrays import Floats
+
+
+def fewest_coordinates(rows: Floats) -> Floats:
+    """Rows with the same inner products, and no more columns than there are rows."""
+    if rows.shape[1] <= len(rows):
+        return rows
+    return np.ascontiguousarray(np.transpose(np.linalg.qr(rows.T, mode="r")), dtype=np.float64)
 
 
 def leading_components(scores: Floats, explained: float) -> tuple[Floats, Floats]:

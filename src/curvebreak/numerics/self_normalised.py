@@ -22,7 +22,7 @@ def self_normalised_paths(series: Floats) -> Floats:
     cusums = np.ascontiguousarray(np.cumsum(series - series.mean(axis=0), axis=0))
     paths = np.zeros((count - 1, batch))
     _quadratic_forms(normalisers, cusums, paths)
-    return count * paths
+    return np.asarray(count * paths)
 
 
 @kernel

@@ -1,0 +1,88 @@
+"""Run several tests on the same curves."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from curvebreak.analysis.detect import detect
+from curvebreak.analysis.inputs import Progress, Seed, root_seed
+from curvebreak.analysis.records import Record, document
+from curvebreak.analysis.results import Detection
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.objects import as_curves
+from curvebreak.methods.registry import METHODS, resolve
+from curvebreak.numerics.bases import BasisOption
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The answer to "do the methods agree?".
+
+    Attributes:
+        results: What ``detect`` gives for each method, by its name.
+    """
+
+    results: Mapping[str, Detection]
+
+    def __repr__(self) -> str:
+        from curvebreak.present.comparison_text import comparison_text
+
+        return comparison_text(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in plain JSON types."""
+        results = {name: found.to_dict() for name, found in self.results.items()}
+        return document("comparison", results=results)
+
+
+def compare(
+    curves: object,
+    methods: Iterable[object] | None = None,
+    *,
+    basis: BasisOption = None,
+    alpha: float = 0.05,
+    n_resamples: int = 1999,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> Comparison:
+    """Test for one change by several methods, with one seed.
+
+    This shows whether a conclusion depends on the method. It is no way to choose one: the
+    smallest of several p-values is not a p-value.
+
+    Args:
+        methods: Names or settings objects, at most one for each method; all methods by default.
+
+    The other arguments are those of ``detect``.
+    """
+    chosen = _by_name(METHODS if methods is None else methods)
+    curves, seed = as_curves(curves), root_seed(rng)
+    results = {
+        name: detect(
+            curves,
+            settings,
+            basis=basis,
+            alpha=alpha,
+            n_resamples=n_resamples,
+            rng=seed,
+            workers=workers,
+            progress=progress,
+        )
+        for name, settings in chosen.items()
+    }
+    return Comparison(Record(results))
+
+
+def _by_name(methods: object) -> dict[str, Any]:
+    listed = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else []
+    if not listed:
+        raise CurvebreakError(
+            f'methods is {methods!r}. Give a list such as ["rht", "sn"], or None for all of them.'
+        )
+    chosen: dict[str, Any] = {}
+    for method, settings in map(resolve, listed):
+        if method.name in chosen:
+            raise CurvebreakError(f"methods lists {method.name} twice. Give each method once.")
+        chosen[method.name] = settings
+    return chosen

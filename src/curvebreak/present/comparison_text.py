@@ -1,0 +1,67 @@
+"""Several methods side by side."""
+
+from collections.abc import Iterator
+
+from curvebreak.analysis.compare import Comparison
+from curvebreak.present import text
+from curvebreak.present.layout import page
+
+
+def comparison_text(comparison: Comparison) -> str:
+    return page(verdict(comparison), [method_table(comparison)], _facts(comparison))
+
+
+def verdict(comparison: Comparison) -> str:
+    total = len(comparison.results)
+    finders = {name: found for name, found in comparison.results.items() if found.rejected}
+    if not finders:
+        return f"No method finds a change. {text.NO_PROOF}"
+    if total == 1:
+        return text.verdict(*finders.values())
+    places = {text.boundary(found.change) for found in finders.values()}
+    where = f"at {places.pop()}" if len(places) == 1 else "but not at the same split"
+    if len(finders) == total:
+        return f"All {total} methods find a change, {where}."
+    return (
+        f"{len(finders)} of the {total} methods {'finds' if len(finders) == 1 else 'find'} a "
+        f"change, {where}. Report the method that you would have chosen beforehand: the "
+        "smallest of several p-values overstates the evidence."
+    )
+
+
+def method_table(comparison: Comparison) -> list[list[str]]:
+    """A header, and a row for each method."""
+    alpha = next(iter(comparison.results.values())).settings["alpha"]
+    return [
+        ["Method", "p", "Change", "Best split", f"{text.confidence(alpha)} interval", "Statistic"],
+        *(
+            [
+                name,
+                text.pvalue_text(found.pvalue),
+                "yes" if found.rejected else "no",
+                text.boundary(found.change) if found.pvalue < 1 else "-",
+                text.interval_span(found.change) if found.rejected else "-",
+                f"{found.statistic:.4g}",
+            ]
+            for name, found in comparison.results.items()
+        ),
+    ]
+
+
+def _facts(comparison: Comparison) -> Iterator[tuple[str, str]]:
+    results = comparison.results
+    first = next(iter(results.values()))
+    yield "Tested", text.subject(first.curves) + ", for a change in the mean curve"
+    shared = {
+        key: value
+        for key, value in first.settings.items()
+        if key.startswith("basis") or key in ("alpha", "n_resamples", "seed")
+    }
+    yield "Settings", text.settings_words(shared)
+    for name, found in results.items():
+        own = {key: value for key, value in found.settings.items() if key not in shared}
+        yield name, text.settings_words(own)
+    yield from (("Data", note) for note in first.curves.notes)
+    for warning in dict.fromkeys(line for found in results.values() for line in found.warnings):
+        names = [name for name, found in results.items() if warning in found.warnings]
+        yield "Warning", warning if len(names) == len(results) else f"{', '.join(names)}: {warning}"
