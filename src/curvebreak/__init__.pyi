@@ -5,6 +5,8 @@ from .analysis.compare import compare as compare
 from .analysis.detect import detect as detect
 from .analysis.diagnose import diagnose as diagnose
 from .analysis.diagnosis import Diagnosis as Diagnosis
+from .analysis.report import Report as Report
+from .analysis.report import report as report
 from .analysis.results import Change as Change
 from .analysis.results import Detection as Detection
 from .analysis.results import Segmentation as Segmentation
@@ -15,6 +17,7 @@ from .analysis.screening.screen import screen as screen
 from .analysis.segment import segment as segment
 from .curves import Curves as Curves
 from .errors import CurvebreakError as CurvebreakError
+from .ingest.cycles import adjust as adjust
 from .ingest.reading import fold as fold
 from .ingest.reading import read as read
 from .methods.adaptive import Adaptive as Adaptive

@@ -12,7 +12,9 @@ from curvebreak.cli.demo import demo
 from curvebreak.cli.detect import detect
 from curvebreak.cli.diagnose import diagnose
 from curvebreak.cli.groups import with_option_groups
+from curvebreak.cli.inspect import inspect
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
+from curvebreak.cli.report import report
 from curvebreak.cli.rolling import rolling
 from curvebreak.cli.segment import segment
 from curvebreak.cli.study import study
@@ -22,8 +24,10 @@ from curvebreak.errors import CurvebreakError
 COMMANDS: list[Callable[..., None]] = [
     detect,
     segment,
+    report,
     diagnose,
     rolling,
+    inspect,
     study,
     demo,
 ]

@@ -1,24 +1,101 @@
-"""The entrances: read a file, or fold a series."""
+"""The public entrances: read a file or a table, or fold a series."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import pandas as pd
-
 from curvebreak.curves import Curves
-from curvebreak.ingest.objects import as_curves
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest import stages
+from curvebreak.ingest.notes import Notes
+from curvebreak.ingest.options import Key, Limit, Options
 
 
-def read(source: Any, **options: Any) -> Curves:
-    """Read curves from a file."""
-    table = pd.read_csv(source, index_col=0)
-    if table.shape[1] > 1:
-        return as_curves(table)
-    return fold(table.iloc[:, 0].set_axis(pd.to_datetime(table.index)))
+def read(
+    source: Any,
+    *,
+    time: Key | Iterable[Key] | None = None,
+    value: Key | None = None,
+    position: Key | None = None,
+    where: Mapping[str, object] | None = None,
+    layout: str | None = None,
+    sheet: Key | None = None,
+    header: int | None = None,
+    na: str | float | Iterable[str | float] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    timezone: str | None = None,
+    stamps: str | None = None,
+    period: str | int | None = None,
+    start: Key | None = None,
+    since: Limit | None = None,
+    until: Limit | None = None,
+    max_gap: int | None = None,
+    points: int | None = None,
+    log: bool = False,
+    adjust: str | Iterable[str] | None = None,
+) -> Curves:
+    """Get curves from a file, or from a table or an array that may have gaps.
+
+    Most data needs no option. What was done is listed in the result's ``notes``. Data that
+    could be read in more than one way is refused, and the message names the option to pass,
+    as the command line spells it: ``--max-gap`` is ``max_gap``.
+
+    Args:
+        source: A path or an open file (text, Excel, OpenDocument, .npy, Parquet or NetCDF,
+            compressed or not), or a pandas, xarray, NumPy or scikit-fda object.
+        time: The column of times or labels, or several that hold the parts of a date. Columns
+            are given by name, in any letter case, or by number, counting from 1.
+        value: The column or the NetCDF variable that holds the values.
+        position: The column that gives the position within a curve, such as an age.
+        where: Keep one of several series, as in ``{"station": "north"}``.
+        layout: "rows" or "columns" if each holds a curve; "long" for one value a row.
+        sheet: The sheet of a workbook, or the file in a zip archive.
+        header: The line that names the columns, or 0 if none does.
+        na: Further numbers or texts that mark a missing value.
+        decimal: "." or ",", for numbers such as 1,234 that leave it open.
+        encoding: The text's encoding, such as "cp1250".
+        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
+        timezone: Convert times to this zone. Stamps with no offset are taken as UTC.
+        stamps: Whether a stamp marks the "start" or the "end" of its interval.
+        period: What a curve spans: "year", "week", "day", or a count of samples.
+        start: Where a curve begins: a month, a weekday or an hour.
+        since: The first time or label to keep, such as 1990 or "1990-06-01".
+        until: The last time or label to keep.
+        max_gap: The most missing points in a row that are filled by linear interpolation. By
+            default a twelfth of a curve, or a week in a year of daily values.
+        points: Interpolate every curve onto this many evenly spaced positions.
+        log: Take natural logarithms; of 1 + value if any value is zero.
+        adjust: The cycles across curves to remove: "weekday", "annual" or both.
+    """
+    given = dict(locals())
+    data, notes = given.pop("source"), Notes()
+    options = Options(**given)
+    if stages.is_file(data):
+        data = stages.load(data, options, notes)
+    return stages.to_curves(data, options, notes)
 
 
-def fold(series: Any, **options: Any) -> Curves:
-    """Cut a daily series into years."""
-    stamps = series.index
-    table = series.groupby([stamps.year, stamps.month * 100 + stamps.day]).mean().unstack()
-    table = table.drop(columns=229, errors="ignore").dropna()
-    return Curves(table.to_numpy(), labels=table.index, period="year")
+def fold(
+    series: Any,
+    *,
+    period: str | int | None = None,
+    start: Key | None = None,
+    timezone: str | None = None,
+    stamps: str | None = None,
+    since: Limit | None = None,
+    until: Limit | None = None,
+    na: str | float | Iterable[str | float] | None = None,
+    max_gap: int | None = None,
+    log: bool = False,
+) -> Curves:
+    """Cut one long series into curves. The options are those of ``read``.
+
+    Args:
+        series: A pandas Series or an xarray DataArray with times, in any order; or, if
+            ``period`` is a count of samples, any sequence of numbers.
+    """
+    given = dict(locals())
+    if stages.is_file(given.pop("series")):
+        raise CurvebreakError("fold takes a series, not a file. Use curvebreak.read.")
+    return read(series, **given)

@@ -1,0 +1,65 @@
+"""Numbers that stand for "no value", such as -999."""
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.ingest.notes import Notes, counted
+from curvebreak.ingest.options import Options
+
+_NINES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999)
+_MORE_NINES = (99999.9, 999999, 9999999, 99999999)
+_FILL_VALUES = (32767, 32768, 65535, 2147483647, 2147483648, 1e20, 1e30, 1e35, 1e36, 9.96921e36)
+_SIZES = np.array([*_NINES, *_MORE_NINES, *_FILL_VALUES])
+WELL_KNOWN = np.sort(np.concatenate([_SIZES, -_SIZES, [-9.99, -9.999, -8888, -7777]]))
+
+
+def without_codes(values: Floats, options: Options, notes: Notes) -> Floats:
+    """The values, with NaN for the user's codes and for well-known ones far from the data."""
+    for code in sorted(options.missing_numbers):
+        values = _blanked(values, code, "as asked", notes)
+    known = values[~np.isnan(values)]
+    suspects = is_code(known)
+    rest = known[~suspects]
+    for code in np.unique(known[suspects]).tolist():
+        count = int(np.count_nonzero(known == code))
+        # One high number may be a flood, so it has to lie much further out.
+        if _is_far(code, rest, 3 if code > 0 and count == 1 else 0.5):
+            values = _blanked(values, code, "a common code for it", notes)
+    known = values[~np.isnan(values)]
+    for extreme in (known.min(), known.max()) if known.size else ():
+        count = int(np.count_nonzero(known == extreme))
+        if count > 1 and _is_far(extreme, known[known != extreme], 0.5):
+            notes.warn(
+                f"The value {extreme:.10g} occurs {count:,} times, far from all others. If it "
+                f"marks missing data, pass --na {extreme:.10g}."
+            )
+    return values
+
+
+def is_code(values: Floats) -> np.ndarray:
+    nearest = WELL_KNOWN[np.searchsorted((WELL_KNOWN[1:] + WELL_KNOWN[:-1]) / 2, values)]
+    return np.asarray(_equal(values, nearest))
+
+
+def _equal(values: Floats, code: Floats | float) -> np.ndarray:
+    """Equal, or the same number once stored in single precision."""
+    with np.errstate(over="ignore"):
+        return np.asarray((values == code) | (values == np.float32(code)))
+
+
+def _blanked(values: Floats, code: float, reason: str, notes: Notes) -> Floats:
+    if count := int((found := _equal(values, code)).sum()):
+        notes.add(f"Took {code:.7g} as missing, {reason} ({counted(count, 'value')}).")
+        return np.where(found, np.nan, values)
+    return values
+
+
+def _is_far(value: float, rest: Floats, spreads: float) -> bool:
+    if rest.size < 5:
+        return False
+    low, high = np.quantile(rest[:: rest.size // 100_000 + 1], [0.001, 0.999])
+    if low == high or low <= value <= high:
+        return False
+    if value <= -9 and rest.min() >= 0 and np.median(rest) - low < (high - low) / 4:
+        return True  # amounts that pile up near zero, such as rain, are never negative
+    return bool(np.abs(rest - value).min() > spreads * (high - low))

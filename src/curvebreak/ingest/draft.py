@@ -1,0 +1,61 @@
+"""Curves that may still have gaps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.curves import Curves, label_text
+from curvebreak.ingest.notes import Notes
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The fields of ``Curves``, with NaN allowed among the values."""
+
+    values: Floats
+    grid: Floats
+    labels: Sequence[Any]
+    slots: Integers
+    period: str | None = None
+    grid_name: str | None = None
+    grid_labels: Sequence[str] | None = None
+    name: str | None = None
+    unit: str | None = None
+    is_unbroken: bool = False  # cut from one series, although its period has no name
+
+    def rows(self, keep: NDArray[np.bool_]) -> "Draft":
+        if keep.all():
+            return self
+        labels = list(compress(self.labels, keep))
+        return replace(self, values=self.values[keep], labels=labels, slots=self.slots[keep])
+
+    def columns(self, keep: NDArray[np.bool_]) -> "Draft":
+        names = None if self.grid_labels is None else list(compress(self.grid_labels, keep))
+        return replace(self, values=self.values[:, keep], grid=self.grid[keep], grid_labels=names)
+
+    def position_name(self, column: int) -> str:
+        return self.grid_labels[column] if self.grid_labels else f"{self.grid[column]:g}"
+
+    def place(self, row: int, column: int) -> str:
+        position = f"{self.grid_name or 'position'} {self.position_name(column)}"
+        return f"curve {label_text(self.labels[row])}, {position}"
+
+    def to_curves(self, notes: Notes) -> Curves:
+        return Curves(
+            self.values,
+            self.grid,
+            self.labels,
+            notes=notes.done,
+            warnings=notes.doubts,
+            name=self.name,
+            unit=self.unit,
+            period=self.period,
+            grid_name=self.grid_name,
+            grid_labels=self.grid_labels,
+            slots=self.slots - self.slots[0],
+        )

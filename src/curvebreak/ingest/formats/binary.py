@@ -1,0 +1,88 @@
+"""Read the formats that carry their own types: .npy, Parquet and NetCDF."""
+
+import importlib
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest import limits
+from curvebreak.ingest.sources import Source
+
+
+def read_npy(source: Source) -> NDArray[Any]:
+    try:
+        mode: Any = "r" if isinstance(source.content, Path) else None
+        array: NDArray[Any] = np.load(source.opened(), mmap_mode=mode, allow_pickle=False)
+    except (ValueError, EOFError, OSError, MemoryError) as error:
+        if "object" in str(error).lower():
+            raise CurvebreakError(
+                f"{source.name} holds pickled Python objects, which are never loaded because they "
+                "can run code. Save an array of plain numbers."
+            ) from None
+        raise source.damaged(error) from None
+    return array
+
+
+def read_parquet(source: Source) -> pd.DataFrame:
+    parquet = _extra("pyarrow.parquet", "parquet")
+    try:
+        with parquet.ParquetFile(source.opened()) as file:
+            limits.require_cells(file.metadata.num_rows * file.metadata.num_columns, source.name)
+            frame: pd.DataFrame = file.read(use_pandas_metadata=True).to_pandas()
+    except CurvebreakError:
+        raise
+    except (ValueError, OSError) as error:
+        raise source.damaged(error) from None
+    return frame
+
+
+@contextmanager
+def open_netcdf(source: Source) -> Iterator[Any]:
+    """An xarray Dataset whose values stay on disk until they are asked for."""
+    xarray, netcdf = _extra("xarray", "netcdf"), _extra("netCDF4", "netcdf")
+    # xarray remarks on fill values and calendars that it then handles correctly.
+    with warnings.catch_warnings(action="ignore", category=xarray.SerializationWarning):
+        try:
+            if isinstance(source.content, Path):
+                file = netcdf.Dataset(source.content.resolve())
+            else:
+                file = netcdf.Dataset("input", memory=source.content)
+        except OSError as error:
+            raise source.damaged(error.strerror or error) from None
+        with file:
+            _require_whole(file, source)
+            try:
+                store = xarray.backends.NetCDF4DataStore(file)
+                dataset = xarray.open_dataset(store, decode_timedelta=False)
+            except ValueError as error:
+                raise CurvebreakError(
+                    f"The times in {source.name} cannot be decoded ({str(error).split('. ')[0]}). "
+                    "Give the time variable CF units, such as 'days since 1900-01-01'."
+                ) from None
+            yield dataset
+
+
+def _require_whole(file: Any, source: Source) -> None:
+    """The library reads the lost end of a classic file as zeros."""
+    if file.data_model.startswith("NETCDF3"):
+        needed = sum(part.size * part.dtype.itemsize for part in file.variables.values())
+        content = source.content
+        if needed > (content.stat().st_size if isinstance(content, Path) else len(content)):
+            raise source.damaged("it is shorter than its variables")
+
+
+def _extra(module: str, extra: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise CurvebreakError(
+            f"Reading this file needs {module.partition('.')[0]}. Install it with: "
+            f"pip install 'curvebreak[{extra}]'"
+        ) from None

@@ -1,0 +1,47 @@
+"""Find what separates the cells of a text file."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+from curvebreak.ingest.cells.kinds import VALUES, kind_of
+
+SPACES = " "
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
+COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0|VALUE!|REF!|NUM!)|%+|//|!|```)#*")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        cells = line.split(None if delimiter == SPACES else delimiter)
+    else:
+        text = " ".join(line.split()) if delimiter == SPACES else line
+        try:
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    return [cell.strip() for cell in cells]
+
+
+def find_delimiter(lines: Sequence[str]) -> str:
+    """The separator that leaves the digits in cells that make sense as numbers and dates."""
+    lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
+    sample = lines[:: max(1, len(lines) // 60)]
+    scores = {delimiter: _digits_understood(sample, delimiter) for delimiter in DELIMITERS}
+    # "2001-01-01 3,5" also reads as an hour, a comma and 5.
+    if scores[SPACES] >= scores[","] and not any(re.search(r"\D,|,\D", line) for line in lines):
+        scores[","] = 0
+    # Spaces split dates from times and names from numbers, so they must win by a margin.
+    best = max(scores.values())
+    return next((mark for mark, score in scores.items() if score > 0.6 * best), SPACES)
+
+
+def _digits_understood(lines: Sequence[str], delimiter: str) -> int:
+    rows = (split(line, delimiter) for line in lines)
+    return sum(
+        sum(map(str.isdigit, cell))
+        for cells in rows
+        if len(cells) > 1
+        for cell in cells[:200]
+        if kind_of(cell) in VALUES
+    )

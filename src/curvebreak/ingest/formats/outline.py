@@ -1,0 +1,236 @@
+"""Find the table among titles, comments, unit rows and footers, from the kinds of its cells."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
+from curvebreak.ingest.notes import Notes, counted, quoted
+from curvebreak.ingest.table import usual_kind
+
+HEAD_ROWS = 1000
+TAIL_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+    is_comment: bool = False
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+    @property
+    def names_keys(self) -> int:
+        """How many cells read as the names of times, labels or months."""
+        return sum(
+            len(cell) < 40 and (words.names_a_key(cell) or words.month_of(cell) is not None)
+            for cell in self.cells[:50]
+        )
+
+    def __str__(self) -> str:
+        return quoted(" ".join(filter(None, self.cells)))
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """What a row of data looks like."""
+
+    kinds: list[Kind]
+    filled: int
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Pattern":
+        weights: Counter[int] = Counter()
+        for row in rows:
+            weights[len(row.cells)] += sum(kind_of(cell) in VALUES for cell in row.cells)
+        if not any(weights.values()):
+            raise CurvebreakError(
+                "Found no rows of numbers. Give a table with a curve in each row, or with a "
+                "column of times and a column of values."
+            )
+        width = weights.most_common(1)[0][0]
+        alike = [row for row in rows if len(row.cells) == width and _has_value(row)]
+        typical = alike[len(alike) // 3 :]  # the first may be details above the table
+        columns = zip(*(row.cells for row in typical), strict=True)
+        kinds = [usual_kind(map(kind_of, column)) for column in columns]
+        return cls(kinds, int(np.median([row.filled for row in typical])))
+
+    def agreement(self, row: Row) -> list[bool]:
+        """For each cell that stands where a value should, whether it is of the right kind."""
+        found = map(kind_of, row.cells)
+        return [
+            kind is expected
+            for kind, expected in zip(found, self.kinds, strict=False)
+            if expected in VALUES and kind is not Kind.MISSING
+        ]
+
+    def surely_fits(self, row: Row) -> bool:
+        agreement = self.agreement(row)
+        is_whole = len(row.cells) >= len(self.kinds) and 2 * row.filled > self.filled
+        return is_whole and bool(agreement) and all(agreement)
+
+    def may_fit(self, row: Row) -> bool:
+        agreement = self.agreement(row)
+        return any(agreement) and 2 * sum(agreement) >= len(agreement)
+
+    def opens_with_word(self, row: Row) -> bool:
+        """Whether the cell that should hold the first number or date holds something else."""
+        for cell, expected in zip(row.cells, self.kinds, strict=False):
+            if expected in VALUES:
+                return kind_of(cell) is Kind.WORD
+        return False
+
+
+@dataclass(frozen=True)
+class Outline:
+    pattern: Pattern
+    first: int  # the lines that the data starts and ends on
+    last: int
+    header: Row | None
+    units: list[str]
+
+
+def find_outline(
+    head: Sequence[Row], tail: Sequence[Row], header_line: int | None, notes: Notes
+) -> Outline:
+    """``head`` and ``tail`` are the first and last rows that are not blank; they may overlap."""
+    rows = [row for row in head if not row.is_comment and row.line > (header_line or 0)]
+    pattern = Pattern.of(rows)
+    start = _first_of_data(rows, pattern)
+    if header_line is None and _is_grid(rows[start:], rows[:start], pattern):
+        header: Row | None = rows[start]
+        start += 1
+        while start < len(rows) - 1 and not pattern.may_fit(rows[start]):
+            start += 1
+    elif header_line is None:
+        header = _header([row for row in head if row.line < rows[start].line], pattern)
+    else:
+        header = next((row for row in head if row.line == header_line), None)
+        if header is None and header_line:
+            raise CurvebreakError(f"Line {header_line} is empty. Give --header the line of names.")
+    first = rows[start].line
+    above = [row for row in head if row.line < first and row is not header]
+    below = _footer([row for row in tail if row.line > first], pattern)
+    last = max([first, *(row.line for row in tail if not below or row.line < below[0].line)])
+    for skipped, side in ((above, "above"), (below, "below")):
+        if shown := [row for row in skipped if not row.is_comment]:
+            notes.add(f"Skipped {counted(len(shown), 'line')} {side} the data, from {shown[0]}.")
+    under = [row for row in above if header and row.line > header.line and _spans(row, pattern)]
+    return Outline(pattern, first, last, header, _units(under[0]) if under else [])
+
+
+def _first_of_data(rows: Sequence[Row], pattern: Pattern) -> int:
+    start = next((place for place, row in enumerate(rows) if pattern.surely_fits(row)), None)
+    if start is None:
+        start = next((place for place, row in enumerate(rows) if pattern.may_fit(row)), 0)
+    # Rows with holes or a slip of the pen are data too, and must not pass for a title.
+    while start and not _is_grid(rows[start:], rows[:start], pattern):
+        above = rows[start - 1]
+        is_short = 2 * len(above.cells) <= len(pattern.kinds)
+        is_detail = pattern.opens_with_word(above) and 2 * above.filled <= pattern.filled
+        if not pattern.may_fit(above) or is_detail or (is_short and not _leads(above, rows[start])):
+            break
+        start -= 1
+    return start
+
+
+def _leads(row: Row, following: Row) -> bool:
+    """Whether a short row is the unfinished start of the data, as 1949 is before 1950."""
+    labels = numbers.to_number(row.cells[0]), numbers.to_number(following.cells[0])
+    if labels[0] is None or labels[1] is None:
+        return kind_of(row.cells[0]) is Kind.DATE
+    return labels[1] - labels[0] == 1
+
+
+def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> bool:
+    """Whether the first row, for all its numbers, names the columns."""
+    row, following = rows[0], rows[1:21]
+    if not following:
+        return False
+    is_named = bool(above) and _spans(above[-1], pattern) and not _has_value(above[-1])
+    positions = _numbers(row)
+    steps = np.diff(positions[~np.isnan(positions)])
+    is_ordered = len(steps) >= 1 and ((steps > 0).all() or (steps < 0).all())
+    corner = row.cells[0]
+    if pattern.opens_with_word(row):
+        return not is_named or (is_ordered and len(steps) >= 2)
+    if not is_ordered or len(steps) < 2 or kind_of(corner) is Kind.DATE:
+        return False
+    if not corner or (not re.search(r"\d", corner) and words.names_a_key(corner)):
+        return all(other.cells[0] != corner for other in following[:1])
+    others = [found for other in following if len(found := _numbers(other)) == len(positions)]
+    return not is_named and bool(others) and _stands_apart(positions, np.array(others))
+
+
+def _stands_apart(positions: np.ndarray, others: np.ndarray) -> bool:
+    known = ~np.isnan(positions) & ~np.isnan(others).any(axis=0)
+    positions, others = positions[known], others[:, known]
+    if len(positions) < 4:
+        return False
+    if np.allclose(np.diff(positions, 2), 0, atol=1e-3 * np.ptp(positions) / len(positions)):
+        return not np.allclose(np.diff(others[0], 2), 0)
+    distance = np.abs(positions - np.median(others, axis=0))
+    return len(others) >= 3 and bool(np.mean(distance > 5 * np.ptp(others, axis=0)) > 0.6)
+
+
+def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:
+    """Of the rows just above the data, the one that reads most like names."""
+    candidates = [row for row in above[-6:] if _spans(row, pattern)]
+    candidates = [row for row in candidates if not row.is_comment or row.names_keys]
+
+    def merit(row: Row) -> tuple[bool, int, int, bool]:
+        is_exact = len(row.cells) == len(pattern.kinds) or row.filled == len(pattern.kinds)
+        is_names = is_exact and not row.cells[0].endswith(":")
+        return is_names, row.names_keys, len(set(row.cells) - {""}), not _has_value(row)
+
+    return max(candidates, key=merit, default=None)
+
+
+def _spans(row: Row, pattern: Pattern) -> bool:
+    is_wide = len(row.cells) >= len(pattern.kinds) - 1
+    is_rule = all(kind_of(cell) is Kind.MISSING or set(cell) <= set("=-:+") for cell in row.cells)
+    has_corner = not row.cells[0] and bool(row.cells[-1])
+    return is_wide and not is_rule and (2 * row.filled > pattern.filled or has_corner)
+
+
+def _units(row: Row) -> list[str]:
+    """A row under the names holds units, unless it holds the widths and types of fields."""
+    return ["" if re.fullmatch(r"\d+[a-z]|-+", cell) else cell.strip("()[]") for cell in row.cells]
+
+
+def _footer(rows: Sequence[Row], pattern: Pattern) -> Sequence[Row]:
+    for place in reversed(range(len(rows))):
+        row = rows[place]
+        is_alone = len(row.cells) == 1 < len(pattern.kinds)
+        if pattern.may_fit(row) and not (
+            row.is_comment or is_alone or pattern.opens_with_word(row)
+        ):
+            return rows[place + 1 :]
+    # No footer is this long: these are data, and what is wrong with them will be reported.
+    return rows if len(rows) < TAIL_ROWS // 2 else []
+
+
+def _has_value(row: Row) -> bool:
+    return any(kind_of(cell) in VALUES for cell in row.cells)
+
+
+def _numbers(row: Row) -> np.ndarray:
+    decimal = numbers.decimal_shown_by(row.cells[:50]) or "."
+    return np.array([numbers.to_number(cell, decimal) for cell in row.cells[:200]], dtype=float)
+
+
+def names_and_units(outline: Outline, names: list[str], width: int) -> list[tuple[str, str | None]]:
+    """A name and a unit for each column, the unit from its own row or from the name."""
+    pairs = zip_longest(range(width), names[:width], outline.units[:width], fillvalue="")
+    return [
+        (str(name), words.split_unit(str(name))[1] or str(unit) or None) for _, name, unit in pairs
+    ]

@@ -1,0 +1,218 @@
+"""Read delimited or space-aligned text. The outline comes from a sample; pandas reads the rest."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from curvebreak.arrays import Integers
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest import limits
+from curvebreak.ingest.cells import numbers
+from curvebreak.ingest.cells.kinds import Kind
+from curvebreak.ingest.formats import dialect, ragged
+from curvebreak.ingest.formats.dialect import COMMENT, SPACES
+from curvebreak.ingest.formats.outline import (
+    HEAD_ROWS,
+    TAIL_ROWS,
+    Outline,
+    Row,
+    find_outline,
+    names_and_units,
+)
+from curvebreak.ingest.notes import Notes
+from curvebreak.ingest.options import Options
+from curvebreak.ingest.table import Column, Table
+
+Line = tuple[int, str]
+
+_SAMPLE_BYTES = 300_000
+_COMMENT_LINE = re.compile(b"^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode() + b".*", re.M)
+_TOUCHING = re.compile(rb"(?<=\d)(?=-\d+\.\d|-9999?\b)")  # a full field runs into the one before
+
+
+def read_text(content: bytes, options: Options, notes: Notes) -> Table:
+    """The table in UTF-8 text with plain line feeds."""
+    head, tail = _sample(_lines(content), HEAD_ROWS), _sample(_last_lines(content), TAIL_ROWS)[::-1]
+    if not head:
+        raise CurvebreakError("The file is empty but for blank space. Export it again.")
+    delimiter = dialect.find_delimiter([text for _, text in head])
+    head_rows, tail_rows = _rows(head, delimiter), _rows(tail, delimiter)
+    outline = find_outline(head_rows, tail_rows, options.header, notes)
+    sample = {
+        row.line: row
+        for row in (*head_rows, *tail_rows)
+        if outline.first <= row.line <= outline.last and not row.is_comment
+    }
+    rows = list(sample.values())
+    if not content.endswith(b"\n"):
+        ragged.require_whole_end(tail_rows, outline, notes)
+
+    names = _names(outline, dict(head), delimiter, notes)
+    width = max(len(names), *(len(row.cells) for row in rows))
+    count = outline.last - outline.first + 1
+    limits.require_cells(count * width, "The table")
+    body = _body(content, outline, delimiter)
+    decimal = options.decimal or _decimal(rows)
+    frame = _parse(body, outline, delimiter, width, _text_columns(rows, outline, decimal), decimal)
+    lines = _line_numbers(frame, outline, count)
+    if len(frame) == count:
+        frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
+    columns = tuple(
+        Column(name, place + 1, _cells(frame[place]), lines, unit=unit, decimal=decimal)
+        for place, (name, unit) in enumerate(names_and_units(outline, names, width))
+    )
+    ragged.require_named(columns, len(names), len(outline.pattern.kinds))
+    if decimal == ",":
+        notes.add("Read commas in numbers as decimal marks.")
+    return Table(columns)
+
+
+def _lines(content: bytes) -> Iterator[Line]:
+    for number, line in enumerate(io.BytesIO(content), 1):
+        yield number, line.decode().rstrip("\n")
+
+
+def _last_lines(content: bytes) -> Iterator[Line]:
+    stop = len(content)
+    for number in range(content.count(b"\n") + 1, 0, -1):
+        start = content.rfind(b"\n", 0, stop) + 1
+        yield number, content[start:stop].decode()
+        stop = max(start - 1, 0)
+
+
+def _sample(lines: Iterator[Line], most: int) -> list[Line]:
+    """Lines with something on them: up to ``most`` besides comments, and fewer if they are long."""
+    sample, count, size = [], 0, 0
+    for number, text in islice(lines, 1_000_000):
+        if text.strip(' \t,;|"'):
+            sample.append((number, text))
+            if not COMMENT.match(text):
+                count, size = count + 1, size + len(text)
+            if count >= most or (count >= 30 and size > _SAMPLE_BYTES):
+                break
+    return sample
+
+
+def _rows(lines: Sequence[Line], delimiter: str) -> list[Row]:
+    rows = []
+    for number, text in lines:
+        comment = COMMENT.match(text)
+        bare = text[comment.end() :] if comment else text
+        if delimiter == SPACES:
+            bare = _TOUCHING.sub(b" ", bare.encode()).decode()
+        rows.append(Row(number, dialect.split(bare, delimiter) or [""], comment is not None))
+    return rows
+
+
+def _names(outline: Outline, texts: dict[int, str], delimiter: str, notes: Notes) -> list[str]:
+    if outline.header is None:
+        return []
+    names, kinds = outline.header.cells, outline.pattern.kinds
+    if delimiter == SPACES and len(names) > len(kinds):
+        # Names may hold single spaces, or head columns that are mostly empty.
+        spaced = re.split(r"\s{2,}|\t", texts[outline.header.line].strip(" #"))
+        joined = re.findall(r"\S+(?: [(\[].*?[)\]])?", " ".join(names))
+        for split in (spaced, joined):
+            if len(split) == len(kinds):
+                return split
+        if kinds[0] is not Kind.WORD and not outline.header.names_keys:
+            notes.add(f"Took line {outline.header.line} as a title: it does not fit the columns.")
+            return []
+    if len(names) == len(kinds) - 1 and kinds[-1] is not Kind.MISSING:
+        if delimiter == SPACES and Kind.CLOCK in kinds:
+            place = kinds.index(Kind.CLOCK)
+            return [*names[:place], "", *names[place:]]
+        if not (outline.header.names_keys and kinds[0] is Kind.DATE):
+            return ["", *names]  # row names have no heading
+    return names
+
+
+def _body(content: bytes, outline: Outline, delimiter: str) -> bytes:
+    """The lines of data, with any comments among them made blank."""
+    start, stop = 0, len(content)
+    for _ in range(outline.first - 1):
+        start = content.index(b"\n", start) + 1
+    for _ in range(content.count(b"\n") + 1 - outline.last):
+        stop = content.rindex(b"\n", 0, stop)
+    body = content[start:stop]
+    if any(mark in body for mark in (b"#", b"%", b"//", b"!")):
+        body = _COMMENT_LINE.sub(b"", body)
+    return _TOUCHING.sub(b" ", body) if delimiter == SPACES and b"-" in body else body
+
+
+def _decimal(rows: Sequence[Row]) -> str | None:
+    marked = (cell for row in rows for cell in row.cells if "," in cell or "." in cell)
+    return numbers.decimal_shown_by(islice(marked, 3000))
+
+
+def _text_columns(rows: Sequence[Row], outline: Outline, decimal: str | None) -> list[int]:
+    """The columns that pandas must leave as they are written."""
+    places = []
+    for place, kind in enumerate(outline.pattern.kinds):
+        if kind is Kind.NUMBER and decimal is None:
+            cells = [row.cells[place] for row in rows if place < len(row.cells)]
+            if numbers.unclear_number(cells):
+                places.append(place)
+        elif kind not in (Kind.NUMBER, Kind.MISSING):
+            places.append(place)
+    return places
+
+
+def _parse(
+    body: bytes,
+    outline: Outline,
+    delimiter: str,
+    width: int,
+    text_columns: Sequence[int],
+    decimal: str | None,
+) -> pd.DataFrame:
+    try:
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            return pd.read_csv(
+                io.BytesIO(body),
+                sep=r"\s+" if delimiter == SPACES else delimiter,
+                header=None,
+                names=range(width),
+                dtype=dict.fromkeys(text_columns, object),
+                decimal="," if decimal == "," != delimiter else ".",
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                keep_default_na=False,
+                na_values=["", "NA", "NaN", "nan"],
+                float_precision="round_trip",
+            )
+    except pd.errors.ParserError as error:
+        if found := re.search(r"in line (\d+), saw (\d+)", str(error)):
+            raise CurvebreakError(
+                f"Line {int(found[1]) + outline.first - 1} has {found[2]} cells, but the table has "
+                f"{width} columns separated by {dialect.DELIMITERS[delimiter]}. Correct that line."
+            ) from None
+        found = re.search(r"row (\d+)", str(error))
+        raise CurvebreakError(
+            f"A quotation mark on or after line {outline.first + (int(found[1]) if found else 0)} "
+            "is never closed. The file may be cut off: download it again, or correct that line."
+        ) from None
+
+
+def _line_numbers(frame: pd.DataFrame, outline: Outline, count: int) -> Integers:
+    lines = np.arange(len(frame)) + outline.first
+    if len(frame) < count:  # quoted cells hold line breaks
+        breaks = np.zeros(len(frame), dtype=np.int64)
+        for _, cells in frame.select_dtypes(exclude="number").items():
+            breaks += [cell.count("\n") if isinstance(cell, str) else 0 for cell in cells]
+        lines[1:] += np.cumsum(breaks)[:-1]
+    return lines
+
+
+def _cells(column: "pd.Series[Any]") -> np.ndarray:
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(np.float64)
+    if column.dtype.kind == "b":
+        return column.astype(str).to_numpy(object)
+    return column.to_numpy(object, na_value=np.nan)

@@ -1,0 +1,138 @@
+"""Read a run of names, such as a header, as positions: months, clock times, numbers, dates."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import dates, numbers, words
+from curvebreak.ingest.notes import quoted
+from curvebreak.ingest.table import Column
+from curvebreak.ingest.times.calendar import MONTH_STARTS
+
+LEAP_DAY = 59.5  # its place among the days of a year of 365
+
+_NUMBERED = re.compile(r"(\D*?)((?:(?<!\w)-)?\d+(?:[.,]\d+)?)(?:-\d+)?(\D*|\s*cm-1)")
+_DAY_OF_MONTH = re.compile(r"(?:(\d\d?)[-. /]*)?([^\W\d]{3,})(?:[-. /]*(\d\d?))?")
+_CYCLIC = ("month", "day of year", "hour", "day of week")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Positions in the order in which they were written."""
+
+    kind: str  # one of _CYCLIC, or "number", "date", "name", or "count" where nothing was written
+    positions: Floats
+    names: Sequence[str] = ()
+    title: str | None = None  # what the positions measure, if the table says
+    prefix: str = ""  # the text before each number, as in h1, h2, h3
+
+    @classmethod
+    def counted(cls, width: int, names: Sequence[str] = ()) -> "Axis":
+        return cls("name" if any(names) else "count", np.arange(1.0, width + 1), names)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @property
+    def is_count(self) -> bool:
+        """Whether the positions are 0, 1, 2, ... or 1, 2, 3, ..., in any order."""
+        ordered = np.sort(self.positions)
+        is_plain = self.kind in ("number", "count")
+        return is_plain and ordered[0] in (0, 1) and bool((np.diff(ordered) == 1).all())
+
+    @property
+    def is_years(self) -> bool:
+        ordered = np.sort(self.positions)
+        in_range = self.kind == "number" and 1500 <= ordered[0] < ordered[-1] <= 2100
+        return in_range and not (ordered % 1).any() and bool(np.median(np.diff(ordered)) == 1)
+
+    @property
+    def is_rotated(self) -> bool:
+        """Whether a cycle starts part of the way round, as a year does in October."""
+        can_wrap = self.kind in _CYCLIC or (self.is_count and len(self) in (12, 24))
+        wraps_once = np.count_nonzero(np.diff(self.positions) < 0) == 1
+        return can_wrap and wraps_once and bool(self.positions[-1] < self.positions[0])
+
+
+def find_axis(names: Sequence[str]) -> tuple[Axis, list[int]] | None:
+    """The largest set of names that are positions of one kind, and where they stand."""
+    families: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for place, name in enumerate(names):
+        if (found := _position(name.strip())) and not words.has_role(found[1], "flag"):
+            families[found[:2]][place] = found[2]
+    if not families:
+        return None
+    ranked = sorted(families.items(), key=lambda family: -len(family[1]))
+    (kind, affixes), members = ranked[0]
+    if len(ranked) > 1 and len(ranked[1][1]) == len(members) >= 12:
+        one, other = (quoted(names[next(iter(places))]) for _, places in ranked[:2])
+        raise CurvebreakError(
+            f"The table has two sets of columns, starting with {one} and with {other}. Keep only "
+            "one set, or choose a single column with --value."
+        )
+    prefix, _, suffix = affixes.partition("|")
+    positions, places = np.array(list(members.values())), list(members)
+    title = (suffix.strip(" _()[]") or None) if kind == "number" else None
+    return Axis(kind, positions, [names[place] for place in places], title, prefix), places
+
+
+def axis_of(names: Sequence[str]) -> Axis:
+    """The names as positions if all of them are, or else as names in their given order."""
+    found = find_axis(names)
+    return found[0] if found and len(found[1]) == len(names) else Axis.counted(len(names), names)
+
+
+def positions_in(column: Column) -> Floats:
+    """A column of numbers, where a group such as 5-9 stands at its lower end."""
+    positions = column.loose_numbers.copy()
+    for row in np.flatnonzero(np.isnan(positions)).tolist():
+        if not (found := re.fullmatch(r"(\d+) ?- ?\d+", str(column.cells[row]).strip())):
+            raise column.refuse(row, "is no position. Correct it, or remove that row.")
+        positions[row] = float(found[1])
+    return positions
+
+
+def _position(name: str) -> tuple[str, str, float] | None:
+    """The kind of position, the text around it, and the position."""
+    for decimal in ".,":
+        if (number := numbers.to_number(name, decimal)) is not None:
+            return "number", "|", number
+    if (day := _day_of_year(name)) is not None:
+        return "day of year", "", day
+    if form := dates.form_of(dates.shape_of(name)):
+        if dates.has_date(form):
+            return "date", "", 0
+        fields = dates.split_dates(np.array([name], dtype=object))
+        hour, minute, second = (fields.get(part, [0])[0] for part in ("hour", "minute", "second"))
+        return "hour", "", float(hour + minute / 60 + second / 3600)
+    if found := _NUMBERED.fullmatch(name):
+        prefix = words.plain(found[1]).strip(" _.-<")
+        return "number", f"{prefix}|{found[3]}", float(found[2].replace(",", "."))
+    parts = words.words_of(name)
+    for place, word in enumerate(parts):
+        around = " ".join(parts[:place] + parts[place + 1 :])
+        if month := words.month_of(word):
+            return "month", around, month
+        for weekday, full in enumerate(words.WEEKDAYS, 1):
+            if word in (full.lower(), full[:3].lower()):
+                return "day of week", around, weekday
+    return None
+
+
+def _day_of_year(name: str) -> float | None:
+    """Jan 5, 5-Jan or 01-05, in a year without 29 February."""
+    month: int | None
+    if re.fullmatch(r"\d\d[-/]\d\d", name) and name[:2] <= "12":
+        month, day = int(name[:2]), int(name[3:])
+    elif (found := _DAY_OF_MONTH.fullmatch(name)) and bool(found[1]) != bool(found[3]):
+        month, day = words.month_of(found[2]), int(found[1] or found[3])
+    else:
+        return None
+    if not month or not 1 <= day <= 31:
+        return None
+    return LEAP_DAY if (month, day) == (2, 29) else float(MONTH_STARTS[month - 1] + day)

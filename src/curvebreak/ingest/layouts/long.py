@@ -1,0 +1,233 @@
+"""Tables with one value a row: beside its time, or beside its curve and position."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest import limits, regridding
+from curvebreak.ingest.cells import words
+from curvebreak.ingest.cells.kinds import Kind
+from curvebreak.ingest.codes import without_codes
+from curvebreak.ingest.draft import Draft
+from curvebreak.ingest.layouts import axes, labels
+from curvebreak.ingest.layouts.axes import Axis
+from curvebreak.ingest.layouts.matrix import arrange
+from curvebreak.ingest.layouts.tidying import counts_rows
+from curvebreak.ingest.notes import Notes, listed, quoted
+from curvebreak.ingest.options import Options
+from curvebreak.ingest.table import Column, Table, choices
+from curvebreak.ingest.times import window
+from curvebreak.ingest.times.folding import fold_count, fold_times
+from curvebreak.ingest.times.parts import Parts, chosen_columns, join_parts, tells_time
+
+_COUNTERS = {"position", "pos", "period", "slot", "interval"}
+
+
+def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Draft:
+    keys = list(parts.values()) or chosen_columns(table, options)
+    if not keys and not options.count:
+        keys = _curve_column(table, options)
+    position = None if options.count else find_position(table, parts, keys, options)
+    value = _value_column(table, [*keys, *([position] if position else [])], options)
+    others = [column for column in table.columns if column not in (*keys, position, value)]
+    _require_one_series(others, [*keys, *([position] if position else [])], notes)
+    notes.add(f"Values are from {value}.")
+    values = without_codes(value.numbers(options.missing_texts, notes), options, notes)
+    if position is not None:
+        draft = _from_triples(parts, keys, position, values, options, notes)
+    elif options.count:
+        draft = _by_count(parts, values, options.count, options, notes)
+    elif tells_time(parts):
+        draft = fold_times(join_parts(parts, options, notes), values, options, notes)
+    else:
+        found = "only years" if "year" in parts else "no times"
+        raise CurvebreakError(
+            f"Found {found} by which to cut {value} into curves; the columns are "
+            f"{choices(table.columns)}. Name the times with --time, the position within a curve "
+            "with --position, or the count of values in a curve with --period."
+        )
+    return replace(draft, name=words.split_unit(value.name)[0] or None, unit=value.unit)
+
+
+def find_position(
+    table: Table, parts: Parts, keys: Sequence[Column], options: Options
+) -> Column | None:
+    """The column that tells apart the rows of one curve, where times do not."""
+    if options.position is not None:
+        return table.find(options.position, "--position")
+    value = None if options.value is None else table.find(options.value, "--value")
+    rest = [column for column in table.columns if column not in keys and column is not value]
+    if not keys or len(rest) < (1 if value else 2) or _count_of(keys) > len(table) / 2:
+        return None
+    if named := [c for c in rest if words.has_role(c.name, "position") and c.distinct > 1]:
+        return named[0]
+    if tells_time(parts):
+        return None  # more likely several stations than a curve for each time
+    numeric = [c for c in rest if c.kind is Kind.NUMBER and not words.has_role(c.name, "identity")]
+    fits = [column for column in numeric if _count_of([*keys, column]) > 0.9 * len(table)]
+    return min(fits, key=lambda column: column.distinct, default=None)
+
+
+def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
+    """The numeric columns that are not plainly times, flags, identifiers or constants."""
+    candidates = [c for c in table.columns if c not in keys and c.kind is Kind.NUMBER]
+    for is_unlikely in (
+        lambda column: words.has_role(column.name, "flag") or words.part_of(column.name),
+        lambda column: words.is_only(column.name, "identity", "label", "time"),
+        lambda column: column.distinct == 1 and (not column.name or words.names_a_key(column.name)),
+        lambda column: column.distinct == 1,
+        lambda column: not column.name and counts_rows(column),
+    ):
+        if len(candidates) > 1:
+            candidates = [column for column in candidates if not is_unlikely(column)] or candidates
+    return candidates
+
+
+def _value_column(table: Table, keys: Sequence[Column], options: Options) -> Column:
+    if options.value is not None:
+        return table.find(options.value, "--value")
+    candidates = value_candidates(table, keys)
+    rest = [column for column in table.columns if column not in keys]
+    if len(candidates) > 1:
+        raise CurvebreakError(
+            f"Several columns could hold the values. Choose one with --value: "
+            f"{choices(candidates)}. If instead each row is a whole curve, pass --layout rows."
+        )
+    if not candidates and len(rest) != 1:
+        raise CurvebreakError(
+            f"Found no column of numbers to test among {choices(table.columns)}. Name it with "
+            "--value, and any mark for missing data with --na."
+        )
+    value = (candidates or rest)[0]
+    # A column of real values must not lose, unseen, to a constant because its cells are untidy.
+    if len(rest) > 1 and (value.distinct == 1 or words.is_only(value.name, "identity", "flag")):
+        raise CurvebreakError(
+            f"The only column of numbers, {value}, does not look like measurements. Name the "
+            f"values with --value: {choices(rest)}."
+        )
+    return value
+
+
+def _curve_column(table: Table, options: Options) -> list[Column]:
+    taken = [table.find(key, "") for key in (options.value, options.position) if key is not None]
+    repeating = [
+        column
+        for column in table.columns
+        if column not in taken
+        and 1 < column.distinct <= len(table) / 2
+        and not words.has_role(column.name, "position", "flag")
+    ]
+    named = [column for column in repeating if words.names_a_key(column.name)]
+    return (named or repeating)[:1] if len(table.columns) > 2 else []
+
+
+def _count_of(columns: Sequence[Column]) -> int:
+    """How many different combinations the rows have."""
+    if len(columns) == 1:
+        return columns[0].distinct
+    frame = pd.DataFrame({place: pd.factorize(c.cells)[0] for place, c in enumerate(columns)})
+    return int((~frame.duplicated()).sum())
+
+
+def _require_one_series(others: Sequence[Column], keys: Sequence[Column], notes: Notes) -> None:
+    rows = len(others[0].cells) if others else 0
+    suspects = [column for column in others[:40] if 1 < column.distinct <= rows / 4]
+    suspects.sort(key=lambda column: (not words.has_role(column.name, "identity"), column.distinct))
+    repeats = rows - _count_of(keys) if suspects and keys else 0
+    for column in suspects:
+        is_identity = words.is_only(column.name, "identity", "label", "flag") and words.has_role(
+            column.name, "identity"
+        )
+        if not is_identity and repeats < 0.3 * rows:
+            continue
+        levels = pd.unique(column.texts())[:11].tolist()
+        shown = listed([quoted(level) for level in levels[:10]], 10) + ", ..." * (len(levels) > 10)
+        choose = f"--where {quoted(f'{column.name or column.number}={levels[0]}')}"
+        if repeats and rows - _count_of([*keys, column]) < repeats / 2:
+            raise CurvebreakError(
+                f"The table holds several series, told apart by {column}: {shown}. Choose one, as "
+                f"in {choose}. If that column is the position within a curve, pass --position."
+            )
+        if is_identity:
+            notes.warn(
+                f"The rows differ in {column} ({shown}), so a change may be no more than a switch "
+                f"of source. To keep one, pass {choose}."
+            )
+
+
+def _by_count(parts: Parts, values: Floats, count: int, options: Options, notes: Notes) -> Draft:
+    if options.start is not None or options.timezone:
+        raise CurvebreakError("--start and --timezone need a --period of year, week or day.")
+    if not tells_time(parts):
+        draft = fold_count(values, count, notes)
+    else:
+        times = join_parts(parts, options, notes).times
+        order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnat(times))]
+        steps = np.diff(times[order].view(np.int64))
+        if len(order) < len(times) or (steps.size and np.ptp(steps) > 0.15 * np.median(steps)):
+            notes.warn(
+                "The times are not evenly spaced, so counting rows may shift the curves. To place "
+                "each value by its time, give --period as year, week or day."
+            )
+        draft = fold_count(values[order], count, notes)
+        draft = replace(draft, labels=labels.dates_as_labels(times[order][::count]))
+    return draft.rows(window.labels_within(draft.labels, options, notes))
+
+
+def _from_triples(
+    parts: Parts,
+    keys: Sequence[Column],
+    position: Column,
+    values: Floats,
+    options: Options,
+    notes: Notes,
+) -> Draft:
+    if not keys:
+        raise CurvebreakError("No column says which curve a row belongs to. Name it with --time.")
+    names = labels.time_labels(parts, options, notes) or labels.column_labels(keys[0])
+    rows, curves = pd.factorize(np.array(names, dtype=object), sort=not isinstance(names[0], str))
+    places, axis = _positions(position)
+    notes.add(f"Each curve is the rows that share {keys[0]}, at the positions in {position}.")
+    known = ~np.isnan(values)
+    cells = pd.Series(values[known]).groupby([rows[known], places[known]])
+    if (spread := cells.max() - cells.min()).any():
+        row, place = spread.index[spread.argmax()]
+        raise CurvebreakError(
+            f"Curve {quoted(curves[row])} has different values at {quoted(axis.names[place])} in "
+            f"{position}. Remove the repeat, or choose one series with --where COLUMN=VALUE."
+        )
+    if options.points is not None:
+        at, values, rows = axis.positions[places[known]], values[known], rows[known]
+        order = np.lexsort((at, rows))
+        runs = np.split(order, np.searchsorted(rows[order], np.arange(1, len(curves))))
+        samples = [(at[run], values[run]) for run in runs]
+        grid, matrix = regridding.on_common_grid(samples, options.points, notes)
+        axis = Axis("number", grid, title=axis.title)
+    elif len(values) < len(curves) * len(axis) / 2:
+        raise CurvebreakError(
+            f"The curves are sampled at differing positions in {position}. Put them on a common "
+            f"grid with --points, as in --points {max(2, len(values) // len(curves))}."
+        )
+    else:
+        limits.require_cells(len(curves) * len(axis), "The curves")
+        matrix = np.full((len(curves), len(axis)), np.nan)
+        matrix[rows[known], places[known]] = values[known]
+    return arrange(matrix, curves.tolist(), axis, options, notes)
+
+
+def _positions(column: Column) -> tuple[Integers, Axis]:
+    """Each row's place on the axis, and the axis."""
+    if column.blank.any():
+        raise column.refuse(int(column.blank.argmax()), "is no position. Fill it in.")
+    if column.kind is Kind.NUMBER:
+        places, positions = pd.factorize(axes.positions_in(column), sort=True)
+        axis = Axis("number", positions, [f"{position:g}" for position in positions])
+    else:
+        places, texts = pd.factorize(column.texts())
+        axis = axes.axis_of(texts.tolist())
+    only_counts = words.part_of(column.name) or _COUNTERS & set(words.words_of(column.name))
+    return places, replace(axis, title=None if only_counts else column.name or None)

@@ -1,0 +1,134 @@
+"""Drop the rows and columns of a table that hold no data, or that the user does not want."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from curvebreak.curves import label_text
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells.kinds import VALUES, Kind
+from curvebreak.ingest.notes import Notes, counted, listed, quoted
+from curvebreak.ingest.options import Key, Options
+from curvebreak.ingest.table import Column, Table
+
+_NO_NAME = re.compile(r"Unnamed: \d+")  # what pandas calls a column that had none
+
+
+def tidy(table: Table, options: Options, notes: Notes) -> Table:
+    table = Table(
+        tuple(replace(c, name="") if _NO_NAME.fullmatch(c.name) else c for c in table.columns)
+    )
+    table = _keep(table, ~_empty_rows(table))
+    table = _keep(table, ~_repeated_headers(table, notes))
+    table = _keep(table, ~_summary_rows(table, notes))
+    table = table.without(_padding(table))
+    if len(table.columns) > 2 and _is_saved_index(table):
+        notes.add("Ignored the first column, which only numbers the rows.")
+        table = table.without(table.columns[:1])
+    for name, wanted in (options.where or {}).items():
+        table = _where(table, name, wanted, notes)
+    return table
+
+
+def counts_rows(column: Column) -> bool:
+    if column.kind is not Kind.NUMBER:
+        return False
+    values = column.loose_numbers
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _keep(table: Table, rows: NDArray[np.bool_]) -> Table:
+    if not rows.any():
+        raise CurvebreakError("The table has no rows of data. Export it again.")
+    return table if rows.all() else table.take(rows)
+
+
+def _empty_rows(table: Table) -> NDArray[np.bool_]:
+    empty = np.ones(len(table), dtype=bool)
+    for column in table.columns:
+        empty &= column.blank
+    # In a single column an empty row is a missing value, and the rest must keep their places.
+    return empty & (len(table.columns) > 1)
+
+
+def _repeated_headers(table: Table, notes: Notes) -> NDArray[np.bool_]:
+    """Files that were joined end to end, or printed in pages."""
+    repeated = np.zeros(len(table), dtype=bool)
+    for column in table.columns[:10]:
+        if column.name and column.cells.dtype.kind == "O" and column.kind in VALUES:
+            repeated = np.asarray(column.cells == column.name) & (
+                not numbers.is_number(column.name)
+            )
+            break
+    if repeated.any():
+        notes.add(f"Skipped {counted(int(repeated.sum()), 'repeat')} of the header.")
+    return repeated
+
+
+def _summary_rows(table: Table, notes: Notes) -> NDArray[np.bool_]:
+    """Rows at the foot with a word such as Total where the others have a label."""
+    summary = np.zeros(len(table), dtype=bool)
+    texts = [column for column in table.columns[:3] if column.cells.dtype.kind == "O"]
+    for row in range(len(table) - 1, max(0, len(table) - 12), -1):
+        names = [
+            cell
+            for column in texts
+            if isinstance(cell := column.cells[row], str)
+            and words.is_only(cell, "summary")
+            and not re.search(r"\d", cell)
+            and np.count_nonzero(column.cells == cell) == 1
+        ]
+        if not names:
+            break
+        summary[row] = True
+        notes.add(f"Skipped the summary row {quoted(names[0])}.")
+    return summary
+
+
+def _padding(table: Table) -> list[Column]:
+    """Empty columns without a name. Between numbers and with no header, one may be a gap."""
+    used = [place for place, column in enumerate(table.columns) if not column.blank.all()]
+    return [
+        column
+        for place, column in enumerate(table.columns)
+        if not column.name
+        and column.blank.all()
+        and (table.has_header or len(used) < 12 or not used[0] < place < used[-1])
+    ]
+
+
+def _is_saved_index(table: Table) -> bool:
+    """Whether the first column numbers the rows, beside a column that labels them better."""
+    first, others = table.columns[0], table.columns[1:]
+    is_nameless = words.plain(first.name) in ("", "index", "x", "row", "no", "#")
+    if not (table.has_header and is_nameless and first.kind is Kind.NUMBER):
+        return False
+    has_key = any(c.kind is not Kind.NUMBER or words.names_a_key(c.name) for c in others[:20])
+    values = first.loose_numbers
+    is_numbering = (
+        first.distinct == len(table) and np.nanmin(values) < 1000 and not (values % 1).any()
+    )
+    return has_key and (counts_rows(first) or (not first.name and bool(is_numbering)))
+
+
+def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:
+    column, text = table.find(name, "--where"), label_text(wanted).strip()
+    codes, levels = pd.factorize(column.texts())
+    number = numbers.to_number(text)
+    fits = [
+        words.plain(level) == words.plain(text)
+        or (number is not None and numbers.to_number(level) == number)
+        for level in levels
+    ]
+    if not any(fits):
+        raise CurvebreakError(
+            f"No row has {quoted(text)} in {column}. Give --where one of: "
+            f"{listed([quoted(level) for level in levels[:21]], 20)}."
+        )
+    rows = np.array(fits)[codes]
+    notes.add(f"Kept the {counted(int(rows.sum()), 'row')} with {quoted(text)} in {column}.")
+    return table.take(rows)

@@ -1,0 +1,222 @@
+"""Tables with a curve in each row, or in each column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import words
+from curvebreak.ingest.cells.kinds import Kind
+from curvebreak.ingest.codes import without_codes
+from curvebreak.ingest.draft import Draft
+from curvebreak.ingest.layouts import axes, labels
+from curvebreak.ingest.layouts.axes import Axis
+from curvebreak.ingest.layouts.matrix import arrange
+from curvebreak.ingest.layouts.tidying import counts_rows
+from curvebreak.ingest.notes import Notes, counted
+from curvebreak.ingest.options import Options
+from curvebreak.ingest.table import Column, Table, choices
+from curvebreak.ingest.times import calendar
+from curvebreak.ingest.times.folding import fold_times
+from curvebreak.ingest.times.parts import Parts, chosen_columns, whole_numbers
+from curvebreak.ingest.times.stamps import Stamps, read_stamps
+
+_KEYS = ("label", "identity", "position", "time")
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns of a table that hold its numbers, and the others."""
+
+    columns: list[Column]
+    axis: Axis
+    others: list[Column]
+
+
+def find_block(table: Table, parts: Parts, options: Options) -> Block:
+    keys = {*parts.values(), *chosen_columns(table, options)}
+    if options.position is not None:
+        keys.add(table.find(options.position, "--position"))
+    free = [column for column in table.columns if column not in keys]
+    numeric = [column for column in free if column.kind in (Kind.NUMBER, Kind.MISSING)]
+    plain = [column for column in numeric if not _is_aside(column, table)]
+    if table.has_header:
+        axis, places = axes.find_axis([column.name for column in numeric]) or (None, [])
+        if axis and len(axis) >= max(3 if axis.prefix else 2, len(plain) / 2):
+            # A column full of words under a month's name is an error to report, not a label.
+            whole = axes.find_axis([column.name for column in free]) if not axis.prefix else None
+            axis, places = whole or (axis, places)
+            chosen = [(free if whole else numeric)[place] for place in places]
+            return Block(chosen, axis, _rest(free, chosen))
+    elif not keys and len(plain) > 1 and (options.layout == "columns" or _counts_up(plain[0])):
+        plain = plain[1:]
+    elif keys:  # what stands before the time says whose data it is
+        first_key = min(column.number for column in keys)
+        plain = [column for column in plain if column.number > first_key] or plain
+    axis = Axis.counted(len(plain), [column.name for column in plain])
+    return Block(plain, axis, _rest(free, plain))
+
+
+def from_rows(table: Table, parts: Parts, block: Block, options: Options, notes: Notes) -> Draft:
+    values = _values(block, options, notes)
+    if (stamps := calendar_cells(parts, block.axis)) is not None:
+        notes.add("Each row holds some of the days of one year.")
+        _report_ignored(block, [], notes)
+        return fold_times(stamps, values.ravel(), options, notes)
+    names, used = labels.time_labels(parts, options, notes), []
+    if names is None:
+        used = (chosen_columns(table, options) or _label_columns(parts, block))[:1]
+        names = labels.column_labels(used[0]) if used else list(range(1, len(table) + 1))
+    first, last = block.columns[0], block.columns[-1]
+    notes.add(f"Each row is a curve, from {first} to {last}.")
+    _report_ignored(block, used, notes)
+    if block.axis.kind == "name":
+        notes.warn(
+            f"The names {choices(block.columns[:3])} are not positions, so the columns were taken "
+            "as evenly spaced points of one curve. To test one column alone, pass --value."
+        )
+    return arrange(values, names, block.axis, options, notes)
+
+
+def from_columns(table: Table, parts: Parts, block: Block, options: Options, notes: Notes) -> Draft:
+    used = position_columns(table, parts, block, options)
+    if block.axis.kind in ("name", "count") and used and used[0] in block.columns:
+        rest = block.columns[1:]
+        block = Block(rest, Axis.counted(len(rest), [c.name for c in rest]), block.others)
+    values = _values(block, options, notes).T
+    notes.add(f"Each of {counted(len(block.columns), 'column')} is a curve.")
+    _report_ignored(block, used, notes)
+    axis = _axis_down(used, parts, options, notes) if used else Axis.counted(len(table))
+    return arrange(values, _header_labels(block, options, notes), axis, options, notes)
+
+
+def position_columns(table: Table, parts: Parts, block: Block, options: Options) -> list[Column]:
+    """The columns that would give each row's position, if the curves ran down the columns."""
+    if options.position is not None:
+        return [table.find(options.position, "--position")]
+    if {"month", "day"} <= set(parts):
+        return [parts["month"], parts["day"]]
+    if parts:
+        return [next(iter(parts.values()))]
+    first = table.columns[0]
+    is_spare = first not in block.columns or block.axis.kind == "name"
+    return [first] if is_spare and (first not in block.columns or is_monotone(first)) else []
+
+
+def is_monotone(column: Column) -> bool:
+    steps = np.diff(column.loose_numbers) if column.kind is Kind.NUMBER else np.zeros(1)
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def calendar_cells(parts: Parts, axis: Axis) -> Stamps | None:
+    """The date of each cell, where rows are months and columns their days, or the reverse."""
+    if "year" not in parts or "date" in parts or ("month" in parts) == ("day" in parts):
+        return None
+    year = np.nan_to_num(whole_numbers(parts, "year"), nan=-1)[:, None]
+    if "month" in parts and axis.is_count and len(axis) == 31:
+        month = np.nan_to_num(whole_numbers(parts, "month"))[:, None]
+        return Stamps(calendar.compose(year, month, axis.positions).ravel())
+    if "day" in parts and len(axis) == 12 and (axis.kind == "month" or axis.is_count):
+        day = np.nan_to_num(whole_numbers(parts, "day"))[:, None]
+        return Stamps(calendar.compose(year, axis.positions, day).ravel())
+    return None
+
+
+def _is_aside(column: Column, table: Table) -> bool:
+    if not column.name:
+        return table.has_header
+    if any(map(str.isdigit, column.name)):
+        return words.has_role(column.name, "summary", "flag")
+    return words.has_role(column.name, "summary", "flag", *_KEYS)
+
+
+def _counts_up(column: Column) -> bool:
+    return len(column.cells) > 4 and (
+        counts_rows(column) or set(np.diff(column.loose_numbers)) == {1}
+    )
+
+
+def _rest(columns: Sequence[Column], taken: Sequence[Column]) -> list[Column]:
+    gone = set(taken)
+    return [column for column in columns if column not in gone]
+
+
+def _values(block: Block, options: Options, notes: Notes) -> Floats:
+    if not block.columns:
+        raise CurvebreakError(
+            f"None of the columns holds the points of a curve: {choices(block.others)}. "
+            "Name the column of values with --value."
+        )
+    missing = options.missing_texts
+    matrix = np.column_stack([column.numbers(missing, notes) for column in block.columns])
+    return without_codes(matrix, options, notes)
+
+
+def _label_columns(parts: Parts, block: Block) -> list[Column]:
+    """The columns that could label the rows, best first."""
+    columns = [
+        column
+        for column in (*parts.values(), *block.others)
+        if column.kind is not Kind.MISSING
+        and not words.has_role(column.name, "summary", "flag")
+        and (
+            column.number < block.columns[0].number
+            or words.names_a_key(column.name)
+            or column.kind is not Kind.NUMBER
+        )
+    ]
+    return sorted(columns, key=lambda column: (-column.distinct, column.number))
+
+
+def _report_ignored(block: Block, used: Sequence[Column], notes: Notes) -> None:
+    ignored = _rest(block.others, used)
+    if ignored:
+        notes.add(f"Ignored {counted(len(ignored), 'other column')}: {choices(ignored)}.")
+    for column in ignored:
+        is_among = block.columns[0].number < column.number < block.columns[-1].number
+        if (
+            is_among
+            and column.kind is Kind.NUMBER
+            and not words.has_role(column.name, "summary", "flag")
+        ):
+            notes.warn(f"The name of {column} does not fit those around it, so it was left out.")
+            break
+
+
+def _axis_down(columns: Sequence[Column], parts: Parts, options: Options, notes: Notes) -> Axis:
+    column = columns[-1]
+    if len(columns) == 2 or column is parts.get("date"):
+        if len(columns) == 2:
+            month, day = (np.nan_to_num(whole_numbers(parts, part)) for part in ("month", "day"))
+            dates = calendar.compose(2000, month, day)
+        else:
+            dates = read_stamps(column, options, notes).times
+        if np.isnat(dates).any():
+            raise column.refuse(int(np.isnat(dates).argmax()), "is no day of the year. Correct it.")
+        names = [f"{words.MONTHS[date.month - 1]} {date.day}" for date in dates.tolist()]
+    elif column.kind is Kind.NUMBER:
+        title = None if column in parts.values() else column.name or None
+        return Axis("number", axes.positions_in(column), column.texts().tolist(), title)
+    else:
+        names = column.texts().tolist()
+    return axes.axis_of(names)
+
+
+def _header_labels(block: Block, options: Options, notes: Notes) -> list[Any]:
+    axis = block.axis
+    if axis.kind == "date":
+        places = np.array([column.number for column in block.columns])
+        header = replace(
+            block.columns[0],
+            name="header",
+            cells=np.array(axis.names, dtype=object),
+            lines=places,
+            line_word="column",
+        )
+        return labels.dates_as_labels(read_stamps(header, options, notes).times)
+    if axis.kind == "count" or axis.is_years or (axis.kind == "number" and not axis.prefix):
+        return labels.numbers_as_labels(axis.positions)
+    return list(axis.names)

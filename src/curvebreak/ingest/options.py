@@ -1,0 +1,103 @@
+"""The options of reading and folding, checked once at the entrance."""
+
+import datetime as dt
+import zoneinfo
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from curvebreak.curves import PERIODS
+from curvebreak.errors import CurvebreakError, one_of, whole_number
+
+Key = str | int  # a name, or a place counted from 1
+Limit = str | float | dt.date
+
+_CHOICES = {
+    "layout": ("rows", "columns", "long"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "stamps": ("start", "end"),
+}
+_LEAST = {"header": 0, "max_gap": 0, "points": 2}
+
+
+@dataclass(frozen=True)
+class Options:
+    """See ``curvebreak.read`` for the meaning of each."""
+
+    time: Key | Iterable[Key] | None = None
+    value: Key | None = None
+    position: Key | None = None
+    where: Mapping[str, object] | None = None
+    layout: str | None = None
+    sheet: Key | None = None
+    header: int | None = None
+    na: str | float | Iterable[str | float] | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    stamps: str | None = None
+    period: str | int | None = None
+    start: Key | None = None
+    since: Limit | None = None
+    until: Limit | None = None
+    max_gap: int | None = None
+    points: int | None = None
+    log: bool = False
+    adjust: str | Iterable[str] | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) is not None:
+                one_of(name, getattr(self, name), choices)
+        for name, least in _LEAST.items():
+            if getattr(self, name) is not None:
+                whole_number(name, getattr(self, name), least)
+        if self.period is not None and self.period not in PERIODS and (self.count or 0) < 2:
+            raise CurvebreakError(
+                f"period is {self.period!r}. Choose one of: {', '.join(PERIODS)}, or give the "
+                "count of samples in a curve (2 or more)."
+            )
+        if self.where is not None and not isinstance(self.where, Mapping):
+            raise CurvebreakError(f"where is {self.where!r}. Give it as {{'station': 'north'}}.")
+        if self.timezone is not None:
+            _require_zone(self.timezone)
+        # An iterator would be used up by its first reader.
+        vars(self).update(na=several(self.na))
+
+    @property
+    def count(self) -> int | None:
+        """The period, if it is a count of samples."""
+        return int(str(self.period)) if str(self.period).isdecimal() else None
+
+    @property
+    def missing_texts(self) -> frozenset[str]:
+        return frozenset(str(code).strip().casefold() for code in several(self.na))
+
+    @property
+    def missing_numbers(self) -> list[float]:
+        numbers = []
+        for code in self.missing_texts:
+            try:
+                numbers.append(float(code.replace(",", ".")))
+            except ValueError:
+                continue
+        return numbers
+
+
+def several(given: Any) -> tuple[Any, ...]:
+    """An option that takes nothing, one item or many, as a tuple."""
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str | Real) else tuple(given)
+
+
+def _require_zone(name: str) -> None:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, TypeError, OSError):
+        raise CurvebreakError(
+            f"timezone is {name!r}, which is not a known zone. Give a name such as Europe/Paris."
+        ) from None

@@ -1,0 +1,145 @@
+"""Get the bytes of a file or a stream, unpack them, and tell their format by their content."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest import limits
+from curvebreak.ingest.notes import Notes, listed, quoted
+from curvebreak.ingest.options import Key
+
+_SIGNATURES: dict[bytes | tuple[bytes, ...], str] = {
+    b"\x93NUMPY": "npy",
+    b"PAR1": "parquet",
+    (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "netcdf",
+    b"\xd0\xcf\x11\xe0": "workbook",
+    (b"PK\x03\x04", b"PK\x05\x06"): "zip",
+    b"\x1f\x8b": "gzip",
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): "bzip2",
+    b"\xfd7zXZ": "xz",
+}
+_OPENERS: dict[str, Callable[[IO[bytes]], Any]] = {
+    "gzip": gzip.open,
+    "bzip2": bz2.open,
+    "xz": lzma.open,
+}
+_READ_IN_PLACE = ("npy", "netcdf", "parquet")
+_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_MOST_LAYERS = 3
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content: its bytes, or its path where the format can be read in part."""
+
+    name: str
+    format: str
+    content: bytes | Path
+
+    def opened(self) -> Path | io.BytesIO:
+        return self.content if isinstance(self.content, Path) else io.BytesIO(self.content)
+
+    def damaged(self, cause: object) -> CurvebreakError:
+        return CurvebreakError(
+            f"{self.name} looks like a {self.format} file, but is damaged or cut off ({cause}). "
+            "Download or save it again."
+        )
+
+
+def open_source(given: Any, member: Key | None, notes: Notes) -> Source:
+    """The innermost file of a path or a stream. ``member`` chooses among the files of a zip."""
+    if isinstance(given, str | os.PathLike):
+        source = _from_path(Path(given).expanduser())
+    else:
+        source = _from_stream(given, "The input")
+    for _ in range(_MOST_LAYERS + 1):
+        try:
+            if source.format in _OPENERS:
+                source = _from_stream(_OPENERS[source.format](_stream(source)), source.name)
+            elif source.format == "zip":
+                source = _from_zip(source, member, notes)
+            else:
+                return source
+        except _DAMAGE as error:
+            raise source.damaged(error) from None
+    raise CurvebreakError(f"{source.name} is an archive within archives. Unpack it first.")
+
+
+def choose_part(names: Sequence[str], wanted: Key | None, what: str) -> str:
+    """The sheet or the archived file that ``--sheet`` names, or the only one."""
+    if wanted is None and len(names) == 1:
+        return names[0]
+    key = str(wanted).strip().casefold()
+    for name in names:
+        if wanted is not None and key == name.strip().casefold():
+            return name
+    if key.isdecimal() and 1 <= int(key) <= len(names):
+        return names[int(key) - 1]
+    problem = f"There are several {what}s" if wanted is None else f"No {what} is called {wanted!r}"
+    raise CurvebreakError(
+        f"{problem}. Choose with --sheet from: {listed([quoted(name) for name in names], 30)}."
+    )
+
+
+def _from_path(path: Path) -> Source:
+    try:
+        with path.open("rb") as file:
+            if path.is_file():
+                if (format_ := _format_of(file.peek(16))) in _READ_IN_PLACE:
+                    return Source(str(path), format_, path)
+                limits.require_bytes(path.stat().st_size, str(path))
+            return _from_stream(file, str(path))
+    except OSError as error:
+        raise CurvebreakError(
+            f"Cannot read {path}: {error.strerror or error}. Give the path of a data file."
+        ) from None
+
+
+def _from_stream(stream: IO[Any], name: str) -> Source:
+    gathered = io.BytesIO()
+    while block := stream.read(1 << 22):
+        gathered.write(block.encode(errors="replace") if isinstance(block, str) else block)
+        limits.require_bytes(gathered.tell(), name)
+    if not (content := gathered.getvalue()):
+        raise CurvebreakError(f"{name} is empty. Export or download it again.")
+    if content[257:262] == b"ustar":
+        raise CurvebreakError(f"{name} is a tar archive. Unpack it, and give one of its files.")
+    return Source(name, _format_of(content), content)
+
+
+def _from_zip(source: Source, member: Key | None, notes: Notes) -> Source:
+    with zipfile.ZipFile(_stream(source)) as archive:
+        names = [name for name in archive.namelist() if not _is_clutter(name)]
+        if {"[Content_Types].xml", "content.xml"} & set(names):
+            limits.require_bytes(sum(part.file_size for part in archive.infolist()), source.name)
+            return replace(source, format="workbook")
+        if not names:
+            raise CurvebreakError(f"{source.name} is an empty archive. Download it again.")
+        # With one file inside, --sheet is left for the workbook that it may be.
+        name = choose_part(names, member if len(names) > 1 else None, "archived file")
+        limits.require_bytes(archive.getinfo(name).file_size, name)
+        notes.add(f"Read {quoted(name)} from the archive.")
+        with archive.open(name) as file:
+            return _from_stream(file, name)
+
+
+def _stream(source: Source) -> io.BytesIO:
+    assert isinstance(source.content, bytes)
+    return io.BytesIO(source.content)
+
+
+def _is_clutter(name: str) -> bool:
+    return name.endswith("/") or PurePosixPath(name).name.startswith(".")
+
+
+def _format_of(content: bytes) -> str:
+    return next((name for mark, name in _SIGNATURES.items() if content.startswith(mark)), "text")

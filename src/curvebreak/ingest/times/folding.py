@@ -1,0 +1,188 @@
+"""Cut a series with times into curves."""
+
+import numpy as np
+import pandas as pd
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest import limits
+from curvebreak.ingest.cells.words import MONTHS
+from curvebreak.ingest.draft import Draft
+from curvebreak.ingest.notes import Notes, counted
+from curvebreak.ingest.options import Options
+from curvebreak.ingest.times import calendar, periods, window
+from curvebreak.ingest.times.calendar import DAY, HOUR, MINUTE, time_text
+from curvebreak.ingest.times.spacing import Spacing, find_spacing
+from curvebreak.ingest.times.stamps import Stamps
+
+_MOST_DISAGREEMENT = 0.3  # the share of times with differing values, past which it is no accident
+
+
+def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -> Draft:
+    ticks, offsets, values = _in_order(stamps, values, notes)
+    spacing = find_spacing(ticks)
+    ending = _is_ending(stamps, ticks, spacing, options, notes)
+    if ending:
+        ticks = ticks - min(spacing.step, DAY)
+    if options.timezone or offsets is not None:
+        ticks = _in_zone(ticks, offsets, options.timezone, notes)
+        order = np.argsort(ticks, kind="stable")
+        ticks, values = ticks[order], values[order]
+    period = str(options.period or periods.infer_period(ticks, spacing))
+    first_month = periods.start_month(options.start) if period == "year" else 1
+    if options.since is not None or options.until is not None:
+        kept = window.times_within(ticks, options, notes, first_month)
+        ticks, values = ticks[kept], values[kept]
+        spacing = find_spacing(ticks)
+    _require_modest_span(ticks, spacing, period, notes)
+    ticks, values = _merge_repeats(ticks, values, ending * spacing.step, notes)
+
+    placement = periods.place(ticks, spacing, period, options.start, ending)
+    width = len(placement.grid)
+    notes.add(f"Folded by {period} into curves of {width:,} points, one every {spacing}.")
+    if first_month > 1:
+        notes.add(
+            f"Years start in {MONTHS[first_month - 1]}, and are named for the year they end in."
+        )
+    cells = placement.cells
+    if placement.is_leap_day is not None and placement.is_leap_day.any():
+        if count := int((placement.is_leap_day & ~np.isnan(values)).sum()):
+            notes.add(f"Removed 29 February ({counted(count, 'value')}).")
+        cells, values = cells[~placement.is_leap_day], values[~placement.is_leap_day]
+    slots, matrix = _gather(cells, values, width, notes)
+    labels = periods.labels_of(slots, period, placement)
+    return Draft(
+        matrix, placement.grid, labels, slots, period, placement.grid_name, placement.grid_labels
+    )
+
+
+def fold_count(values: Floats, count: int, notes: Notes) -> Draft:
+    if count > len(values):
+        raise CurvebreakError(
+            f"--period is {count:,}, but there are only {len(values):,} values. Give a smaller one."
+        )
+    padded = np.append(values, np.full(-len(values) % count, np.nan)).reshape(-1, count)
+    notes.add(f"Cut the values into curves of {count:,} points.")
+    slots = np.arange(len(padded))
+    return Draft(padded, np.arange(1.0, count + 1), (slots + 1).tolist(), slots, is_unbroken=True)
+
+
+def _in_order(
+    stamps: Stamps, values: Floats, notes: Notes
+) -> tuple[Integers, Floats | None, Floats]:
+    ticks, offsets, timeless = stamps.times.view(np.int64), stamps.offsets, np.isnat(stamps.times)
+    if timeless.all():
+        raise CurvebreakError("No row has a time. Name the column of times with --time.")
+    if lost := int((timeless & ~np.isnan(values)).sum()):
+        notes.warn(
+            f"Left out {counted(lost, 'value')} with no time, or a date that does not exist."
+        )
+    if timeless.any() or (ticks[1:] < ticks[:-1]).any():
+        rows = np.flatnonzero(~timeless)
+        rows = rows[np.argsort(ticks[rows], kind="stable")]
+        if (np.diff(rows) < 0).any():
+            notes.add("Sorted the rows by time.")
+        return ticks[rows], None if offsets is None else offsets[rows], values[rows]
+    return ticks, offsets, values
+
+
+def _is_ending(
+    stamps: Stamps, ticks: Integers, spacing: Spacing, options: Options, notes: Notes
+) -> bool:
+    if options.stamps is not None:
+        return options.stamps == "end"
+    runs_to_midnight = ticks[0] % DAY == spacing.step and ticks[-1] % DAY == 0
+    if spacing.step < DAY and (stamps.ending or runs_to_midnight):
+        notes.add(
+            "Took each stamp as the end of its interval, so midnight closes the day before. "
+            "If not, pass --stamps start."
+        )
+        return True
+    return False
+
+
+def _in_zone(ticks: Integers, offsets: Floats | None, zone: str | None, notes: Notes) -> Integers:
+    if zone is None:
+        assert offsets is not None
+        if np.nanmax(offsets) - np.nanmin(offsets) > 60:
+            raise CurvebreakError(
+                "The stamps have offsets from UTC that differ by more than a clock change. Name "
+                "the zone whose days you want with --timezone."
+            )
+        notes.add("Used the clock times as written; --timezone converts them to another zone.")
+        return ticks
+    if offsets is None or np.isnan(offsets).any():
+        notes.add("Took stamps that have no offset as UTC.")
+    if offsets is not None:
+        ticks = ticks - np.nan_to_num(offsets).astype(np.int64) * MINUTE
+    notes.add(f"Converted the times to {zone}.")
+    local = pd.DatetimeIndex(ticks.view("datetime64[us]"), tz="UTC").tz_convert(zone)
+    return local.tz_localize(None).to_numpy("datetime64[us]").view(np.int64)
+
+
+def _require_modest_span(ticks: Integers, spacing: Spacing, period: str, notes: Notes) -> None:
+    span, first, last = int(ticks[-1] - ticks[0]), time_text(ticks[0]), time_text(ticks[-1])
+    remedy = "If a date is mistyped, correct it, or leave it out with --from and --to."
+    one_curve = {"day": 1, "week": 7, "year": 365}[period] * DAY
+    limits.require_cells(
+        (span + one_curve) // spacing.step,
+        f"One value every {spacing} from {first} to {last}",
+        remedy,
+    )
+    steps = np.diff(ticks)
+    widest = int(steps.argmax())
+    if steps[widest] > span / 2 and min(widest + 1, len(steps) - widest) < len(ticks) / 20:
+        before, following = time_text(ticks[widest]), time_text(ticks[widest + 1])
+        notes.warn(f"The times jump from {before} to {following}. {remedy}")
+
+
+def _merge_repeats(
+    ticks: Integers, values: Floats, shift: int, notes: Notes
+) -> tuple[Integers, Floats]:
+    starts = np.flatnonzero(np.append(True, ticks[1:] != ticks[:-1]))
+    if len(starts) == len(ticks):
+        return ticks, values
+    low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+    differ, repeats, ticks = high > low, len(ticks) - len(starts), ticks[starts]
+    if not differ.any():
+        notes.add(f"Dropped {counted(repeats, 'row')} that repeated a time and its value.")
+        return ticks, low
+    first = int(differ.argmax())
+    example = f"{time_text(ticks[first] + shift)} has {low[first]:g} and {high[first]:g}"
+    if differ.mean() > _MOST_DISAGREEMENT:
+        raise CurvebreakError(
+            f"{counted(int(differ.sum()), 'time')} have several different values ({example}). If "
+            "the table holds several series, choose one with --where COLUMN=VALUE; if more "
+            "columns tell the time, name them all with --time."
+        )
+    tell, cause = (
+        (notes.add, ", as when clocks go back")
+        if _at_clock_change(ticks[differ])
+        else (notes.warn, "")
+    )
+    tell(
+        f"Averaged {counted(repeats, 'repeated stamp')}{cause}; the values disagree at "
+        f"{counted(int(differ.sum()), 'time')} ({example})."
+    )
+    counts = np.add.reduceat(~np.isnan(values), starts, dtype=np.int64)
+    means = np.add.reduceat(np.nan_to_num(values), starts) / np.maximum(counts, 1)
+    return ticks, np.where(differ, means, low)
+
+
+def _at_clock_change(ticks: Integers) -> bool:
+    """Whether all are in the small hours of a Sunday in spring or autumn."""
+    is_sunday_night = (ticks // DAY % 7 == 3) & (ticks % DAY <= 4 * HOUR)
+    return bool((is_sunday_night & np.isin(calendar.decompose(ticks)[1], (3, 4, 9, 10, 11))).all())
+
+
+def _gather(cells: Integers, values: Floats, width: int, notes: Notes) -> tuple[Integers, Floats]:
+    """A row for each slot that has a stamp. Values that share a cell are averaged."""
+    rows, slots = pd.factorize(cells // width, sort=True)
+    known = ~np.isnan(values)
+    places, size = (rows * width + cells % width)[known], len(slots) * width
+    counts = np.bincount(places, minlength=size)
+    if shared := int(counts[counts > 1].sum()):
+        notes.add(f"Averaged {counted(shared, 'value')} that fell on the same points of the grid.")
+    sums = np.bincount(places, values[known], minlength=size)
+    means = np.divide(sums, counts, out=np.full(size, np.nan), where=counts > 0)
+    return slots, means.reshape(-1, width)
