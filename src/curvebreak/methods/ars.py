@@ -76,4 +76,4 @@ def _long_run_eigenvalues(scores: Floats, bandwidth: int) -> Floats:
     return positive_part(covariance / len(scores))[0]
 
 
-METHOD = Method("ars", "Aue, Rice and Sönmez's fully functional CUSUM test", ARS, test, search, 0.2)
+METHOD = Method("ars", "Aue, Rice and Sönmez's fully functional CUSUM test", ARS, test, search, 0.3)

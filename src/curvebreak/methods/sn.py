@@ -62,5 +62,5 @@ METHOD = Method(
     SN,
     test,
     partial(binary_segmentation, test),
-    0.5,
+    0.3,
 )

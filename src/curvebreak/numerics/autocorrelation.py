@@ -17,7 +17,7 @@ from curvebreak.numerics.bases import Projection
 from curvebreak.numerics.components import fewest_coordinates
 
 _Reals = NDArray[np.floating[Any]]
-_CACHED_CELLS = 1 << 17
+_CACHED_CELLS = 1 << 15
 _ROUNDING = 1e-12
 
 
@@ -124,7 +124,7 @@ def _inverse_norms(squares: Floats, unpaired: Integers) -> Floats:
 
 def _lagged_sums(product: Any, rows: _Reals, orders: Integers, lags: int) -> Floats:
     """Sum a product of rows and their successors, over a stretch that stays in cache at a time."""
-    stretch = max(4 * lags, _CACHED_CELLS // (len(orders) * rows.shape[1]))
+    stretch = max(25 * lags, _CACHED_CELLS // rows.shape[1])
     total = np.zeros(())
     for first in range(lags, orders.shape[1] - lags, stretch):
         tile = rows.take(orders[:, first : first + stretch + lags], axis=0)
