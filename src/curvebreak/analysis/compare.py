@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from curvebreak.analysis.detect import detect
+from curvebreak.analysis.drawable import Drawable
 from curvebreak.analysis.inputs import Progress, Seed, root_seed
 from curvebreak.analysis.records import Record, document
 from curvebreak.analysis.results import Detection
@@ -15,7 +16,7 @@ from curvebreak.numerics.bases import BasisOption
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Drawable):
     """The answer to "do the methods agree?".
 
     Attributes:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from curvebreak.analysis.drawable import Drawable
 from curvebreak.analysis.records import data_summary, document
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves
@@ -63,7 +64,7 @@ class Decomposition:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnosis:
+class Diagnosis(Drawable):
     """The answer to "what is left once these changes are taken out, and what were they made of?".
 
     Attributes:

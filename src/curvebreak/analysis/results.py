@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any
 
+from curvebreak.analysis.drawable import Drawable
 from curvebreak.analysis.records import data_summary, document
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 from curvebreak.methods.protocol import Scan
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +57,7 @@ class Change:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Result:
+class _Result(Drawable):
     """What both results hold.
 
     Attributes:
@@ -88,16 +85,6 @@ class _Result:
         from curvebreak.present.html import result_html
 
         return result_html(self)
-
-    @overload
-    def plot(self, ax: None = None) -> "Figure": ...
-    @overload
-    def plot(self, ax: "Axes") -> "Axes": ...
-    def plot(self: Any, ax: "Axes | None" = None) -> "Figure | Axes":
-        """Draw the overview on a new figure, or its first panel, the curves, on ``ax``."""
-        from curvebreak.present.figures import overview, shapes
-
-        return overview.overview(self) if ax is None else shapes.curves(self, ax)
 
     def _document(self, kind: str, **fields: Any) -> dict[str, Any]:
         return document(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.analysis.detect import detect, run_test
+from curvebreak.analysis.drawable import Drawable
 from curvebreak.analysis.inputs import (
     FEWEST_CURVES,
     Problem,
@@ -56,7 +57,7 @@ class Windows:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stability:
+class Stability(Drawable):
     """The answer to "would a shorter record have shown the same?".
 
     Attributes:

@@ -16,6 +16,7 @@ from curvebreak.cli.inspect import inspect
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
 from curvebreak.cli.report import report
 from curvebreak.cli.rolling import rolling
+from curvebreak.cli.screen import screen
 from curvebreak.cli.segment import segment
 from curvebreak.cli.study import study
 from curvebreak.cli.terminal import tell, tolerate_any_encoding
@@ -28,6 +29,7 @@ COMMANDS: list[Callable[..., None]] = [
     diagnose,
     rolling,
     inspect,
+    screen,
     study,
     demo,
 ]

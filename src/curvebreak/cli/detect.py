@@ -27,8 +27,8 @@ def detect(
     """
     output.check(file)
     every = method.method.lower() == "all"
-    if every and (output.plot or output.csv):
-        raise CurvebreakError("--plot and --csv show one method. Name one, in place of all.")
+    if every and output.csv:
+        raise CurvebreakError("--csv lists one method's change. Name one, in place of all.")
     keywords = _every_method(method) if every else method.keywords()
     curves = load(file, reading)
     run = cb.compare if every else cb.detect

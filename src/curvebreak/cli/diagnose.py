@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.terminal import show
-from curvebreak.cli.testing import BasisOptions, Json, Seed, Workers, numbers
+from curvebreak.cli.testing import BasisOptions, Seed, Workers, numbers
 
 _CHANGES = typer.Option(
     help="The count of curves before each change, such as 32,50; or none.",
@@ -21,13 +21,13 @@ def diagnose(
     file: File,
     basis: BasisOptions,
     reading: ReadOptions,
+    output: OutputOptions,
     changes: Annotated[str | None, _CHANGES] = None,
     lags: Annotated[int, typer.Option(help="The longest lag to look at.")] = 10,
     alpha: Annotated[float, typer.Option(help="The level of the verdict and the bands.")] = 0.05,
     n_resamples: Annotated[int, typer.Option(help="Random orderings behind a p-value.")] = 4999,
     seed: Seed = 0,
     workers: Workers = None,
-    as_json: Json = False,
 ) -> None:
     """Check the residuals for serial dependence, and decompose each change.
 
@@ -35,6 +35,7 @@ def diagnose(
       curvebreak diagnose temperatures.csv
       curvebreak diagnose temperatures.csv --changes 32 --lags 5
     """
+    output.check(file)
     indices = None
     if changes is not None:
         indices = () if changes.lower() == "none" else numbers("--changes", changes, int)
@@ -50,4 +51,4 @@ def diagnose(
         workers=workers,
         progress=sys.stderr.isatty(),
     )
-    show(diagnosis, as_json)
+    output.deliver(diagnosis)

@@ -69,9 +69,14 @@ class ChangeOutputOptions(OutputOptions):
         super()._print(answer)
 
 
+def draw_offscreen() -> None:
+    """Call before importing Matplotlib, which would fail on a backend that a notebook has set."""
+    os.environ["MPLBACKEND"] = "agg"
+
+
 def save_plot(answer: Any, path: Path) -> None:
     """Save what ``answer.plot()`` draws."""
-    os.environ["MPLBACKEND"] = "agg"  # whatever the shell has set, no window is wanted
+    draw_offscreen()
     from matplotlib import pyplot
 
     figure = answer.plot().figure

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.terminal import show
-from curvebreak.cli.testing import BasisOptions, Json, MethodOptions, numbers
+from curvebreak.cli.testing import BasisOptions, MethodOptions, numbers
 
 _WINDOW = typer.Option(help="Curves in a window; or several, such as 90,100.", metavar="LENGTHS")
 _EACH = typer.Option("--each", metavar="", help="List every window too. --json always does.")
@@ -19,9 +19,9 @@ def rolling(
     method: MethodOptions,
     basis: BasisOptions,
     reading: ReadOptions,
+    output: OutputOptions,
     step: Annotated[int, typer.Option(help="Curves that the window moves at a time.")] = 1,
     each: Annotated[bool, _EACH] = False,
-    as_json: Json = False,
 ) -> None:
     """Repeat the test in a sliding window, to see how stable its answer is.
 
@@ -31,11 +31,12 @@ def rolling(
     """
     from curvebreak.present.stability_text import window_list
 
+    output.check(file)
     lengths, keywords = numbers("--window", window, int), method.keywords()
     curves = load(file, reading)
     stability = cb.rolling(
         curves, lengths, step=step, basis=basis.for_grid(curves.grid), **keywords
     )
-    if each and not as_json:
+    if each and not output.as_json:
         print(window_list(stability), end="\n\n")
-    show(stability, as_json)
+    output.deliver(stability)

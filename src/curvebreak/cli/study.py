@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 import curvebreak as cb
-from curvebreak.cli.terminal import show, tell
-from curvebreak.cli.testing import Json, Seed, Workers
+from curvebreak.cli.outputs import OutputOptions
+from curvebreak.cli.terminal import tell
+from curvebreak.cli.testing import Seed, Workers
 
 
 class Name(StrEnum):
@@ -24,6 +25,7 @@ def study(
         Name,
         typer.Argument(help="False alarms, power, the dating of one change, or finding two."),
     ],
+    output: OutputOptions,
     quick: Annotated[
         bool, typer.Option("--quick", help="A first look: 10 replications of 199 draws.")
     ] = False,
@@ -47,9 +49,14 @@ def study(
     ] = None,
     seed: Seed = 0,
     workers: Workers = None,
-    as_json: Json = False,
 ) -> None:
-    """Rerun one of the paper's simulation studies."""
+    """Rerun one of the paper's simulation studies.
+
+    Examples:
+      curvebreak study size --quick
+      curvebreak study power --checkpoint power.jsonl --plot power.pdf
+    """
+    output.check(*filter(None, [checkpoint]))
     if not quick and checkpoint is None and replications is None:
         tell("This is a long run. --checkpoint FILE lets it resume, and --quick shortens it.")
     result = cb.run_study(
@@ -64,4 +71,4 @@ def study(
         client=scheduler,
         progress=sys.stderr.isatty(),
     )
-    show(result, as_json)
+    output.deliver(result)

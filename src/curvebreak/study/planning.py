@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from curvebreak.analysis.drawable import Drawable
 from curvebreak.analysis.inputs import FEWEST_CURVES, Progress, Seed, plan_simulation, reporter
 from curvebreak.analysis.records import Record, document
 from curvebreak.arrays import Floats, read_only
@@ -43,7 +44,7 @@ class PowerCurve:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Power:
+class Power(Drawable):
     """What RHT can be expected to find, by the paper's large-sample theory.
 
     Under 500 curves the theory can be far too hopeful. There ``power``, ``curves_needed`` and

@@ -8,6 +8,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, Literal
 
 from curvebreak._version import __version__
+from curvebreak.analysis.drawable import Drawable
 from curvebreak.analysis.engines import run_tasks
 from curvebreak.analysis.inputs import Progress, Seed, reporter, root_seed, worker_count
 from curvebreak.analysis.journal import Journal, open_journal, stored_settings
@@ -30,7 +31,7 @@ _Outcomes = dict[tuple[str, str], dict[int, Any]]  # by cell name and method, th
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Drawable):
     """The figures of a simulation study.
 
     Attributes:

@@ -1,11 +1,13 @@
 """Figures against time: departures, levels and the evidence for a change."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import Bbox, TransformedBbox, offset_copy
 
 from curvebreak.analysis.results import Detection
 from curvebreak.arrays import Floats, Integers, chunks
@@ -16,14 +18,16 @@ from curvebreak.present.figures.scales import Timeline, label_positions, label_v
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.text import boundary, confidence
 
-_MOST_TIMES, _MOST_POSITIONS = 300, 100  # cells of the heat map
+_MOST_TIMES, _MOST_POSITIONS = 300, 60  # cells of the heat map
 _FEW_CHANGES = 10
+_LANE = 5  # points between rows of intervals
+_BAR: dict[str, Any] = {"color": style.INK, "linewidth": 1.1, "marker": "o", "markersize": 3.5}
 
 
 def departures(source: Result | Curves, ax: Axes | None = None) -> Axes:
     """A heat map of each value less the overall mean curve, with the changes and their intervals.
 
-    Past 300 curves or 100 points, each cell is an average of neighbours. Holes are grey.
+    Past 300 curves or 60 points, each cell is an average of neighbours. Holes are grey.
     """
     shown, ax = findings(source), style.canvas(ax)
     data, time = shown.curves, timeline(shown.curves)
@@ -52,14 +56,14 @@ def departures(source: Result | Curves, ax: Axes | None = None) -> Axes:
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02, aspect=28, extend="both")
     label_values(bar.ax.yaxis, "Departure from the mean", data.unit)
     label_positions(ax.yaxis, data)
-    entries = _mark_changes(ax, shown, time, on_image=True)
+    entries: Entries = []
     if np.isnan(cells).any():
         entries.append((Patch(color=style.PALE), "No data"))
     if curves_each * points_each > 1:
         parts = {"curves": curves_each, "points": points_each}
         block = " × ".join(f"{count:,} {name}" for name, count in parts.items() if count > 1)
         entries.append((Patch(facecolor="none", edgecolor=style.GREY), f"Means of {block}"))
-    return _finish(ax, time, entries)
+    return _finish(ax, shown, time, entries)
 
 
 def levels(source: Result | Curves, ax: Axes | None = None) -> Axes:
@@ -88,19 +92,19 @@ def levels(source: Result | Curves, ax: Axes | None = None) -> Axes:
     entries: Entries = [
         (Line2D([], [], ls="none", marker="o", ms=3, color=dots.get_color()), "One curve"),
         (steps, "Segment mean" if shown.changes else "Mean"),
-        *_mark_changes(ax, shown, time),
     ]
     if wild := list(shown.outliers):
         (crosses,) = ax.plot(time.places[wild], averages[wild], "x", color=style.ORANGE)
         entries.append((crosses, "Outlier"))
     label_values(ax.yaxis, f"Average {data.name or 'of the curve'}", data.unit)
-    return _finish(ax, time, entries)
+    return _finish(ax, shown, time, entries)
 
 
 def scan(result: Detection, ax: Axes | None = None) -> Axes:
     """The test statistic at every split, with the height that its peak needs.
 
-    The heavy path is the one that dated the change.
+    The heavy path is the one that the test chose. "adaptive" fits the date afterwards, so its
+    change can lie off the peak.
     """
     require(result, Detection)
     ax, time, evidence = style.canvas(ax), timeline(result.curves), result.scan
@@ -117,47 +121,37 @@ def scan(result: Detection, ax: Axes | None = None) -> Axes:
             ax.axhline(height, color=colour, linestyle="--", linewidth=0.9)
         name = f"{100 * result.settings['alpha']:g}% critical value{'' if common else 's'}"
         entries.append((Line2D([], [], color=style.INK, linestyle="--", linewidth=0.9), name))
-    entries += _mark_changes(ax, findings(result), time)
     ax.set_ylabel("Test statistic")
-    return _finish(ax, time, entries)
+    return _finish(ax, findings(result), time, entries)
 
 
-def _mark_changes(ax: Axes, shown: Findings, time: Timeline, on_image: bool = False) -> Entries:
-    """A line at each change, and near its top a bar that spans the date's interval."""
-    if not shown.changes:
-        return []
-    few = len(shown.changes) <= _FEW_CHANGES
+def _finish(ax: Axes, shown: Findings, time: Timeline, entries: Entries) -> Axes:
+    """Mark the changes, and write the time axis and the key."""
+    stroke = {"linewidth": 0.4} if len(shown.changes) > _FEW_CHANGES else style.halo(1.1)
     lanes = min(3, len(shown.changes))  # neighbouring intervals may overlap
-    width = 1.1 if few else 0.5
-    stroke = style.halo(width) if on_image and few else {"linewidth": width}
-    if not on_image:
-        bottom, top = ax.get_ylim()
-        ax.set_ylim(bottom, top + 0.055 * lanes * (top - bottom))
     for number, change in enumerate(shown.changes):
-        ax.axvline(time.between(change.index), color=style.INK, zorder=3, **stroke)
-        ends = time.between(change.interval)
-        if np.ptp(ends) > 0.004 * np.ptp(time.limits):  # or it would hide behind the line
-            ax.plot(
-                ends,
-                [0.96 - 0.045 * (number % lanes)] * 2,
-                transform=ax.get_xaxis_transform(),
-                color=style.INK,
-                marker="|" if few else "",
-                zorder=4,
-                **(style.halo(1.3) if on_image else {"linewidth": 1.3}),
-            )
-    single = f"Change at {style.literal(boundary(shown.changes[0]))}"
-    line = Line2D([], [], color=style.INK, linestyle="none", marker="|", markersize=9, mew=1.1)
-    return [
-        (line, single if len(shown.changes) == 1 else "Change"),
-        (Line2D([], [], color=style.INK, linewidth=1.3), f"{confidence(shown.alpha)} interval"),
-    ]
-
-
-def _finish(ax: Axes, time: Timeline, entries: Entries) -> Axes:
+        place = time.between(change.index)
+        ax.axvline(place, color=style.INK, zorder=3, **stroke)
+        # Above the axes, an interval hides no data.
+        raised = offset_copy(
+            ax.get_xaxis_transform(),
+            ax.figure.figure,
+            y=_LANE * (1 + number % lanes),
+            units="points",
+        )
+        low, high = time.between(change.interval)
+        bar = Line2D([low, place, high], [1, 1, 1], markevery=[1], transform=raised, **_BAR)
+        ax.add_artist(bar).set_clip_box(
+            TransformedBbox(Bbox.from_extents(0, 1, 1, 2), ax.transAxes)
+        )
+    if shown.changes:
+        date = style.literal(boundary(shown.changes[0]))
+        name = "Changes" if lanes > 1 else f"Change at {date}" if len(date) <= 13 else "Change"
+        interval = f"{confidence(shown.alpha)} interval{'s' * (lanes > 1)}"
+        entries = [*entries, (Line2D([], [], **_BAR), f"{name}, with {interval}")]
     ax.set_xlim(*time.limits)
     time.label(ax.xaxis)
-    style.legend(ax, entries)
+    style.legend(ax, entries, lift=_LANE * (lanes + 0.3 * bool(lanes)))
     return ax
 
 

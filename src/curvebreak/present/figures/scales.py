@@ -13,11 +13,11 @@ from matplotlib.axis import Axis
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, label_text
+from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS
+from curvebreak.ingest.times.calendar import MONTH_STARTS
 from curvebreak.present.figures.style import axis_label, literal
 
 _dates: Any = dates  # it has no type annotations
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +82,14 @@ def label_positions(axis: Axis, curves: Curves) -> None:
     """Mark the axis that runs along a curve."""
     name, grid = curves.grid_name or "position", curves.grid
     if landmarks := _landmarks(curves.grid_labels or ()):
-        name = "month" if set(landmarks.values()) <= set(_MONTHS) else "day"
+        name = "month" if set(landmarks.values()) <= set(MONTHS) else "day"
         _name_ticks(axis, grid[list(landmarks)], list(landmarks.values()))
     elif curves.grid_labels:
         _name_ticks(axis, grid, curves.grid_labels)
-    elif curves.period == "day" and "hour" in name and np.ptp(grid) > 12:
+    elif name == "day of year" and grid[0] < 10 and 355 < grid[-1] < 367:
+        name = "month"
+        _name_ticks(axis, 1.0 + np.array(MONTH_STARTS[:12]), MONTHS)
+    elif name == "hour" and 12 < np.ptp(grid) <= 24:
         axis.set_major_locator(ticker.MultipleLocator(3))
     else:
         _number_ticks(axis, grid)
@@ -100,7 +103,7 @@ def label_values(axis: Axis, name: str, unit: str | None) -> None:
 
 def _landmarks(names: Sequence[str]) -> dict[int, str]:
     """Where each month, or each weekday, begins among names such as "1 Oct" or "Mon 06:00"."""
-    for words in (_MONTHS, _WEEKDAYS):
+    for words in (MONTHS, [day[:3] for day in WEEKDAYS]):
         found = [next((word for word in str(name).split() if word in words), "") for name in names]
         starts = {n: word for n, word in enumerate(found) if n == 0 or word != found[n - 1]}
         if all(found) and 3 < len(starts) < len(names):

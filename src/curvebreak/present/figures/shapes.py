@@ -8,7 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.lines import Line2D
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
@@ -60,9 +60,9 @@ def curves(source: Result | Curves, ax: Axes | None = None) -> Axes:
     ax.add_collection(
         LineCollection(
             strands,
-            colors=[colours[n] for n in order],
+            colors=(to_rgba_array(colours)[order] + 0.6) / 1.6,  # paler than the means,
             linewidths=0.6,
-            alpha=0.12 if len(rows) * len(grid) > 10_000 or len(segments) > _MOST_NAMED else 0.3,
+            alpha=0.15 if len(rows) * len(grid) > 20_000 or len(segments) > _MOST_NAMED else 0.5,
             rasterized=len(rows) * len(grid) > 5000,
         )
     )
@@ -120,17 +120,17 @@ def coefficients(result: Result, ax: Axes | None = None, *, change: int | None =
     entries: style.Entries
     if basis == "none":
         places = data.grid
-        entries = [(ax.vlines(places, 0, heights, color=colour), name)]
+        entries = [(ax.vlines(places, 0, heights, color=colour), "Difference at each point")]
         label_positions(ax.xaxis, data)
     elif basis == "fourier" and len(terms) > 2:
         places = (terms + 1) // 2 + np.where(terms % 2, -0.2, 0.2) * (terms > 0)
         level = ax.bar(places[:1], heights[:1], 0.5, color=style.INK)
         sines = ax.bar(places[1::2], heights[1::2], 0.34, color=colour, edgecolor=colour)
         cosines = ax.bar(places[2::2], heights[2::2], 0.34, color="white", edgecolor=colour)
-        entries = [(level, "Level"), (sines, "Sine"), (cosines, "Cosine"), (_blank(), name)]
+        entries = [(level, "Level"), (sines, "Sine"), (cosines, "Cosine")]
         ax.set_xlabel(f"Cycles per {data.period or 'curve'}")
     else:
-        entries = [(ax.bar(places, heights, 0.7, color=colour), name)]
+        entries = [(ax.bar(places, heights, 0.7, color=colour), "Term of the basis")]
         names = {"bspline": "B-spline, in order along the curve", "cosine": "Half-cycles per curve"}
         ax.set_xlabel(names.get(basis, "Fourier term"))
     if basis != "none" and chosen.size:
@@ -138,7 +138,7 @@ def coefficients(result: Result, ax: Axes | None = None, *, change: int | None =
     ax.use_sticky_edges = False
     ax.margins(x=0.04, y=0.12)
     label_values(ax.yaxis, "Coefficient", data.unit)
-    style.legend(ax, entries)
+    style.legend(ax, entries, name)
     return ax
 
 
@@ -196,7 +196,3 @@ def _drawn_points(data: Curves) -> slice:
 
 def _lone_point(grid: Floats) -> dict[str, Any]:
     return {"marker": "o"} if len(grid) == 1 else {}
-
-
-def _blank() -> Line2D:
-    return Line2D([], [], linestyle="none")

@@ -10,6 +10,7 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import offset_copy
 
 from curvebreak.present.plain import printable
 
@@ -59,7 +60,12 @@ def axis_label(name: str, unit: str | None = None) -> str:
 
 def ordered_colours(count: int) -> list[Any]:
     """Dark to light, for things that have an order, such as ridges."""
-    return [BLUE] if count == 1 else list(SEQUENTIAL(np.linspace(0, 1, count)))
+    return [BLUE] if count == 1 else list(SEQUENTIAL(np.linspace(0, 0.85, count)))
+
+
+def series_look(number: int) -> dict[str, Any]:
+    """A colour and a marker, so that series differ in black and white too."""
+    return {"color": PALETTE[number % len(PALETTE)], "marker": MARKERS[number % len(MARKERS)]}
 
 
 def halo(width: float) -> dict[str, Any]:
@@ -70,17 +76,21 @@ def halo(width: float) -> dict[str, Any]:
     }
 
 
-def legend(ax: Axes, entries: Entries) -> None:
-    """A key above the axes, where it hides no data, in as few rows as fit."""
-    if not entries:
-        return
-    handles, labels = zip(*entries, strict=True)
+def legend(ax: Axes, entries: Entries, title: str | None = None, lift: float = 0) -> None:
+    """A key above the axes, where it hides no data, in as few rows as fit.
+
+    ``lift`` leaves so many points free beneath it.
+    """
+    anchor = offset_copy(ax.transAxes, ax.figure.figure, y=lift, units="points")
     for columns in range(len(entries), 0, -1):
         key = ax.legend(
-            handles,
-            labels,
+            *zip(*entries, strict=True),
+            title=title,
+            title_fontsize="small",
+            alignment="left",
             loc="lower left",
             bbox_to_anchor=(0, 1),
+            bbox_transform=anchor,
             ncols=columns,
             frameon=False,
             fontsize="small",
@@ -91,5 +101,5 @@ def legend(ax: Axes, entries: Entries) -> None:
             handletextpad=0.5,
             labelspacing=0.25,
         )
-        if key.get_window_extent().width <= 1.03 * ax.bbox.width:
+        if key.get_window_extent().width <= ax.bbox.width:
             return

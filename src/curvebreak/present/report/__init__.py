@@ -1,0 +1,1 @@
+"""The HTML report: its words, its pictures, and the page that holds them."""
