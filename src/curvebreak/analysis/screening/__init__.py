@@ -1,0 +1,1 @@
+"""Test many series at once, and control the share of false discoveries."""

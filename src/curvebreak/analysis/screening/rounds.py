@@ -1,0 +1,158 @@
+"""Take every series through the stages, a round for each, and keep the checkpoint."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+from typing import Any, NoReturn
+
+import numpy as np
+
+from curvebreak._version import __version__
+from curvebreak.analysis.engines import run_tasks
+from curvebreak.analysis.journal import Journal
+from curvebreak.analysis.screening.series import Plan, Row, Task, examine
+from curvebreak.analysis.screening.stages import Stage, settled
+from curvebreak.analysis.screening.supply import Supply
+from curvebreak.errors import CurvebreakError
+
+_SERIES_A_WORKER = 8  # with fewer, the cores are better spent on the draws within a series
+_AFRESH = "or name another checkpoint file to start afresh."
+
+
+@dataclass
+class Rounds:
+    """A run in progress. A resumed run replays the same rounds, so it ends in the same place."""
+
+    supply: Supply
+    plan: Plan
+    journal: Journal
+    workers: int
+    scheduler: object
+    report: Callable[[int, int], None] | None
+    rows: dict[str, Row] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    _stored: dict[tuple[str, int], Row] = field(default_factory=dict)
+    _digests: dict[str, str | None] = field(default_factory=dict)
+    _done: int = 0
+    _repeats: int = 0
+
+    def run(self, stages: list[Stage], correction: str) -> None:
+        self._read_journal()
+        series = self._verified(iter(self.supply), stages[0])
+        self._test(series, stages[0], self.plan, self.workers)
+        for stage, following in zip(stages, [*stages[1:], None], strict=True):
+            pvalues = np.array([row.pvalue for row in self.rows.values()])
+            if settled(pvalues, stage, self.plan.alpha, correction):
+                return
+            if following is not None:
+                self._refine(following)
+        self.warnings.append(
+            f"The draws stopped at their limit of {stages[-1].draws:,} a series, which is too few "
+            "for this alpha and this many series. The discoveries stand, but more may exist."
+        )
+
+    def _refine(self, stage: Stage) -> None:
+        wanted = []
+        for key in self.supply.names:
+            if self.rows[key].pvalue <= stage.cap:
+                if row := self._stored.pop((key, stage.draws), None):
+                    self.rows[key] = row
+                else:
+                    wanted.append(key)
+        self._repeats += len(wanted)
+        plan, workers = self.plan, self.workers
+        if self.scheduler is None and len(wanted) < _SERIES_A_WORKER * workers:
+            plan, workers = dataclasses.replace(plan, threads=workers), 1
+        if wanted:
+            self._test(((key, self.supply.fetch(key)) for key in wanted), stage, plan, workers)
+
+    def _test(
+        self, series: Iterable[tuple[str, Any]], stage: Stage, plan: Plan, workers: int
+    ) -> None:
+        flying: dict[str, Any] = {}
+
+        def tasks() -> Iterator[Task]:
+            for key, data in series:
+                flying[key] = data
+                yield Task(key, data, stage)
+
+        for key, row in self._results(plan, tasks(), workers):
+            data = flying.pop(key)
+            if row.error is None:  # errors are not stored, so a mended series is tried again
+                if self._digests.setdefault(key, row.digest) != row.digest:
+                    raise CurvebreakError(
+                        f"The series {key!r} changed while it was being screened. "
+                        "Run again on data that holds still."
+                    )
+                self.journal.append({"name": key, "version": __version__, **_fields(row)})
+            if row.pvalue <= stage.cutoff:
+                self.supply.keep(key, data)
+            self.rows[key] = row
+
+    def _verified(
+        self, series: Iterator[tuple[str, Any]], stage: Stage
+    ) -> Iterator[tuple[str, Any]]:
+        """Check all that the checkpoint holds before adding to it; return the series left to do."""
+        unseen, postponed = set(self._digests), []
+
+        def tasks() -> Iterator[Task]:
+            while unseen and (pair := next(series, None)):
+                key, data = pair
+                if row := self._stored.pop((key, stage.draws), None):
+                    self.rows[key] = row
+                else:
+                    postponed.append(key)
+                if row is None or row.pvalue <= stage.cutoff:
+                    self.supply.keep(key, data)
+                if key in unseen:
+                    unseen.remove(key)
+                    yield Task(key, data, None)
+
+        for key, row in self._results(self.plan, tasks(), self.workers) if unseen else ():
+            if row.digest != self._digests[key]:
+                _refuse(key, f"can no longer be read: {row.error}" if row.error else "has changed.")
+        if unseen:
+            _refuse(min(unseen), "is no longer in the input.")
+        self._done -= len(self._digests.keys() & postponed)
+        return chain(((key, self.supply.fetch(key)) for key in postponed), series)
+
+    def _results(
+        self, plan: Plan, tasks: Iterator[Task], workers: int
+    ) -> Iterator[tuple[str, Row]]:
+        work = partial(examine, plan)
+        for result in run_tasks(work, tasks, workers=workers, scheduler=self.scheduler):
+            yield result
+            self._done += 1
+            if self.report:
+                self.report(self._done, len(self.supply.names) + self._repeats)
+
+    def _read_journal(self) -> None:
+        versions = set()
+        for entry in self.journal.entries():
+            if not {"name", "version", "pvalue", "n_resamples", "digest"} <= entry.keys():
+                raise CurvebreakError(
+                    f"The checkpoint has a line that is not a result: {entry!s:.60}. "
+                    f"Delete that line, {_AFRESH}"
+                )
+            row = Row(**{name: entry[name] for name in Row.__slots__ if name in entry})
+            self._stored[entry["name"], entry["n_resamples"]] = row
+            self._digests[entry["name"]] = row.digest
+            versions.add(entry["version"])
+        if others := sorted(versions - {__version__}):
+            self.warnings.append(
+                f"Some results come from a checkpoint of curvebreak {', '.join(others)}, and this "
+                f"is {__version__}. A fresh run could differ."
+            )
+
+
+def _fields(row: Row) -> dict[str, Any]:
+    return {name: value for name, value in dataclasses.asdict(row).items() if value is not None}
+
+
+def _refuse(key: str, problem: str) -> NoReturn:
+    raise CurvebreakError(
+        f"The checkpoint was made from other data: the series {key!r} {problem} "
+        f"Restore the data, {_AFRESH}"
+    )

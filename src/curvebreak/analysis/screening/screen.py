@@ -1,0 +1,121 @@
+"""Test each of many series for one change."""
+
+import dataclasses
+from collections.abc import Sequence
+from contextlib import closing
+from typing import Any
+
+from curvebreak.analysis.inputs import Progress, Seed, reporter, root_seed, worker_count
+from curvebreak.analysis.journal import open_journal, stored_settings
+from curvebreak.analysis.records import Record
+from curvebreak.analysis.screening.result import Screening, results_table
+from curvebreak.analysis.screening.rounds import Rounds
+from curvebreak.analysis.screening.series import Plan
+from curvebreak.analysis.screening.stages import MOST_DRAWS, plan_stages
+from curvebreak.analysis.screening.supply import Supply
+from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
+from curvebreak.files import PathLike
+from curvebreak.ingest.many.opening import checked_reading, open_batch
+from curvebreak.ingest.notes import Notes
+from curvebreak.ingest.options import several
+from curvebreak.methods.registry import resolve
+from curvebreak.numerics.bases import BasisOption
+
+_KIND = "screening"
+
+
+def screen(
+    series: object,
+    method: object = "adaptive",
+    *,
+    id: str | Sequence[str] | None = None,
+    basis: BasisOption = None,
+    alpha: float = 0.05,
+    correction: str = "bh",
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    checkpoint: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: object = None,
+    progress: Progress = False,
+    **reading: Any,
+) -> Screening:
+    """Find which of many series changed, with few false discoveries among them.
+
+    A series that cannot be tested gets its error in its own row. Each series' seed comes from
+    the run's seed and its name, so order, workers and scheduler change no answer.
+
+    Args:
+        series: A mapping from names to series, or an iterable of (name, series) pairs, where a
+            series is anything that ``detect``, ``fold`` or ``read`` takes; a list of files, or a
+            folder; a long table with ``id``; or a gridded xarray or NetCDF variable.
+        id: The columns of a long table, or the dimensions of a grid, that tell the series
+            apart. For a grid it is every dimension but time by default.
+        alpha: The accepted share of false discoveries. Date intervals have level 1 - alpha.
+        correction: "bh" (Benjamini and Hochberg) for independent or positively dependent series,
+            or the stricter "by" (Benjamini and Yekutieli) for any dependence.
+        n_resamples: The fewest draws for a series. By default a clearly quiet one gets 99 and
+            the rest 1,999. Promising ones then get more, until more could change no discovery.
+        rng: A seed or a NumPy generator. With None, a resumed run takes the checkpoint's seed.
+        checkpoint: A file that keeps each finished result. The same call resumes from it.
+        workers: Local cores; all by default.
+        scheduler: A Dask client or a scheduler's address, to run there instead.
+        progress: True for a bar on standard error, or a function to call with the tests done
+            and the tests known of so far.
+        **reading: Options of ``read`` and ``fold``, such as ``value=`` and ``period=``.
+
+    The other arguments are those of ``detect``.
+
+    Raises:
+        CurvebreakError: If an option or the input as a whole cannot be used, or the checkpoint
+            was made with other settings or data.
+    """
+    chosen, tuning = resolve(method)
+    if n_resamples is not None:
+        n_resamples = whole_number("n_resamples", n_resamples, 1, MOST_DRAWS)
+    ids, reading, notes = several(id), checked_reading(reading), Notes()
+    cores = worker_count(workers)
+    seed = root_seed(stored_settings(checkpoint, _KIND).get("seed") if rng is None else rng)
+    settings = {
+        "method": chosen.name,
+        **dataclasses.asdict(tuning),
+        **_basis_settings(basis),
+        "alpha": (alpha := number_between("alpha", alpha, 0, 1)),
+        "correction": one_of("correction", correction, ("bh", "by")),
+        "n_resamples": n_resamples,
+        "seed": seed,
+        "id": ids or None,
+        **reading,
+    }
+    with (
+        open_batch(series, ids, reading, notes) as batch,
+        closing(Supply(batch.series)) as supply,
+        open_journal(checkpoint, _KIND, settings) as journal,
+        reporter(progress, "Screening") as report,
+    ):
+        plan = Plan(tuning, basis, alpha, seed, batch.reading)
+        rounds = Rounds(supply, plan, journal, cores, scheduler, report)
+        rounds.run(plan_stages(n_resamples), correction)
+    if not supply.names:
+        raise CurvebreakError("There are no series to screen. Check that the input is not empty.")
+    rows = [rounds.rows[key] for key in supply.names]
+    return Screening(
+        notes=tuple(notes.done),
+        warnings=(*notes.doubts, *rounds.warnings),
+        settings=Record(settings),
+        _table=results_table(list(supply.names.values()), batch.ids, rows, alpha, correction),
+        _layout=batch.layout,
+    )
+
+
+def _basis_settings(basis: Any) -> dict[str, Any]:
+    if basis is None or (isinstance(basis, str) and basis == "none"):
+        return {"basis": basis}
+    if not dataclasses.is_dataclass(basis) or isinstance(basis, type):
+        raise CurvebreakError(
+            f'basis is {basis!r}. Give Fourier(size), Cosine(size), BSpline(size), "none" or None.'
+        )
+    if hasattr(basis, "for_grid"):  # the command line's partial choice
+        return dataclasses.asdict(basis)
+    options = {f"basis_{name}": value for name, value in dataclasses.asdict(basis).items()}
+    return {"basis": type(basis).__name__.lower(), **options}

@@ -1,0 +1,95 @@
+"""curvebreak screen"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import curvebreak as cb
+from curvebreak.cli.outputs import OutputOptions
+from curvebreak.cli.reading import ReadOptions, source_of
+from curvebreak.cli.terminal import tell
+from curvebreak.cli.testing import BasisOptions, MethodOptions
+from curvebreak.errors import CurvebreakError
+from curvebreak.files import check_output
+
+
+def _option(text: str, metavar: str, *flags: str, panel: str = "Many series") -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+@dataclass(frozen=True)
+class ScreenMethodOptions(MethodOptions):
+    alpha: Annotated[float, typer.Option(help="The accepted share of false discoveries.")] = 0.05
+    n_resamples: Annotated[
+        int | None, typer.Option(help="The fewest draws for a series.", show_default="as needed")
+    ] = None  # type: ignore[assignment]
+
+
+@dataclass(frozen=True)
+class ScreenOptions:
+    id: Annotated[
+        list[str] | None,
+        _option("The column, or dimension, that names the series. Repeat it for more.", "COLUMN"),
+    ] = None
+    correction: Annotated[str, _option("bh, or the stricter by for any dependence.", "NAME")] = "bh"
+    checkpoint: Annotated[
+        Path | None, _option("Keep finished results here, and resume from them.", "FILE")
+    ] = None
+    scheduler: Annotated[str | None, _option("Run on this Dask scheduler.", "ADDRESS")] = None
+
+
+def screen(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILES...",
+            help="A file for each series, a folder of them, a long table, or a NetCDF grid.",
+        ),
+    ],
+    method: ScreenMethodOptions,
+    many: ScreenOptions,
+    basis: BasisOptions,
+    reading: ReadOptions,
+    outputs: OutputOptions,
+    output: Annotated[
+        Path | None,
+        _option(
+            "Write the table: .csv, .parquet or .nc.", "FILE", "--output", "-o", panel="Output"
+        ),
+    ] = None,
+) -> None:
+    """Find which of many series changed, with few false discoveries.
+
+    Examples:
+      curvebreak screen stations/ -o changes.csv
+      curvebreak screen meters.csv --id meter -o changes.parquet --checkpoint run.jsonl
+      curvebreak screen grid.nc --value tas -o changes.nc --plot map.png
+    """
+    from curvebreak.ingest.many.opening import named_files
+    from curvebreak.present.screening_files import check_table_path
+
+    inputs = list(named_files(files).values())
+    outputs.check(*inputs)
+    if output:
+        check_table_path(output, inputs)
+    if many.checkpoint:
+        _check_checkpoint(check_output(many.checkpoint, inputs), output, outputs.plot)
+
+    options: dict[str, Any] = method.keywords() | vars(many) | reading.keywords() | {"basis": basis}
+    screening = cb.screen(source_of(files[0]) if len(files) == 1 else files, **options)
+    try:
+        if output:
+            screening.save(output)
+    finally:  # a full disk must not cost the user the verdict too
+        outputs.deliver(screening)
+    if (errors := screening.table["error"]).notna().all():
+        raise CurvebreakError(f"No series could be tested. The first says: {errors.iloc[0]}")
+    if not output and not outputs.as_json:
+        tell("\nFor the whole table, add: --output changes.csv")
+
+
+def _check_checkpoint(checkpoint: Path, *outputs: Path | None) -> None:
+    if any(output and output.resolve() == checkpoint.resolve() for output in outputs):
+        raise CurvebreakError(f"{checkpoint} is the checkpoint and an output. Give two names.")

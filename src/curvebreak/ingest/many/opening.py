@@ -1,0 +1,131 @@
+"""Recognise which kind of input holds the series."""
+
+import dataclasses
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from curvebreak.curves import Curves
+from curvebreak.errors import CurvebreakError
+from curvebreak.files import PathLike
+from curvebreak.ingest.formats import binary
+from curvebreak.ingest.many.batch import Batch
+from curvebreak.ingest.many.grids import grid_batch
+from curvebreak.ingest.many.long_tables import file_batch, frame_batch
+from curvebreak.ingest.notes import Notes, listed
+from curvebreak.ingest.objects import is_frame, is_xarray
+from curvebreak.ingest.options import Key, Options
+from curvebreak.ingest.sources import open_source
+from curvebreak.ingest.stages import is_file
+
+
+def checked_reading(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The reading options that say something. A bad one stops the run, and not every series."""
+    defaults = {field.name: field.default for field in dataclasses.fields(Options)}
+    if unknown := sorted(given.keys() - defaults.keys()):
+        raise CurvebreakError(
+            f"screen has no option {unknown[0]!r}. Beside its own, such as rng and alpha, it "
+            f"takes those of read: {listed(list(defaults), len(defaults))}."
+        )
+    reading: dict[str, Any] = {
+        name: tuple(option) if isinstance(option, Iterator) else option
+        for name, option in given.items()
+        if option is not defaults[name]
+    }
+    Options(**reading)
+    return reading
+
+
+@contextmanager
+def open_batch(
+    data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes
+) -> Iterator[Batch]:
+    """The series in ``data``. A gridded file stays open meanwhile."""
+    with ExitStack() as stack:
+        if is_xarray(data):
+            yield grid_batch(data, ids, reading, notes)
+        elif is_frame(data) and ids:
+            yield frame_batch(data, ids, reading, notes)
+        elif is_file(data) and not (_is_path(data) and Path(data).expanduser().is_dir()):
+            yield _in_one_file(data, ids, reading, notes, stack)
+        elif ids:
+            raise CurvebreakError(
+                "--id splits one long table or one grid, and this input is neither. Leave it "
+                "out, or join the tables into one."
+            )
+        else:
+            yield Batch(_named(data), reading)
+
+
+def named_files(paths: Iterable[PathLike]) -> dict[str, Path]:
+    """Files by their names less the suffix, or by as much of their paths as tells them apart."""
+    files = [file for path in paths for file in _files_at(path)]
+    names = [file.stem for file in files]
+    if len(set(names)) < len(files):
+        whole = [Path(os.path.normpath(file.absolute())) for file in files]
+        root = os.path.commonpath([file.parent for file in whole])
+        names = [file.relative_to(root).as_posix() for file in whole]
+    named: dict[str, Path] = {}
+    for name, file in zip(names, files, strict=True):
+        if name in named:
+            raise CurvebreakError(f"{file} is given twice. Give each file once.")
+        named[name] = file
+    return named
+
+
+def _in_one_file(
+    file: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes, stack: ExitStack
+) -> Batch:
+    source = open_source(file, reading.get("sheet"), notes)
+    if source.format == "netcdf":
+        return grid_batch(stack.enter_context(binary.open_netcdf(source)), ids, reading, notes)
+    if ids:
+        return file_batch(source, ids, reading, notes)
+    raise CurvebreakError(
+        f"{source.name} is one table. If it holds many series, name the column that tells them "
+        "apart with --id. If it holds one, use detect, or give the other files too."
+    )
+
+
+def _named(data: Any) -> Mapping[Any, Any] | Iterable[Any]:
+    if isinstance(data, Mapping):
+        return data
+    if _is_path(data):
+        return named_files([data])
+    if is_frame(data):
+        raise CurvebreakError(
+            "Name the column that tells the table's series apart, with id=. If instead each "
+            "column is a series, pass dict(table)."
+        )
+    if isinstance(data, Curves) or getattr(data, "ndim", 1) == 2:
+        raise CurvebreakError("This is one series, so use detect. To screen many, give a mapping.")
+    if not isinstance(data, Iterable):
+        raise CurvebreakError(
+            f"Cannot find series in this {type(data).__name__}. Give a mapping from names to "
+            "series, (name, series) pairs, files, a long table with id=, or a grid."
+        )
+    rest = iter(data)
+    first = list(islice(rest, 1))
+    items = chain(first, rest)
+    return named_files(items) if first and _is_path(first[0]) else items
+
+
+def _files_at(given: Any) -> list[Path]:
+    if not _is_path(given):
+        raise CurvebreakError(
+            f"A {type(given).__name__} is among the files. To mix kinds of series, give a mapping."
+        )
+    path = Path(given).expanduser()
+    try:
+        if not path.is_dir():
+            return [path]
+        return sorted(file for file in path.iterdir() if not (file.is_dir() or file.name[0] == "."))
+    except OSError as error:
+        raise CurvebreakError(f"Cannot list {path}: {error.strerror}. Check the name.") from None
+
+
+def _is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)

@@ -1,0 +1,104 @@
+"""A screening as a CSV, Parquet or NetCDF file."""
+
+import json
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from curvebreak.analysis.records import document
+from curvebreak.analysis.screening.result import Screening
+from curvebreak.curves import label_text
+from curvebreak.errors import CurvebreakError
+from curvebreak.files import PathLike, atomic, check_output, spreadsheet_text
+from curvebreak.present.plain import printable
+
+if TYPE_CHECKING:
+    import xarray
+
+_NEEDS = {".csv": (), ".parquet": ("pyarrow",), ".nc": ("xarray", "netCDF4")}
+_EXTRAS = {"pyarrow": "parquet", "xarray": "netcdf", "netCDF4": "netcdf"}
+
+
+def check_table_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> str:
+    """The file's suffix, if the table can be written there. Call it before long work."""
+    suffix = check_output(path, inputs).suffix.lower()
+    if suffix not in _NEEDS:
+        raise CurvebreakError(f"Cannot tell the format of {path}. End it in .csv, .parquet or .nc.")
+    _require(*_NEEDS[suffix])
+    return suffix
+
+
+def save(screening: Screening, path: PathLike) -> None:
+    suffix = check_table_path(path)
+    with atomic(path) as scratch:
+        if suffix == ".nc":
+            screening.to_xarray().to_netcdf(scratch, engine="netcdf4")
+        elif suffix == ".parquet":
+            table = _storable(screening.table)
+            table.attrs = {"curvebreak": _provenance(screening)}
+            table.to_parquet(scratch)
+        else:
+            _write_csv(_storable(screening.table).reset_index(), scratch)
+
+
+def dataset(screening: Screening, layout: Any) -> "xarray.Dataset":
+    _require("xarray")
+    import xarray
+
+    table = _storable(screening.table)
+    coords: Any
+    if layout is None:
+        dims, shape = ("series" if table.index.nlevels > 1 else table.index.name,), (len(table),)
+        coords = {name: (dims, _array(level)) for name, level in table.index.to_frame().items()}
+    else:
+        taken = table.columns.intersection([*layout.dims, *layout.coords])
+        layout = layout.rename({name: f"{name}_id" for name in taken})
+        dims, shape, coords = layout.dims, layout.shape, layout.coords
+    variables = {name: (dims, _array(column).reshape(shape)) for name, column in table.items()}
+    return xarray.Dataset(variables, coords, {"curvebreak": json.dumps(_provenance(screening))})
+
+
+def _array(column: "pd.Series[Any]") -> Any:
+    """NetCDF knows no nullable types: a missing number is NaN, and missing text is empty."""
+    if isinstance(column.dtype, pd.StringDtype):
+        return column.to_numpy(object, na_value="")
+    if isinstance(column.dtype, pd.Int64Dtype | pd.Float64Dtype):
+        return column.to_numpy(np.float64, na_value=np.nan)
+    return column.to_numpy()
+
+
+def _storable(table: pd.DataFrame) -> pd.DataFrame:
+    """Names of mixed or unusual types become text."""
+    names = table.index.to_frame(index=False)
+    for level in names.columns[names.dtypes == np.dtype(object)]:
+        names[level] = names[level].map(label_text).astype("string")
+    return table.set_axis(names.set_index(list(names)).index)
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    def harmless(cell: Any) -> Any:
+        return spreadsheet_text(printable(cell)) if isinstance(cell, str) else cell
+
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.StringDtype):
+            table[name] = column.map(harmless)
+    table.rename(columns=harmless).to_csv(path, index=False, lineterminator="\n")
+
+
+def _provenance(screening: Screening) -> dict[str, Any]:
+    return document(
+        "screening", settings=screening.settings, notes=screening.notes, warnings=screening.warnings
+    )
+
+
+def _require(*packages: str) -> None:
+    for package in packages:
+        if find_spec(package) is None:
+            raise CurvebreakError(
+                f"This output needs {package}. Install it with: "
+                f'pip install "curvebreak[{_EXTRAS[package]}]"'
+            )
