@@ -108,7 +108,6 @@ def _test(curves: Curves, plan: Plan, stage: Stage, seed: int) -> Row:
         significant = pvalue <= plan.alpha
         found = Found(outcome.index, outcome.statistic, pvalue)
         (change,), shared = describe(problem, [found], outcome.outliers, significant)
-    at_edge = edge_doubts(outcome.index, outcome.scan) if significant else ()
     return Row(
         pvalue=pvalue,
         index=int(change.index),
@@ -125,7 +124,7 @@ def _test(curves: Curves, plan: Plan, stage: Stage, seed: int) -> Row:
         n_resamples=stage.draws,
         seed=seed,
         notes=_joined(curves.notes),
-        warnings=_joined((*shared["warnings"], *at_edge)),
+        warnings=_joined((*shared["warnings"], *edge_doubts(outcome, significant))),
     )
 
 
