@@ -125,7 +125,7 @@ def _matrix(values: ArrayLike) -> NDArray[np.floating[Any]]:
     if array.dtype.kind not in "fiub":
         _require_real(array)
     if np.ma.is_masked(values):
-        return np.where(np.ma.getmaskarray(values), np.nan, array.astype(np.float64))
+        return np.asarray(np.ma.array(values, dtype=np.float64).filled(np.nan))
     if array.dtype.kind == "f" and (isinstance(values, np.memmap) or array.nbytes > _LARGEST_COPY):
         return array
     return np.array(array, dtype=np.float64, order="C")

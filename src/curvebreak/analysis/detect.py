@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from curvebreak.analysis.describe import describe
 from curvebreak.analysis.doubts import edge_doubts
 from curvebreak.analysis.inputs import Problem, Progress, Seed, prepare, running
 from curvebreak.analysis.records import Record
 from curvebreak.analysis.results import Detection
 from curvebreak.arrays import read_only
-from curvebreak.methods.protocol import Found, Outcome, Scan
+from curvebreak.methods.protocol import Found, Outcome, nothing_varies
 from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics.bases import BasisOption
 
@@ -51,8 +49,7 @@ def detect(
         rejected = bool(outcome.pvalue <= problem.alpha)
         found = Found(outcome.index, outcome.statistic, outcome.pvalue)
         (change,), shared = describe(problem, [found], outcome.outliers, rejected)
-    if rejected:
-        shared["warnings"] += tuple(edge_doubts(outcome.index, outcome.scan))
+    shared["warnings"] += tuple(edge_doubts(outcome, rejected))
     return Detection(
         **shared,
         settings=Record(problem.record(outcome.settings)),
@@ -73,6 +70,4 @@ def run_test(problem: Problem, simulation: Simulation) -> Outcome:
     """The bare test, for callers that run many and need no description."""
     if problem.scores.any():
         return problem.method.test(problem.scores, problem.settings, problem.alpha, simulation)
-    splits = np.arange(1, len(problem.scores))
-    flat = Scan(splits, np.zeros((1, len(splits))), ("statistic",), None)
-    return Outcome(0.0, 1.0, len(problem.scores) // 2, flat, problem.settings)
+    return nothing_varies(len(problem.scores), problem.settings)

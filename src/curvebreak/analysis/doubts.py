@@ -9,7 +9,7 @@ from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text
-from curvebreak.methods.protocol import Scan
+from curvebreak.methods.protocol import Outcome
 from curvebreak.numerics import cusum, dating
 from curvebreak.numerics.dependence import lag_one
 from curvebreak.numerics.outliers import wild_rows
@@ -57,12 +57,15 @@ def doubts(
         )
 
 
-def edge_doubts(index: int, scan: Scan) -> Iterator[str]:
-    if index <= scan.splits[0] or index >= scan.splits[-1]:
+def edge_doubts(outcome: Outcome, significant: bool) -> Iterator[str]:
+    inset = min(outcome.index - outcome.scan.splits[0], outcome.scan.splits[-1] - outcome.index)
+    if inset < 0 or (inset == 0 and significant):
+        remedy = "Use segment, or a smaller trim." if hasattr(outcome.settings, "trim") else ""
         yield (
-            "The best split is at the edge of the scanned range, so the change may lie nearer "
-            "the end of the record, or be a drift. Use segment, or a smaller trim."
-        )
+            f"The best split is {'beyond' if inset else 'at'} the edge of the scanned range. So "
+            "near an end of the record the test has little power, and a change cannot be told "
+            f"from a passing swing or a drift. {remedy}"
+        ).strip()
 
 
 def _about_change(curves: Curves, change: Change) -> Iterator[str]:
@@ -107,10 +110,10 @@ def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[s
             "independent ones. Slow wandering and a change look alike, so treat the p-value and "
             "the interval with caution."
         )
-    elif abs(strongest) > max(chance, problem.method.tolerated_correlation):
+    elif abs(strongest) > max(chance, problem.method.tolerated_correlation, 0.4 * (strongest < 0)):
         yield (
             f"Neighbouring curves are dependent (lag-one autocorrelation {strongest:.2f}), and "
-            'this method then raises too many false alarms. Prefer the method "adaptive".'
+            'this method\'s p-values are then unreliable. Prefer the method "adaptive".'
         )
 
 

@@ -126,6 +126,12 @@ class Method(Generic[_Settings]):
     tolerated_correlation: float
 
 
+def nothing_varies(count: int, settings: Any) -> Outcome:
+    """The answer of any test for identical curves."""
+    flat = Scan(np.arange(1, count), np.zeros((1, count - 1)), ("statistic",), None)
+    return Outcome(0.0, 1.0, count // 2, flat, settings)
+
+
 def positive_numbers(name: str, values: Any) -> tuple[float, ...]:
     """A setting such as a ridge grid as a tuple of floats, or refuse it."""
     if np.ndim(values) != 1 or not len(values):

@@ -3,10 +3,11 @@
 from typing import Any
 
 from curvebreak.errors import CurvebreakError
-from curvebreak.methods import ars, bghk, rht, sn
+from curvebreak.methods import adaptive, ars, bghk, rht, sn
 from curvebreak.methods.protocol import Method
 
 _ALL: list[Method[Any]] = [
+    adaptive.METHOD,
     rht.METHOD,
     ars.METHOD,
     bghk.METHOD,

@@ -34,7 +34,7 @@ class RHT:
     """Settings of the paper's test.
 
     Attributes:
-        bandwidth: Lags in the long-run covariance (ℓ). By default near n^(1/4), and smaller
+        bandwidth: Lags in the long-run covariance (l). By default near n^(1/4), and smaller
             where the differences would use up over half of the sample.
         spacing: Curves between the terms of a difference (h); twice the bandwidth by default.
         ridges: The ridge grid, in units of the covariance's trace. One ridge gives the

@@ -3,7 +3,7 @@
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
-from curvebreak.nulls.draws import Simulation
+from curvebreak.nulls.draws import Simulation, per_thread
 from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.lanes import LANES, lane_array, larger, load, spread, store
 from curvebreak.numerics.ridge import RidgeFamily
@@ -25,8 +25,10 @@ def bridge_maxima(
     carried = np.sqrt(np.append(0, odds[:-1] / odds[1:]))
     steps = np.column_stack([carried, np.sqrt(1 - carried**2)]).astype(np.float32)
 
+    buffer = per_thread(lambda: lane_array(min(_TILE, len(steps)), slopes.shape[1]))
+
     def block(generator: np.random.Generator) -> Singles:
-        noise = lane_array(min(_TILE, len(steps)), slopes.shape[1])
+        noise = buffer()
         state = np.zeros(noise.shape[1:], np.float32)
         maxima = np.zeros((len(slopes), LANES), np.float32)
         for first in range(0, len(steps), _TILE):
@@ -50,8 +52,10 @@ def window_maxima(
     tiles[:, 3] = np.minimum(tiles[:, 3], tiles[:, 2] + _TILE - 1)
     tiles = tiles[np.argsort(tiles[:, 2], kind="stable")]
 
+    buffer = per_thread(lambda: lane_array(count + 1, slopes.shape[1]))
+
     def block(generator: np.random.Generator) -> Singles:
-        walks = lane_array(count + 1, slopes.shape[1])
+        walks = buffer()
         walks[0] = 0
         generator.standard_normal(dtype=np.float32, out=walks[1:])
         maxima = np.zeros((len(slopes), LANES), np.float32)

@@ -2,12 +2,13 @@
 
 import math
 import os
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from curvebreak.arrays import Floats
 Block = Callable[[np.random.Generator], NDArray[np.floating[Any]]]
 _MEMORY = 600_000_000  # bytes that the blocks in progress may hold together
 _QUEUED = 256
+_Buffers = TypeVar("_Buffers")
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,18 @@ class Simulation:
                     if self.report:
                         self.report(min(len(rows) * size, self.count), self.count)
         return np.concatenate(rows, dtype=np.float64)[: self.count]
+
+
+def per_thread(make: Callable[[], _Buffers]) -> Callable[[], _Buffers]:
+    """Make buffers once on each thread, for all the blocks that it runs."""
+    local = threading.local()
+
+    def buffers() -> _Buffers:
+        if not hasattr(local, "made"):
+            local.made = make()
+        return cast(_Buffers, local.made)
+
+    return buffers
 
 
 def available_cores() -> int:

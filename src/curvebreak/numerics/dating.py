@@ -33,12 +33,15 @@ class Profile:
     start: int
     end: int
     ridge: int
+    surprise: float
     path: Floats
 
     def best(self, first: int = 0, last: int | None = None) -> int:
         """The best split from first to last."""
         first, last = max(first, self.start + 1), self.end - 1 if last is None else last
-        return first + cusum.first_maximum(self.path[first - self.start - 1 : last - self.start])
+        return int(first) + cusum.first_maximum(
+            self.path[first - self.start - 1 : last - self.start]
+        )
 
 
 def noise_metric(scores: Floats, changes: Sequence[int]) -> Metric:
@@ -64,7 +67,7 @@ def profile(metric: Metric, start: int, end: int) -> Profile:
         paths.max(axis=1), family.centres, family.spreads**2 / 2, len(metric.noise)
     )
     ridge = int(np.argmax(surprise))
-    return Profile(start, end, ridge, paths[ridge])
+    return Profile(start, end, ridge, float(surprise[ridge]), paths[ridge])
 
 
 def direction(metric: Metric, fit: Profile) -> Floats:
@@ -93,3 +96,17 @@ def date_interval(metric: Metric, fit: Profile, alpha: float) -> tuple[int, int]
     shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
     kept = np.flatnonzero(fit.path >= peak - scale * shortfall)
     return fit.start + 1 + int(kept[0]), fit.start + 1 + int(kept[-1])
+
+
+def best_split(scores: Floats, guess: Sequence[int], first: int, last: int) -> int:
+    """The best single split. It leaves the range first..last only if the data insist."""
+    metric = noise_metric(scores, guess)
+    fit = profile(metric, 0, len(scores))
+    if len(guess) == 1 and fit.best(first, last) != guess[0]:
+        metric = noise_metric(scores, [fit.best()])
+        fit = profile(metric, 0, len(scores))
+    inside = fit.best(first, last)
+    if inside in (first, last, fit.best()):
+        return fit.best()
+    low, high = date_interval(metric, fit, 0.05)
+    return inside if low <= inside <= high else fit.best()

@@ -11,6 +11,8 @@ import numpy as np
 from curvebreak.arrays import Integers
 from curvebreak.numerics.cusum import margin
 
+_SPLITS_A_WINDOW = 16
+
 
 def random_intervals(count: int, wanted: int, generator: np.random.Generator) -> Integers:
     """Uniform draws, with replacement, from all intervals of two or more curves."""
@@ -43,3 +45,18 @@ def windows(intervals: Integers, trim: float, min_size: int) -> Integers:
     margins = np.array([max(min_size, margin(int(length), trim)) for length in lengths])[which]
     table = np.column_stack([starts, ends, starts + margins, ends - margins])
     return table[table[:, 2] <= table[:, 3]]
+
+
+def sparse_triples(windows: Integers) -> Integers:
+    """Rows (s, k, e) with evenly spread splits, at most 16 a window, sorted by k.
+
+    Nearby splits of a long window say nearly the same, and with so few the cost of a scan over
+    seeded intervals is linear in the record's length.
+    """
+    room = windows[:, 3] - windows[:, 2]
+    counts = np.minimum(room + 1, _SPLITS_A_WINDOW)
+    rows = np.repeat(np.arange(len(windows)), counts)
+    steps = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    splits = windows[rows, 2] + steps * room[rows] // np.maximum(counts[rows] - 1, 1)
+    triples = np.column_stack([windows[rows, 0], splits, windows[rows, 1]])
+    return triples[np.argsort(splits, kind="stable")]

@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from curvebreak.arrays import Floats, chunks
 from curvebreak.numerics.covariance import positive_part
 
-_RIDGES = np.array([0.001, 1.0])
 _FENCE = 6.0  # times the gap from the median distance to the 90% one
 
 
@@ -18,16 +17,21 @@ def wild_rows(scores: Floats) -> tuple[int, ...]:
     # A row that is itself the median departs by zero, so the scale comes from the steps.
     steps = np.diff(scores, axis=0) / np.sqrt(2)
     lengths = (steps**2).sum(axis=1)
-    ordinary = steps[lengths <= _quantile(lengths, 0.9)]
-    variances, axes = positive_part(ordinary.T @ ordinary / len(ordinary))
+    capped = (
+        steps * np.sqrt(np.minimum(lengths, _quantile(lengths, 0.9)) / (lengths + 1e-300))[:, None]
+    )
+    variances, axes = positive_part(capped.T @ capped / len(capped))
     if not variances.any():
         # With no noise to measure by, a few strays are wild; many are the data.
         strays = np.flatnonzero(np.abs(departures).max(axis=1) > 1e-9 * np.abs(scores).max())
         return tuple(map(int, strays)) if len(strays) <= 2 else ()
-    precisions = 1 / (variances[:, None] + _RIDGES * variances.sum())
+    # The fine ridge sees strays in quiet directions, but only a long record knows which those are.
+    count, width = scores.shape
+    ridges = np.array([0.001 if count >= 8 * width else 4 / count, 1.0])
+    precisions = 1 / (variances[:, None] + ridges * variances.sum())
     usual = np.sqrt((steps @ axes) ** 2 @ precisions)
     median, high = _quantile(usual, 0.5), _quantile(usual, 0.9)
-    fence = np.maximum(median + _FENCE * (high - median), 2 * high)
+    fence = np.maximum(median + _FENCE * (high - median), 2 * high) * (1 + 5 / count)
     distances = np.sqrt((departures @ axes) ** 2 @ precisions)
     return tuple(map(int, np.flatnonzero((distances > fence).any(axis=1))))
 

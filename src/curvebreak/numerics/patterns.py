@@ -16,14 +16,14 @@ _FEWEST_CYCLES = 4
 def drift_share(series: Floats, times: Floats, changes: Sequence[int]) -> float:
     """The share of variance that a smooth drift explains if it beats these steps, or else zero.
 
-    The drift is a polynomial with about as many parameters as the steps: a line against one step.
+    The drift is a polynomial with as many parameters as the steps: a parabola against one step.
     """
-    degree = min(2 * len(changes) - 1, 7, len(series) // 3)
+    degree = min(2 * len(changes), 8, len(series) // 3)
     drift = np.polynomial.Legendre.fit(times, series, degree)
     smooth = float(np.sum((series - drift(times)) ** 2))
     stepped = float(np.sum(residuals(series[:, None], changes) ** 2))
-    # Steps are put where they fit best, so each further one must earn its place.
-    handicap = math.exp((len(changes) - 1) * math.log(len(series)) / len(series))
+    # The first step has the benefit of the doubt; each further one must earn its place.
+    handicap = math.exp(((len(changes) - 1) * math.log(len(series)) - 2) / len(series))
     total = float(np.var(series)) * len(series)
     return 1 - smooth / total if smooth < stepped * handicap and total else 0.0
 

@@ -45,6 +45,16 @@ def normal_scores(forms: Floats, first: Floats, second: Floats, freedom: float) 
     The form is matched to a scaled chi-square (Satterthwaite), whose cube root is nearly normal
     (Wilson and Hilferty).
     """
+    mean, variance = _cube_root_law(first, second, freedom)
+    return np.asarray((np.cbrt(forms / mean) - 1 + variance) / np.sqrt(variance))
+
+
+def form_at_score(score: float, first: Floats, second: Floats, freedom: float) -> Floats:
+    """The inverse of ``normal_scores``."""
+    mean, variance = _cube_root_law(first, second, freedom)
+    return np.asarray(mean * (1 - variance + score * np.sqrt(variance)) ** 3)
+
+
+def _cube_root_law(first: Floats, second: Floats, freedom: float) -> tuple[Floats, Floats]:
     kept = np.maximum(1 - first / freedom, 0.1)
-    variance = 2 * second / (9 * first**2 * kept)
-    return np.asarray((np.cbrt(forms * kept / first) - 1 + variance) / np.sqrt(variance))
+    return first / kept, 2 * second / (9 * first**2 * kept)

@@ -1,0 +1,58 @@
+"""A record split into steps and noise, on axes along which the noise can be modelled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.numerics import arma, cusum
+from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.studentised import NEGLIGIBLE
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Noise as innovations, passed through an autoregression of echoes and then an ARMA shape."""
+
+    posterior: arma.Posterior
+    echoes: Floats
+    innovations: Floats
+
+    def long_run_variances(self) -> Floats:
+        gains = 1 / (1 - self.echoes.sum(axis=1)) ** 2
+        return np.asarray(self.posterior.long_run_variances() * gains)
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """A record on the model's axes.
+
+    Attributes:
+        series: The scores.
+        residuals: The same, less their segment means.
+        model: None if there are only steps and no noise.
+    """
+
+    series: Floats
+    residuals: Floats
+    model: Model | None
+
+
+def fit_noise(scores: Floats, changes: Sequence[int]) -> Noise:
+    residuals = cusum.residuals(scores, changes)
+    total = np.vdot(residuals, residuals)
+    if total <= 1e-20 * np.vdot(scores, scores):
+        return Noise(scores, residuals, None)
+    # The principal axes of persistent series sort them by their chance swings, and so
+    # misstate the dependence of each. Those of the innovations do not.
+    shocks = residuals[1:] - np.vdot(residuals[1:], residuals[:-1]) / total * residuals[:-1]
+    _, axes = positive_part(shocks.T @ shocks)
+    series = scores @ axes
+    busy = series.var(axis=0) > 1e-9 * total / len(scores)
+    series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
+    variances = residuals.var(axis=0)
+    relevance = variances / (variances + NEGLIGIBLE * variances.sum())
+    posterior = arma.fit_shapes(residuals, changes, relevance)
+    whitened = arma.innovations(residuals, posterior.likeliest())
+    return Noise(series, residuals, Model(posterior, *arma.leftover_autoregression(whitened)))
