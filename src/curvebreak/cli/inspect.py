@@ -22,7 +22,12 @@ def inspect(
         typer.Option("--output", "-o", "--csv", help="Write the curves as a CSV file, one a row."),
     ] = None,
 ) -> None:
-    """Show how a file is understood, and what is dropped or filled."""
+    """Show how a file is understood, and what is dropped or filled.
+
+    Examples:
+      curvebreak inspect temperatures.csv
+      curvebreak inspect load.csv --adjust weekday,annual -o curves.csv
+    """
     from curvebreak.ingest.export import write_csv
     from curvebreak.ingest.reading import read
 

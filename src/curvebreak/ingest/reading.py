@@ -1,12 +1,14 @@
 """The public entrances: read a file or a table, or fold a series."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import stages
 from curvebreak.ingest.notes import Notes
+from curvebreak.ingest.objects import is_xarray
 from curvebreak.ingest.options import Key, Limit, Options
 
 
@@ -73,6 +75,8 @@ def read(
     options = Options(**given)
     if stages.is_file(data):
         data = stages.load(data, options, notes)
+        if is_xarray(data):  # its place was chosen before it was fetched from the disk
+            options = replace(options, where=None)
     return stages.to_curves(data, options, notes)
 
 

@@ -61,14 +61,18 @@ def open_source(given: Any, member: Key | None, notes: Notes) -> Source:
         source = _from_path(Path(given).expanduser())
     else:
         source = _from_stream(given, "The input")
+    has_parts = False
     for _ in range(_MOST_LAYERS + 1):
+        has_parts |= source.format in ("zip", "workbook")
         try:
             if source.format in _OPENERS:
                 source = _from_stream(_OPENERS[source.format](_stream(source)), source.name)
             elif source.format == "zip":
                 source = _from_zip(source, member, notes)
-            else:
+            elif member is None or has_parts:
                 return source
+            else:
+                raise CurvebreakError(f"{source.name} has no sheets. Leave out --sheet.")
         except _DAMAGE as error:
             raise source.damaged(error) from None
     raise CurvebreakError(f"{source.name} is an archive within archives. Unpack it first.")

@@ -61,7 +61,9 @@ def _draft(data: Any, options: Options, notes: Notes) -> Draft:
     if isinstance(data, pd.DataFrame):
         return draft_of(frames.table_of(data), options, notes)
     if isinstance(data, pd.Series):
-        return _from_series(frames.table_of(data.to_frame(data.name or "value")), options, notes)
+        return _from_series(
+            frames.table_of(data.to_frame("" if data.name is None else data.name)), options, notes
+        )
     if objects.is_xarray(data):
         return _from_xarray(data, options, notes)
     if isinstance(data, Curves):
@@ -73,27 +75,18 @@ def _draft(data: Any, options: Options, notes: Notes) -> Draft:
     if array.dtype.names:
         return _draft(pd.DataFrame(array), options, notes)
     if array.ndim == 1:
-        return _draft(
-            pd.Series(np.ma.filled(array.astype(object), np.nan)).infer_objects(), options, notes
-        )
+        return _draft(pd.Series(array), options, notes)
     return _from_matrix(array, None, None, options, notes)
 
 
 def _from_series(table: Table, options: Options, notes: Notes) -> Draft:
     """The last column holds the values, whatever it is called."""
-    *keys, values = table.columns
-    table = Table((*keys, replace(values, number=len(table.columns))))
-    return draft_of(table, replace(options, value=values.name, where=None), notes)
+    return draft_of(table, replace(options, value=table.columns[-1].number), notes)
 
 
 def _from_xarray(data: Any, options: Options, notes: Notes) -> Draft:
-    # A variable from a file has had its places chosen already.
-    where = {
-        name: at
-        for name, at in (options.where or {}).items()
-        if name in data.dims or name not in data.coords
-    }
-    variable = gridded.choose_variable(data, replace(options, where=where), notes)
+    variable = gridded.choose_variable(data, options, notes)
+    options = replace(options, where=None)
     if variable.ndim == 1:
         return _from_series(gridded.series_table(variable, notes), options, notes)
     if options.layout is None:

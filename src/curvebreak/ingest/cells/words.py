@@ -46,7 +46,7 @@ _ROLES = {
     "level pressure distance position pos maturity tenor angle channel period slot interval shift",
     "label": "label name sample batch run curve index scan spectrum subject unnamed cycle trial",
     "time": "date dates time times datetime timestamp stamp epoch unix datum zeit fecha data "
-    "yyyymmdd yyyymm utc ds",
+    "yyyymmdd yyyymm utc ds decimal",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]+)[)\]]")
@@ -78,6 +78,13 @@ def month_of(text: str) -> int | None:
         if len(word) >= 3 and any(name.startswith(word) for name in names.split())
     ]
     return fits[0] if len(fits) == 1 else None
+
+
+def weekday_of(text: str) -> int | None:
+    """1 for Monday or Mon, and so on to 7."""
+    word = plain(text)
+    fits = (number for number, name in enumerate(WEEKDAYS, 1) if name.lower().startswith(word))
+    return next(fits, None) if len(word) >= 3 else None
 
 
 def part_of(name: str) -> str | None:

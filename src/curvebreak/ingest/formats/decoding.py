@@ -75,6 +75,13 @@ def _require_text(probe: bytes, name: str) -> None:
 
 def _from_code_page(content: bytes, notes: Notes) -> bytes:
     """Digits are the same in every code page, so a wrong guess can only garble names."""
+    letters = content[: 16 * _PROBE].decode(errors="replace")
+    if 4 * letters.count("\ufffd") < len(letters) - len(letters.encode("ascii", "ignore")):
+        notes.add("A few bytes are not UTF-8; read them as cp1252.")
+        strays = {
+            0xDC00 + code: bytes([code]).decode("cp1252", "replace") for code in range(128, 256)
+        }
+        return content.decode(errors="surrogateescape").translate(strays).encode()
     lines = [line for line in content[: 16 * _PROBE].splitlines() if not line.isascii()]
     evidence = b"\n".join(list(dict.fromkeys(lines))[:200])
     encoding = "cp1252"

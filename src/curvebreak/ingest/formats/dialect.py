@@ -3,12 +3,17 @@
 import csv
 import re
 from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
 
 from curvebreak.ingest.cells.kinds import VALUES, kind_of
 
 SPACES = " "
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
 COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0|VALUE!|REF!|NUM!)|%+|//|!|```)#*")
+_OPENS = re.compile(rb'(^|[,;|\t] *)"([^"]|"")*$')
+_CLOSES = re.compile(rb'([^"]|"")*"([,;|\t]|$)')
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -21,6 +26,22 @@ def split(line: str, delimiter: str) -> list[str]:
         except csv.Error:
             cells = [line]
     return [cell.strip() for cell in cells]
+
+
+def one_line_a_row(content: bytes) -> bytes:
+    """Join cells that hold line breaks, leaving blank lines so that line numbers stay true."""
+    if b'"' not in content:
+        return content
+    codes = np.frombuffer(content, np.uint8)
+    quotes_before = np.searchsorted(np.flatnonzero(codes == ord('"')), np.flatnonzero(codes == 10))
+    odd = np.flatnonzero(np.diff(quotes_before, prepend=0, append=content.count(b'"')) % 2).tolist()
+    if len(odd) < 2:
+        return content
+    lines = content.split(b"\n")
+    for start, end in pairwise(odd):
+        if end - start < 20 and _OPENS.search(lines[start]) and _CLOSES.match(lines[end]):
+            lines[start : end + 1] = [b" ".join(lines[start : end + 1]), *[b""] * (end - start)]
+    return b"\n".join(lines)
 
 
 def find_delimiter(lines: Sequence[str]) -> str:

@@ -43,14 +43,14 @@ def require_one_series(variable: Any) -> None:
 def series_table(variable: Any, notes: Notes) -> Table:
     rows, (dimension,) = np.arange(variable.size), variable.dims
     name, unit = name_and_unit(variable)
-    values = replace(column_of(variable.values, name or "value", 2, rows), unit=unit)
+    values = replace(column_of(variable.values, name, 1, rows), unit=unit)
     if dimension not in variable.coords:
         return Table((values,))
     times = variable[dimension].values
     if _has_own_calendar(times):
         notes.add(f"The calendar is {times[0].calendar}.")
         times = _as_real_dates(times)
-    return Table((column_of(times, dimension, 1, rows), values))
+    return Table((column_of(times, dimension, 0, rows), values))
 
 
 def matrix_parts(variable: Any) -> tuple[Any, list[Any], Axis]:

@@ -82,6 +82,9 @@ class Pattern:
         agreement = self.agreement(row)
         return any(agreement) and 2 * sum(agreement) >= len(agreement)
 
+    def is_short(self, row: Row) -> bool:
+        return 2 * len(row.cells) <= len(self.kinds)
+
     def opens_with_word(self, row: Row) -> bool:
         """Whether the cell that should hold the first number or date holds something else."""
         for cell, expected in zip(row.cells, self.kinds, strict=False):
@@ -135,9 +138,9 @@ def _first_of_data(rows: Sequence[Row], pattern: Pattern) -> int:
     # Rows with holes or a slip of the pen are data too, and must not pass for a title.
     while start and not _is_grid(rows[start:], rows[:start], pattern):
         above = rows[start - 1]
-        is_short = 2 * len(above.cells) <= len(pattern.kinds)
+        is_stray = pattern.is_short(above) and not _leads(above, rows[start])
         is_detail = pattern.opens_with_word(above) and 2 * above.filled <= pattern.filled
-        if not pattern.may_fit(above) or is_detail or (is_short and not _leads(above, rows[start])):
+        if not pattern.may_fit(above) or is_detail or is_stray:
             break
         start -= 1
     return start
@@ -165,8 +168,9 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
         return not is_named or (is_ordered and len(steps) >= 2)
     if not is_ordered or len(steps) < 2 or kind_of(corner) is Kind.DATE:
         return False
-    if not corner or (not re.search(r"\d", corner) and words.names_a_key(corner)):
-        return all(other.cells[0] != corner for other in following[:1])
+    heads_labels = not corner or (not re.search(r"\d", corner) and words.names_a_key(corner))
+    if heads_labels and following[0].cells[0] != corner:
+        return True
     others = [found for other in following if len(found := _numbers(other)) == len(positions)]
     return not is_named and bool(others) and _stands_apart(positions, np.array(others))
 
@@ -210,10 +214,10 @@ def _units(row: Row) -> list[str]:
 def _footer(rows: Sequence[Row], pattern: Pattern) -> Sequence[Row]:
     for place in reversed(range(len(rows))):
         row = rows[place]
+        is_remark = pattern.is_short(row) and kind_of(row.cells[0]) is Kind.WORD
         is_alone = len(row.cells) == 1 < len(pattern.kinds)
-        if pattern.may_fit(row) and not (
-            row.is_comment or is_alone or pattern.opens_with_word(row)
-        ):
+        is_aside = row.is_comment or is_remark or is_alone or pattern.opens_with_word(row)
+        if pattern.may_fit(row) and not is_aside:
             return rows[place + 1 :]
     # No footer is this long: these are data, and what is wrong with them will be reported.
     return rows if len(rows) < TAIL_ROWS // 2 else []

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import limits
 from curvebreak.ingest.cells import numbers
@@ -32,12 +31,16 @@ from curvebreak.ingest.table import Column, Table
 Line = tuple[int, str]
 
 _SAMPLE_BYTES = 300_000
+# Before version 3.1, pandas is off in the last digit unless it is asked not to be.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _COMMENT_LINE = re.compile(b"^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode() + b".*", re.M)
 _TOUCHING = re.compile(rb"(?<=\d)(?=-\d+\.\d|-9999?\b)")  # a full field runs into the one before
 
 
 def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     """The table in UTF-8 text with plain line feeds."""
+    content = dialect.one_line_a_row(content)
     head, tail = _sample(_lines(content), HEAD_ROWS), _sample(_last_lines(content), TAIL_ROWS)[::-1]
     if not head:
         raise CurvebreakError("The file is empty but for blank space. Export it again.")
@@ -60,9 +63,10 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     body = _body(content, outline, delimiter)
     decimal = options.decimal or _decimal(rows)
     frame = _parse(body, outline, delimiter, width, _text_columns(rows, outline, decimal), decimal)
-    lines = _line_numbers(frame, outline, count)
-    if len(frame) == count:
-        frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
+    lines = np.arange(outline.first, outline.last + 1)
+    if len(frame) < count:  # an open quote has swallowed some lines
+        raise _open_quote(body, outline)
+    frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
     columns = tuple(
         Column(name, place + 1, _cells(frame[place]), lines, unit=unit, decimal=decimal)
         for place, (name, unit) in enumerate(names_and_units(outline, names, width))
@@ -185,7 +189,7 @@ def _parse(
                 skip_blank_lines=False,
                 keep_default_na=False,
                 na_values=["", "NA", "NaN", "nan"],
-                float_precision="round_trip",
+                **_EXACT_FLOATS,
             )
     except pd.errors.ParserError as error:
         if found := re.search(r"in line (\d+), saw (\d+)", str(error)):
@@ -193,21 +197,16 @@ def _parse(
                 f"Line {int(found[1]) + outline.first - 1} has {found[2]} cells, but the table has "
                 f"{width} columns separated by {dialect.DELIMITERS[delimiter]}. Correct that line."
             ) from None
-        found = re.search(r"row (\d+)", str(error))
-        raise CurvebreakError(
-            f"A quotation mark on or after line {outline.first + (int(found[1]) if found else 0)} "
-            "is never closed. The file may be cut off: download it again, or correct that line."
-        ) from None
+        raise _open_quote(body, outline) from None
 
 
-def _line_numbers(frame: pd.DataFrame, outline: Outline, count: int) -> Integers:
-    lines = np.arange(len(frame)) + outline.first
-    if len(frame) < count:  # quoted cells hold line breaks
-        breaks = np.zeros(len(frame), dtype=np.int64)
-        for _, cells in frame.select_dtypes(exclude="number").items():
-            breaks += [cell.count("\n") if isinstance(cell, str) else 0 for cell in cells]
-        lines[1:] += np.cumsum(breaks)[:-1]
-    return lines
+def _open_quote(body: bytes, outline: Outline) -> CurvebreakError:
+    odd = (number for number, text in _lines(body) if text.count('"') % 2)
+    line = next(odd, 1) + outline.first - 1
+    return CurvebreakError(
+        f"A quotation mark on line {line} is not closed. The file may be cut off: download it "
+        "again, or correct that line."
+    )
 
 
 def _cells(column: "pd.Series[Any]") -> np.ndarray:

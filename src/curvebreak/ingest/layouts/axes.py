@@ -18,6 +18,7 @@ LEAP_DAY = 59.5  # its place among the days of a year of 365
 
 _NUMBERED = re.compile(r"(\D*?)((?:(?<!\w)-)?\d+(?:[.,]\d+)?)(?:-\d+)?(\D*|\s*cm-1)")
 _DAY_OF_MONTH = re.compile(r"(?:(\d\d?)[-. /]*)?([^\W\d]{3,})(?:[-. /]*(\d\d?))?")
+_TIME_OF_WEEK = re.compile(r"(\w+) (\d\d):(\d\d)")
 _CYCLIC = ("month", "day of year", "hour", "day of week")
 
 
@@ -110,6 +111,8 @@ def _position(name: str) -> tuple[str, str, float] | None:
         fields = dates.split_dates(np.array([name], dtype=object))
         hour, minute, second = (fields.get(part, [0])[0] for part in ("hour", "minute", "second"))
         return "hour", "", float(hour + minute / 60 + second / 3600)
+    if (found := _TIME_OF_WEEK.fullmatch(name)) and (weekday := words.weekday_of(found[1])):
+        return "day of week", "", weekday + (int(found[2]) + int(found[3]) / 60) / 24
     if found := _NUMBERED.fullmatch(name):
         prefix = words.plain(found[1]).strip(" _.-<")
         return "number", f"{prefix}|{found[3]}", float(found[2].replace(",", "."))
@@ -118,9 +121,8 @@ def _position(name: str) -> tuple[str, str, float] | None:
         around = " ".join(parts[:place] + parts[place + 1 :])
         if month := words.month_of(word):
             return "month", around, month
-        for weekday, full in enumerate(words.WEEKDAYS, 1):
-            if word in (full.lower(), full[:3].lower()):
-                return "day of week", around, weekday
+        if weekday := words.weekday_of(word):
+            return "day of week", around, weekday
     return None
 
 

@@ -7,7 +7,7 @@ from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import long, wide
-from curvebreak.ingest.layouts.tidying import counts_rows, tidy
+from curvebreak.ingest.layouts.tidying import tidy
 from curvebreak.ingest.layouts.wide import Block
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
@@ -97,7 +97,7 @@ def _may_be_positions(table: Table, block: Block) -> bool:
         return False
     if first in block.columns:  # unless the other columns drift with it
         return block.axis.kind in ("name", "count") and not wide.is_monotone(block.columns[1])
-    return bool((first.loose_numbers % 1).any()) and not counts_rows(first)
+    return bool((first.loose_numbers % 1).any())
 
 
 def _either_way(evidence: str) -> CurvebreakError:

@@ -35,7 +35,8 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
     value = _value_column(table, [*keys, *([position] if position else [])], options)
     others = [column for column in table.columns if column not in (*keys, position, value)]
     _require_one_series(others, [*keys, *([position] if position else [])], notes)
-    notes.add(f"Values are from {value}.")
+    if others or value.name:
+        notes.add(f"Values are from {value}.")
     values = without_codes(value.numbers(options.missing_texts, notes), options, notes)
     if position is not None:
         draft = _from_triples(parts, keys, position, values, options, notes)
@@ -80,7 +81,7 @@ def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
         lambda column: words.is_only(column.name, "identity", "label", "time"),
         lambda column: column.distinct == 1 and (not column.name or words.names_a_key(column.name)),
         lambda column: column.distinct == 1,
-        lambda column: not column.name and counts_rows(column),
+        counts_rows,
     ):
         if len(candidates) > 1:
             candidates = [column for column in candidates if not is_unlikely(column)] or candidates
@@ -97,7 +98,7 @@ def _value_column(table: Table, keys: Sequence[Column], options: Options) -> Col
             f"Several columns could hold the values. Choose one with --value: "
             f"{choices(candidates)}. If instead each row is a whole curve, pass --layout rows."
         )
-    if not candidates and len(rest) != 1:
+    if not candidates and (len(rest) != 1 or rest[0].kind is Kind.DATE):
         raise CurvebreakError(
             f"Found no column of numbers to test among {choices(table.columns)}. Name it with "
             "--value, and any mark for missing data with --na."
@@ -144,15 +145,15 @@ def _require_one_series(others: Sequence[Column], keys: Sequence[Column], notes:
         )
         if not is_identity and repeats < 0.3 * rows:
             continue
-        levels = pd.unique(column.texts())[:11].tolist()
-        shown = listed([quoted(level) for level in levels[:10]], 10) + ", ..." * (len(levels) > 10)
+        levels = list(dict.fromkeys(text.strip() for text in pd.unique(column.texts()) if text))
+        shown = listed([quoted(level) for level in levels], 10)
         choose = f"--where {quoted(f'{column.name or column.number}={levels[0]}')}"
         if repeats and rows - _count_of([*keys, column]) < repeats / 2:
             raise CurvebreakError(
                 f"The table holds several series, told apart by {column}: {shown}. Choose one, as "
                 f"in {choose}. If that column is the position within a curve, pass --position."
             )
-        if is_identity:
+        if is_identity and len(levels) > 1:
             notes.warn(
                 f"The rows differ in {column} ({shown}), so a change may be no more than a switch "
                 f"of source. To keep one, pass {choose}."
@@ -195,7 +196,7 @@ def _from_triples(
     known = ~np.isnan(values)
     cells = pd.Series(values[known]).groupby([rows[known], places[known]])
     if (spread := cells.max() - cells.min()).any():
-        row, place = spread.index[spread.argmax()]
+        row, place = spread.index[int(spread.argmax())]
         raise CurvebreakError(
             f"Curve {quoted(curves[row])} has different values at {quoted(axis.names[place])} in "
             f"{position}. Remove the repeat, or choose one series with --where COLUMN=VALUE."

@@ -21,6 +21,12 @@ from curvebreak.ingest.times.folding import fold_times
 from curvebreak.ingest.times.stamps import Stamps
 
 _POINTS_IN_A_DAY = (24, 25, 48, 50, 96, 100, 144, 288, 1440)  # with room for a clock change
+_CYCLES = {
+    "month": ("year", 12),
+    "day of year": ("year", 365),
+    "day of week": ("week", 7),
+    "hour": ("day", 24),
+}
 _YEAR_GRIDS = {4: "quarter", 12: "month", 52: "week", 53: "week", 365: "day of year"}
 
 
@@ -134,11 +140,10 @@ def _without_leap_day(
 
 def _calendar(labels: Sequence[Any], axis: Axis) -> tuple[str | None, str | None]:
     """The period of a curve and the name of its grid."""
-    named = {"month": "year", "day of year": "year", "hour": "day", "day of week": "week"}
-    if axis.kind in named:
-        whole = {"month": 12, "day of year": 365, "day of week": 7}.get(axis.kind)
-        is_whole = len(axis) == whole if whole else np.ptp(axis.positions) >= 24 - 24.1 / len(axis)
-        return named[axis.kind] if is_whole else None, axis.kind
+    if axis.kind in _CYCLES:
+        period, length = _CYCLES[axis.kind]
+        is_whole = np.isclose(np.ptp(axis.positions), length - length / len(axis))
+        return period if is_whole else None, axis.kind
     if axis.is_count and (axis.title is None or axis.title == "h"):
         if _are_years(labels) and len(axis) in _YEAR_GRIDS:
             return "year", _YEAR_GRIDS[len(axis)]

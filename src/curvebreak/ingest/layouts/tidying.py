@@ -35,10 +35,8 @@ def tidy(table: Table, options: Options, notes: Notes) -> Table:
 
 
 def counts_rows(column: Column) -> bool:
-    if column.kind is not Kind.NUMBER:
-        return False
-    values = column.loose_numbers
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    """Whether each cell is one more than the last."""
+    return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) == 1).all())
 
 
 def _keep(table: Table, rows: NDArray[np.bool_]) -> Table:
@@ -108,11 +106,10 @@ def _is_saved_index(table: Table) -> bool:
     if not (table.has_header and is_nameless and first.kind is Kind.NUMBER):
         return False
     has_key = any(c.kind is not Kind.NUMBER or words.names_a_key(c.name) for c in others[:20])
+    has_key = has_key or (len(others) == 3 and others[0].distinct <= len(table) / 2)
     values = first.loose_numbers
-    is_numbering = (
-        first.distinct == len(table) and np.nanmin(values) < 1000 and not (values % 1).any()
-    )
-    return has_key and (counts_rows(first) or (not first.name and bool(is_numbering)))
+    is_filtered = not first.name and first.distinct == len(table) and not (values % 1).any()
+    return has_key and np.nanmin(values) < 1000 and (counts_rows(first) or is_filtered)
 
 
 def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:
@@ -127,7 +124,7 @@ def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:
     if not any(fits):
         raise CurvebreakError(
             f"No row has {quoted(text)} in {column}. Give --where one of: "
-            f"{listed([quoted(level) for level in levels[:21]], 20)}."
+            f"{listed([quoted(level) for level in levels], 20)}."
         )
     rows = np.array(fits)[codes]
     notes.add(f"Kept the {counted(int(rows.sum()), 'row')} with {quoted(text)} in {column}.")

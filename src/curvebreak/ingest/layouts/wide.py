@@ -134,9 +134,7 @@ def _is_aside(column: Column, table: Table) -> bool:
 
 
 def _counts_up(column: Column) -> bool:
-    return len(column.cells) > 4 and (
-        counts_rows(column) or set(np.diff(column.loose_numbers)) == {1}
-    )
+    return len(column.cells) > 4 and counts_rows(column)
 
 
 def _rest(columns: Sequence[Column], taken: Sequence[Column]) -> list[Column]:
@@ -175,13 +173,12 @@ def _report_ignored(block: Block, used: Sequence[Column], notes: Notes) -> None:
     ignored = _rest(block.others, used)
     if ignored:
         notes.add(f"Ignored {counted(len(ignored), 'other column')}: {choices(ignored)}.")
+    first, last = block.columns[0].number, block.columns[-1].number
+    lacks_a_month = block.axis.kind == "month" and len(block.axis) == 11
     for column in ignored:
-        is_among = block.columns[0].number < column.number < block.columns[-1].number
-        if (
-            is_among
-            and column.kind is Kind.NUMBER
-            and not words.has_role(column.name, "summary", "flag")
-        ):
+        is_among = first - 1 <= column.number <= last + lacks_a_month
+        is_known = words.has_role(column.name, "summary", "flag", *_KEYS)
+        if is_among and column.kind is Kind.NUMBER and column.distinct > 1 and not is_known:
             notes.warn(f"The name of {column} does not fit those around it, so it was left out.")
             break
 

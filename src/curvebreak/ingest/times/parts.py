@@ -86,7 +86,8 @@ def join_parts(parts: Parts, options: Options, notes: Notes) -> Stamps:
         else:
             found = _add_hours(found, parts)
             used += [part for part in ("hour", "minute", "second") if part in parts]
-    notes.add(f"Times are from {' and '.join(str(parts[part]) for part in used)}.")
+    if parts[used[0]].number:  # an index needs no mention
+        notes.add(f"Times are from {' and '.join(str(parts[part]) for part in used)}.")
     return found
 
 
@@ -140,7 +141,7 @@ def _date_column(columns: list[Column], parts: Parts, is_chosen: bool) -> Column
             )
             if column.kind is Kind.NUMBER and (
                 (stamps.is_packed_date(column) and (is_named or place < 3))
-                or (is_named and stamps.counts_time(column, is_chosen))
+                or (is_named and stamps.counts_time(column))
             ):
                 dates.append(column)
     if len(dates) > 1:

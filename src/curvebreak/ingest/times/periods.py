@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS, month_of, plain
+from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS, month_of, weekday_of
 from curvebreak.ingest.options import Key
 from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.calendar import DAY, DAY_NAMES, HOUR, MONTH_STARTS
@@ -89,7 +89,9 @@ def _in_years(ticks: Integers, spacing: Spacing, first_month: int) -> Placement:
         return Placement(cells, np.arange(1.0, 12 // size + 1), name, month_names[::size])
     if 9 <= spacing.days <= 16 and len(np.unique(day)) <= 7:  # thirds or halves of months
         parts = round(30 / spacing.days)
-        cells = (year * 12 + months_in) * parts + np.minimum((day - 1) * parts // 30, parts - 1)
+        usual_days, rank = np.unique(day, return_inverse=True)
+        part = rank if len(usual_days) == parts else np.minimum((day - 1) * parts // 30, parts - 1)
+        cells = (year * 12 + months_in) * parts + part
         return Placement(cells, 1 + np.arange(12 * parts) / parts, "month")
     shift = MONTH_STARTS[first_month - 1]
     is_leap_day = (month == 2) & (day == 29)
@@ -102,7 +104,7 @@ def _in_years(ticks: Integers, spacing: Spacing, first_month: int) -> Placement:
         elapsed = days - calendar.compose(year - (first_month > 1), first_month, 1).view(int) // DAY
         elapsed = days_in if len(np.unique(days_in)) <= width + 1 else elapsed
         cells = year * width + np.minimum(elapsed // size, width - 1)
-        return Placement(cells, np.arange(1.0, size * width + 1, size, np.float64), name)
+        return Placement(cells, np.arange(1.0, size * width + 1, size, dtype=float), name)
     labels = names if first_month > 1 and per_day == 1 else None
     cells = (year * 365 + days_in) * per_day + within_day
     return Placement(cells, _days(365, per_day), name, labels, is_leap_day)
@@ -132,10 +134,8 @@ def _days(count: int, per_day: int) -> Floats:
 
 
 def _start_weekday(start: Key | None) -> int:
-    text = plain(str("Monday" if start is None else start))
-    for number, name in enumerate(WEEKDAYS):
-        if len(text) >= 3 and name.lower().startswith(text):
-            return number
+    if number := weekday_of(str("Monday" if start is None else start)):
+        return number - 1
     raise CurvebreakError(f"start is {start!r}. A week starts on a weekday, such as Sunday.")
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.cells.dates import Fields, shape_of, split_dates
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.notes import Notes, quoted
@@ -80,15 +80,12 @@ def is_season(column: Column) -> bool:
     )
 
 
-def counts_time(column: Column, is_chosen: bool) -> bool:
+def counts_time(column: Column) -> bool:
     """Whether the numbers can be decimal years, serial dates or Unix times."""
     values = column.loose_numbers
     low, high = np.nanmin(values, initial=np.inf), np.nanmax(values, initial=-np.inf)
     if 1500 <= low <= high <= 2300:
         return bool(np.nanmax(values % 1) > 0)
-    # A bare "time" of five digits is as likely to be seconds from the start of a run.
-    if high < 1e8 and not is_chosen and words.plain(words.split_unit(column.name)[0]) == "time":
-        return False
     return any(least <= low <= high <= most for least, most in _COUNTS)
 
 

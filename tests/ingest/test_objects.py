@@ -1,0 +1,105 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from ingest.known_curves import MONTHLY, MONTHS, YEARS, monthly, read_text, wide
+
+import curvebreak as cb
+from curvebreak.ingest.objects import as_curves
+
+GRID = np.arange(1, 13)
+FRAME = pd.DataFrame(MONTHLY, pd.Index(YEARS, name="year"), MONTHS)
+ARRAY = xr.DataArray(MONTHLY, {"year": YEARS, "month": GRID})
+ROUTES = {
+    "frame": FRAME,
+    "numbered columns": FRAME.set_axis(GRID, axis=1),
+    "columns reversed": FRAME.iloc[:, ::-1],
+    "years in a column": FRAME.reset_index(),
+    "with a summary": FRAME.assign(Annual=1.0),
+    "nullable": FRAME.astype("Float64"),
+    "long": monthly().rename_axis("date").reset_index(name="flow"),
+    "xarray": ARRAY,
+    "xarray transposed": ARRAY.T,
+    "dataset": ARRAY.to_dataset(name="flow"),
+    "functional": SimpleNamespace(
+        data_matrix=MONTHLY[..., None], grid_points=(GRID,), sample_names=YEARS
+    ),
+}
+
+
+@pytest.mark.parametrize("convert", [as_curves, cb.read])
+@pytest.mark.parametrize("route", ROUTES)
+def test_every_route_gives_the_same_curves(route, convert):
+    curves = convert(ROUTES[route])
+    np.testing.assert_array_equal(curves.values, MONTHLY)
+    assert (list(curves.labels), curves.grid.tolist()) == (YEARS, GRID.tolist())
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        monthly(),
+        monthly().to_period(),
+        monthly().to_xarray(),
+        FRAME.set_axis(GRID, axis=1).rename_axis(columns="month").stack(),
+    ],
+)
+def test_every_series_folds_alike(series):
+    np.testing.assert_array_equal(cb.fold(series).values, MONTHLY)
+
+
+def test_curves_and_memory_maps_are_not_copied(tmp_path):
+    curves = read_text(wide())
+    assert as_curves(curves) is curves
+    np.save(tmp_path / "a.npy", MONTHLY)
+    mapped = np.load(tmp_path / "a.npy", mmap_mode="r")
+    assert np.shares_memory(as_curves(mapped).values, mapped)
+
+
+def test_a_frame_keeps_its_index_its_columns_and_its_order():
+    index = pd.date_range("2020", periods=8)[::-1]
+    curves = as_curves(pd.DataFrame(MONTHLY[:, :3], index, ["top", "middle", "foot"]))
+    assert (list(curves.labels), curves.grid_labels) == (list(index), ("top", "middle", "foot"))
+    assert "not in time order" in curves.warnings[0]
+
+
+def test_a_basis_object_is_evaluated():
+    class Lines:
+        coefficients = MONTHLY[:, :2]
+        basis = SimpleNamespace(domain_range=((0, 2),))
+
+        def __call__(self, points):
+            return (self.coefficients @ [np.ones_like(points), points])[..., None]
+
+    curves = as_curves(Lines())
+    assert curves.grid[[0, -1]].tolist() == [0, 2]
+    np.testing.assert_allclose(curves.values[:, -1], MONTHLY[:, 0] + 2 * MONTHLY[:, 1])
+
+
+HOLE = np.arange(96).reshape(8, 12) == 29
+
+
+@pytest.mark.parametrize(
+    "data", [FRAME.mask(HOLE), np.ma.array(MONTHLY, mask=HOLE), ARRAY.where(~HOLE)]
+)
+def test_gaps_are_an_error_unless_the_data_is_read(data):
+    with pytest.raises(cb.CurvebreakError, match=r"row 2, column 5.*curvebreak\.read"):
+        as_curves(data)
+    assert cb.read(data).values[2, 5] == pytest.approx((MONTHLY[2, 4] + MONTHLY[2, 6]) / 2)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (monthly(), "curvebreak.fold"),
+        (monthly().to_xarray(), "curvebreak.fold"),
+        ("station.csv", "curvebreak.read"),
+        (FRAME.astype(object).mask(HOLE, "ice"), "'ice'"),
+        (MONTHLY + 1j, "complex"),
+    ],
+)
+def test_what_is_not_curves(data, message):
+    with pytest.raises(cb.CurvebreakError, match=message):
+        as_curves(data)
