@@ -40,7 +40,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
 )
 for command in COMMANDS:
-    app.command()(with_option_groups(announcing_compilation(command)))
+    # Reading needs no kernel, so inspect is spared the import of Numba.
+    announced = command if command is inspect else announcing_compilation(command)
+    app.command()(with_option_groups(announced))
 
 
 def _show_version(asked: bool) -> None:

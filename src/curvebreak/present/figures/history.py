@@ -1,6 +1,7 @@
 """Figures against time: departures, levels and the evidence for a change."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -127,31 +128,26 @@ def scan(result: Detection, ax: Axes | None = None) -> Axes:
 
 def _finish(ax: Axes, shown: Findings, time: Timeline, entries: Entries) -> Axes:
     """Mark the changes, and write the time axis and the key."""
-    stroke = {"linewidth": 0.4} if len(shown.changes) > _FEW_CHANGES else style.halo(1.1)
-    lanes = min(3, len(shown.changes))  # neighbouring intervals may overlap
-    for number, change in enumerate(shown.changes):
-        place = time.between(change.index)
+    changes = shown.changes
+    stroke = {"linewidth": 0.4} if len(changes) > _FEW_CHANGES else style.halo(1.1)
+    # Intervals go above the axes, where they hide no data, and in two rows if any would meet.
+    meeting = any(one.interval[1] >= other.interval[0] for one, other in pairwise(changes))
+    lanes = bool(changes) + meeting
+    above = TransformedBbox(Bbox.from_extents(0, 1, 1, 2), ax.transAxes)
+    for number, change in enumerate(changes):
+        low, place, high = time.between([change.interval[0], change.index, change.interval[1]])
         ax.axvline(place, color=style.INK, zorder=3, **stroke)
-        # Above the axes, an interval hides no data.
-        raised = offset_copy(
-            ax.get_xaxis_transform(),
-            ax.figure.figure,
-            y=_LANE * (1 + number % lanes),
-            units="points",
-        )
-        low, high = time.between(change.interval)
+        height = _LANE * (1 + number % lanes)
+        raised = offset_copy(ax.get_xaxis_transform(), ax.figure.figure, y=height, units="points")
         bar = Line2D([low, place, high], [1, 1, 1], markevery=[1], transform=raised, **_BAR)
-        ax.add_artist(bar).set_clip_box(
-            TransformedBbox(Bbox.from_extents(0, 1, 1, 2), ax.transAxes)
-        )
-    if shown.changes:
-        date = style.literal(boundary(shown.changes[0]))
-        name = "Changes" if lanes > 1 else f"Change at {date}" if len(date) <= 13 else "Change"
-        interval = f"{confidence(shown.alpha)} interval{'s' * (lanes > 1)}"
-        entries = [*entries, (Line2D([], [], **_BAR), f"{name}, with {interval}")]
+        ax.add_artist(bar).set_clip_box(above)
+    if changes:
+        date, level = style.literal(boundary(changes[0])), confidence(shown.alpha)
+        name = f"Change at {date}" if len(changes) == 1 and len(date) <= 13 else "Change"
+        entries = [*entries, (Line2D([], [], **_BAR), f"{name}, with {level} interval")]
     ax.set_xlim(*time.limits)
     time.label(ax.xaxis)
-    style.legend(ax, entries, lift=_LANE * (lanes + 0.3 * bool(lanes)))
+    style.legend(ax, entries, lift=_LANE * lanes + 2 * bool(lanes))
     return ax
 
 

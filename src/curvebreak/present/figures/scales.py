@@ -53,7 +53,8 @@ class Timeline:
         name = "Year" if self.curves.period == "year" else "Curve"
         axis.set_label_text("Date" if self.kind == "dates" else name)
         if self.kind == "dates":
-            locator = _dates.AutoDateLocator(minticks=3, maxticks=9)
+            fewest, most = (2, 6) if axis.get_tick_space() < 9 else (3, 9)
+            locator = _dates.AutoDateLocator(minticks=fewest, maxticks=most)
             axis.set_major_locator(locator)
             axis.set_major_formatter(_dates.ConciseDateFormatter(locator))
         elif self.kind == "names":

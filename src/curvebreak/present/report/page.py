@@ -24,6 +24,7 @@ def write_page(
 ) -> None:
     check_output(path)
     result, diagnosis = report.result, report.diagnosis
+    leading, deferred = words.placed_warnings(report)
     code = [
         "import curvebreak as cb",
         origin.reading if origin else "# curves: the data described above",
@@ -35,7 +36,9 @@ def write_page(
         title=title or report.curves.name or "Changes in the mean curve",
         subject=text.subject(report.curves),
         verdict=words.verdict(report),
-        warnings=report.warnings,
+        dissent=words.dissent(report),
+        warnings=leading,
+        change_warnings=deferred,
         record_pictures=list(pictures.record_pictures(report)),
         changes=text.change_table(result),
         table_note=words.table_note(report),
@@ -43,7 +46,6 @@ def write_page(
         opinion=comparison_text.verdict(report.comparison),
         opinions=comparison_text.method_table(report.comparison),
         method_titles=words.method_titles(report),
-        opinion_picture=pictures.opinion_picture(report),
         other_warnings=list(words.other_warnings(report)),
         skipped=report.skipped,
         diagnosis=diagnosis and diagnosis_text.verdict(diagnosis),

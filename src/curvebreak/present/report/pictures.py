@@ -16,10 +16,10 @@ from curvebreak import plots
 from curvebreak.analysis.diagnosis import Diagnosis
 from curvebreak.analysis.report import Report
 from curvebreak.analysis.results import Detection, Segmentation
-from curvebreak.present import comparison_text, diagnosis_text, text
+from curvebreak.present import diagnosis_text, text
 from curvebreak.present.figures.checks import has_spectrum
 
-_NARROW, _WIDE = (4.7, 3.6), (9.6, 3.4)  # inches
+_NARROW, _WIDE = (4.4, 3.4), (9.0, 3.1)  # inches
 _MOST_DIFFERENCES = 3
 _STYLE = {
     "svg.fonttype": "none",  # the browser sets the text, and has fonts for every script
@@ -90,16 +90,6 @@ def change_pictures(result: Detection | Segmentation) -> Iterator[Picture]:
             "The same change in the basis. Percentages are shares of its squared size.",
             f"The {len(change.coefficients)} basis coefficients of the change at {place}.",
         )
-
-
-def opinion_picture(report: Report) -> Picture:
-    return _picture(
-        partial(plots.methods, report.comparison),
-        "Each method's date",
-        "Every method here tests for a single change.",
-        f"Each method's best split in time. {comparison_text.verdict(report.comparison)}",
-        wide=True,
-    )
 
 
 def check_pictures(found: Detection, diagnosis: Diagnosis | None) -> Iterator[Picture]:

@@ -10,7 +10,7 @@ from curvebreak.methods.registry import METHODS
 from curvebreak.present import text
 from curvebreak.present.layout import page
 
-_MOST_LISTED = 3  # changes that a verdict names
+_MOST_LISTED = 3  # changes that the top of the page names
 _PAPER = (
     "Zhao and Feng, “Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional Data”"
 )
@@ -73,6 +73,25 @@ def _particulars(parts: Segmentation) -> str:
         f"{text.confidence(parts.settings['alpha'])} interval for the first curve after the "
         f"change is {text.interval_span(change)}."
     )
+
+
+def dissent(report: Report) -> str | None:
+    """A word on the other methods, if any is against the verdict."""
+    changed = bool(text.significant_changes(report.result))
+    _, *others = report.comparison.results.values()
+    if not (count := sum(found.rejected != changed for found in others)):
+        return None
+    finding = f"{'finds' if count == 1 else 'find'} {'no' if changed else 'a'} change"
+    return f"{count} of the {len(others)} other methods {finding}."
+
+
+def placed_warnings(report: Report) -> tuple[list[str], list[str]]:
+    """Those that open the page, and those about single changes if they would bury the rest."""
+    single = [warning for warning in report.warnings if warning.startswith("The change at ")]
+    if len(single) <= _MOST_LISTED:
+        return list(report.warnings), []
+    general = [warning for warning in report.warnings if warning not in single]
+    return [*general, f"{len(single)} warnings about single changes follow their table."], single
 
 
 def table_note(report: Report) -> str:
