@@ -145,7 +145,7 @@ def test_other_engines_give_the_same_result(monkeypatch):
     distributed = pytest.importorskip("distributed")
     expected = small(methods=["ars"]).to_dict()
     with distributed.Client(processes=False, n_workers=2, dashboard_address=None) as client:
-        assert small(methods=["ars"], client=client).to_dict() == expected
+        assert small(methods=["ars"], scheduler=client).to_dict() == expected
     monkeypatch.setattr("curvebreak.analysis.engines._PATIENCE", 0)
     assert small(methods=["ars"], workers=2).to_dict() == expected
 

@@ -68,7 +68,7 @@ def study(
         checkpoint=checkpoint,
         rng=seed,
         workers=workers,
-        client=scheduler,
+        scheduler=scheduler,
         progress=sys.stderr.isatty(),
     )
     output.deliver(result)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from curvebreak.present.text import _fill, _rows, table
+from curvebreak.present.layout import page
+from curvebreak.present.text import _rows, table
 
 if TYPE_CHECKING:
     from curvebreak.study.planning import Power
@@ -56,15 +57,8 @@ def power_text(plan: "Power") -> str:
         [f"{ridge:g}", f"{power:.2f}", f"{bound:.2f}", f"{signal:.3g}"]
         for ridge, power, bound, signal in ridges
     ]
-    return "\n".join(
-        [
-            _fill(f"With {plan.n:,} curves, RHT finds this change {chance} of the time."),
-            "",
-            *table([["Ridge", "Asymptotic power", "Lower bound", "Signal"], *cells]),
-            "",
-            *_rows(rows),
-        ]
-    )
+    verdict = f"With {plan.n:,} curves, RHT finds this change {chance} of the time."
+    return page(verdict, [[["Ridge", "Asymptotic power", "Lower bound", "Signal"], *cells]], rows)
 
 
 def study_text(study: "Study") -> str:
@@ -103,6 +97,6 @@ def _notes(study: "Study") -> Iterator[str]:
     if study.name == "multiple":
         yield (
             "rht and adaptive search many intervals, while ars, bghk and sn use binary "
-            "segmentation, which a temporary change defeats. The tables compare searches as "
+            "segmentation, which a temporary change often defeats. The tables compare searches as "
             "much as tests."
         )

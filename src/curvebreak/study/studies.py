@@ -78,7 +78,7 @@ def run_study(
     checkpoint: PathLike | None = None,
     rng: Seed = None,
     workers: int | None = None,
-    client: object = None,
+    scheduler: object = None,
     progress: Progress = False,
 ) -> Study:
     """Rerun one of the paper's simulation studies, with every method on the same records.
@@ -95,7 +95,7 @@ def run_study(
             the result of an unbroken run. Only the methods may differ between calls.
         rng: A seed or a NumPy generator. With None, a checkpoint supplies its own seed.
         workers: Processes; all cores by default. The answer does not depend on it.
-        client: A Dask client, or a scheduler's address, to run on instead.
+        scheduler: A Dask client, or a scheduler's address, to run on instead.
         progress: True for a bar on standard error, or a function to call with the replications
             done and wanted.
     """
@@ -121,7 +121,7 @@ def run_study(
     ]
     with open_journal(checkpoint, "study", settings) as journal:
         outcomes, versions = _restore(journal, checkpoint, name, chosen)
-        versions |= _complete(outcomes, batches, journal, processes, client, progress)
+        versions |= _complete(outcomes, batches, journal, processes, scheduler, progress)
 
     warnings = []
     if versions != {__version__}:
@@ -177,7 +177,7 @@ def _complete(
     batches: list[Batch],
     journal: Journal,
     workers: int,
-    client: object,
+    scheduler: object,
     progress: Progress,
 ) -> set[str]:
     """Run the batches that are missing, and return the version that did so, if any were."""
@@ -188,7 +188,7 @@ def _complete(
     ]
     total = sum(len(batch.replications) for batch in batches)
     done = total - sum(len(batch.replications) for batch in missing)
-    finished: Any = run_tasks(run_batch, missing, workers=workers, scheduler=client)
+    finished: Any = run_tasks(run_batch, missing, workers=workers, scheduler=scheduler)
     with reporter(progress, "Replicating") as report, closing(finished):
         for batch, found in finished:
             first = batch.replications.start
