@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 
@@ -48,3 +49,13 @@ def test_a_scheduler_is_a_client_or_an_address(scheduler):
     pytest.importorskip("distributed")
     with pytest.raises(CurvebreakError, match="Give a Dask client"):
         list(run_tasks(abs, [1], workers=1, scheduler=scheduler))
+
+
+def test_an_address_with_no_scheduler_is_a_plain_error(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(engines, "_CONNECTION_TIMEOUT", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(CurvebreakError, match="Cannot reach a Dask scheduler"):
+            list(run_tasks(abs, [1], workers=1, scheduler=address))

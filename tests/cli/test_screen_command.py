@@ -98,3 +98,13 @@ def test_bad_input_is_a_plain_error(run, file, monkeypatch, arguments, words):
     done = run("screen", "long.csv", *arguments, *OPTIONS)
     assert (done.status, file.read_bytes()) == (2, before)
     assert words in done.err
+
+
+def test_many_discoveries_are_counted_along_time():
+    dates = np.repeat([12, 20, 25], [20, 4, 6])
+    values = np.random.default_rng(8).normal(size=(30, 40, 2))
+    values += 9 * (np.arange(40) >= dates[:, None])[..., None]
+    figure = cb.screen(enumerate(values), "ars", n_resamples=499, rng=0, workers=1).plot()
+    bars = {bar.get_center()[0]: bar.get_height() for bar in figure.axes[0].patches}
+    assert {label: count for label, count in bars.items() if count} == {13: 20, 21: 4, 26: 6}
+    pyplot.close(figure)

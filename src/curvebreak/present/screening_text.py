@@ -68,17 +68,17 @@ def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str
         yield "Data", f"The table's notes say how {noted:,} series became curves."
     for warning in screening.warnings:
         yield "Warning", warning
-    yield from _quoted("Warning", found["warnings"].dropna(), "discoveries have warnings")
+    yield from _quoted("Warning", found["warnings"].dropna())
     if others := table["warnings"][~table["rejected"]].count():
         yield "Warning", f"The table has warnings for {others:,} series with no discovery."
-    yield from _quoted("Error", table["error"].dropna(), "series have errors")
+    yield from _quoted("Error", table["error"].dropna())
 
 
-def _quoted(heading: str, messages: "pd.Series[Any]", rest: str) -> Iterator[tuple[str, str]]:
+def _quoted(heading: str, messages: "pd.Series[Any]") -> Iterator[tuple[str, str]]:
     """The commonest messages, each with the first series that has it."""
     counts = messages.value_counts(sort=False).sort_values(ascending=False, kind="stable")
     for message, count in counts.head(_QUOTED).items():
         name = name_text(messages.index[messages == message][0])
         yield heading, f"{name}{f' and {count - 1:,} more' if count > 1 else ''}: {message}"
     if left := counts.iloc[_QUOTED:].sum():
-        yield heading, f"{left:,} more {rest}; see the table."
+        yield heading, f"See the table for {left:,} more."

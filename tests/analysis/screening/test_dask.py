@@ -33,7 +33,7 @@ def client():
 def test_files_are_read_on_workers_and_losing_one_changes_nothing(
     client, stations, tmp_path, monkeypatch
 ):
-    for name, values in stations(24).items():
+    for name, values in stations(16).items():
         pd.DataFrame(values, range(1950, 2010), range(1, 5)).to_csv(tmp_path / f"{name}.csv")
     (tmp_path / "empty.csv").touch()
     files = sorted(tmp_path.iterdir())

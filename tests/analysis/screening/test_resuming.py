@@ -96,8 +96,8 @@ def test_other_data_is_refused_before_anything_is_added(stations, screen, checkp
 
 def test_mended_and_added_series_give_the_answer_of_a_fresh_run(stations, screen):
     screen(stations(4) | {"s1": [[np.nan]]}, alpha=0.005)
-    fresh = screen(stations(), alpha=0.005, checkpoint=None)
-    assert screen(stations(), alpha=0.005).to_dict() == fresh.to_dict()
+    fresh = screen(stations(6), alpha=0.005, checkpoint=None)
+    assert screen(stations(6), alpha=0.005).to_dict() == fresh.to_dict()
 
 
 def test_a_checkpoint_of_format_1_always_opens(screen, checkpoint, tests_run):

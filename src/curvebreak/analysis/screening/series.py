@@ -107,7 +107,7 @@ def _test(curves: Curves, plan: Plan, stage: Stage, seed: int) -> Row:
         pvalue = min(float(outcome.pvalue), stage.cap)
         significant = pvalue <= plan.alpha
         found = Found(outcome.index, outcome.statistic, pvalue)
-        (change,), shared = describe(problem, [found], outcome.outliers, significant)
+        (change,), shared = describe(problem, [found], outcome.outliers, significant, outcome.steps)
     return Row(
         pvalue=pvalue,
         index=int(change.index),
