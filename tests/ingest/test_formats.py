@@ -195,3 +195,15 @@ curvebreak.read(sys.argv[1])
 assert not {"scipy", "xarray", "charset_normalizer", "numba"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script, tmp_path / "a.csv"], check=True)
+
+
+@pytest.mark.parametrize("zone", ["", "Z"])
+def test_the_fast_way_with_dates_agrees_and_still_finds_faults(monkeypatch, zone):
+    monkeypatch.setattr("curvebreak.ingest.formats.text._MANY_LINES", 10)
+    text = "time,load\n" + lines(
+        pd.concat([hourly(), hourly().shift(40, "D")]), "{t}" + zone + ",{v}"
+    )
+    np.testing.assert_array_equal(read_text(text).values, np.vstack([HOURLY, HOURLY]))
+    for fault in ("2021-02-30 00:00:00", "soon"):
+        with pytest.raises(cb.CurvebreakError, match="line 1202"):
+            read_text(text.replace("2021-02-20 00:00:00", fault))

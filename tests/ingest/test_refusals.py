@@ -65,6 +65,15 @@ CASES = {
     "two stations": (TWO_STATIONS, "several series.*--where 'station=north'"),
     "hours without times": ("date,load\n" + lines(hourly(), "{t:%F},{v}"), "different values"),
     "a year twice": (wide() + rows([2001], MONTHLY[:1]), "labelled '2001'"),
+    "two tables": (wide() + "\nMinimum\n" + wide(), "'Minimum' on line 11"),
+    "many numbered gauges": (
+        rows(["date"], [[f"gauge{n}" for n in range(24)]]) + rows(daily().index[:40].date, HOURLY),
+        "--value",
+    ),
+    "hours down, numbers across": (
+        rows(["hour"], [range(40)]) + rows(range(24), HOURLY.T),
+        "--layout",
+    ),
     "a month twice": (wide().replace("Feb", "Jan"), "position 1 occurs twice"),
     "one value a year": ("year,flow\n" + rows(YEARS, MONTHLY[:, :1]), "only years.*--period"),
     "values alone": ("\n".join(map(str, DAILY[0])) + "\n", "no times.*--period"),

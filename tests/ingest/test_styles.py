@@ -132,6 +132,7 @@ BY_MONTH = {
         + rows(YEARS[half], np.c_[MONTHLY, YEARS][half], " ", "{:g}") + "\n"
         for half in (slice(4), slice(4, 8))
     ),
+    "a thirteenth column with no name": rows(YEARS, np.c_[MONTHLY, MONTHLY.sum(1)], " ", "{:.1f}"),
     "French months": (
         "Année;janv.;févr.;mars;avr.;mai;juin;juil.;août;sept.;oct.;nov.;déc.\n"
         + rows(YEARS, MONTHLY, ";").replace(".", ",") + "Moyenne" + ";1,0" * 12 + "\n"
@@ -267,3 +268,13 @@ def test_366_columns_lose_the_leap_day_wherever_common_years_keep_the_spare_cell
     values[1][59] = 15
     curves = read_text(rows(["year"], [range(1, 367)]) + rows([1999, 2000, 2001], values))
     np.testing.assert_array_equal(curves.values, DAILY)
+
+
+def test_maturities_in_months_and_years():
+    curves = read_text("Date,3 Mo,6 Mo,1 Yr,10 Yr\n" + rows(DAYS.date, HOURLY[:, :4]))
+    assert curves.grid.tolist() == [0.25, 0.5, 1, 10]
+
+
+def test_seasons_are_points_where_there_are_no_months():
+    curves = read_text("Year,DJF,MAM,JJA,SON,Annual\n" + rows(YEARS, MONTHLY[:, :5]))
+    np.testing.assert_array_equal(curves.values, MONTHLY[:, :4])

@@ -42,13 +42,14 @@ def inspect(
 
 def _description(curves: "Curves") -> list[str]:
     from curvebreak.curves import label_text
+    from curvebreak.ingest.notes import counted
 
     values, positions = curves.values, curves.grid_labels or [f"{at:g}" for at in curves.grid]
     each = f", one a {curves.period}" if curves.period else ""
     what = " in ".join(filter(None, (curves.name, curves.unit)))
     start = ", ".join(f"{value:g}" for value in values[0, :6]) + ", ..." * (len(positions) > 6)
     lines = [
-        f"{len(curves):,} curves of {len(positions):,} points{each}",
+        f"{counted(len(curves), 'curve')} of {counted(len(positions), 'point')}{each}",
         f"  labels  {label_text(curves.labels[0])} to {label_text(curves.labels[-1])}",
         f"  grid    {positions[0]} to {positions[-1]}" + _aside(curves.grid_name),
         f"  values  {values.min():g} to {values.max():g}, mean {values.mean():g}" + _aside(what),

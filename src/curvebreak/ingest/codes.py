@@ -1,6 +1,8 @@
 """Numbers that stand for "no value", such as -999."""
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from curvebreak.arrays import Floats
 from curvebreak.ingest.notes import Notes, counted
@@ -10,7 +12,7 @@ _NINES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99
 _MORE_NINES = (99999.9, 999999, 9999999, 99999999)
 _FILL_VALUES = (32767, 32768, 65535, 2147483647, 2147483648, 1e20, 1e30, 1e35, 1e36, 9.96921e36)
 _SIZES = np.array([*_NINES, *_MORE_NINES, *_FILL_VALUES])
-WELL_KNOWN = np.sort(np.concatenate([_SIZES, -_SIZES, [-9.99, -9.999, -8888, -7777]]))
+_WELL_KNOWN = np.concatenate([_SIZES, -_SIZES, [-9.99, -9.999, -8888, -7777]])
 
 
 def without_codes(values: Floats, options: Options, notes: Notes) -> Floats:
@@ -36,19 +38,19 @@ def without_codes(values: Floats, options: Options, notes: Notes) -> Floats:
     return values
 
 
-def is_code(values: Floats) -> np.ndarray:
-    nearest = WELL_KNOWN[np.searchsorted((WELL_KNOWN[1:] + WELL_KNOWN[:-1]) / 2, values)]
-    return np.asarray(_equal(values, nearest))
+def is_code(values: Floats) -> NDArray[np.bool_]:
+    return _among(values, _WELL_KNOWN)
 
 
-def _equal(values: Floats, code: Floats | float) -> np.ndarray:
-    """Equal, or the same number once stored in single precision."""
+def _among(values: Floats, codes: ArrayLike) -> NDArray[np.bool_]:
+    """Which values are one of the codes, as they are or as single precision stores them."""
     with np.errstate(over="ignore"):
-        return np.asarray((values == code) | (values == np.float32(code)))
+        forms = np.append(codes, np.asarray(codes, dtype=np.float32))
+    return np.asarray(pd.Index(values.ravel()).isin(forms)).reshape(values.shape)
 
 
 def _blanked(values: Floats, code: float, reason: str, notes: Notes) -> Floats:
-    if count := int((found := _equal(values, code)).sum()):
+    if count := int((found := _among(values, code)).sum()):
         notes.add(f"Took {code:.7g} as missing, {reason} ({counted(count, 'value')}).")
         return np.where(found, np.nan, values)
     return values

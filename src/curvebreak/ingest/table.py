@@ -76,9 +76,8 @@ class Column:
                 if notes and text.strip():
                     notes.add(f"Took {quoted(text)} as a missing value.")
             else:
-                raise self.refuse(
-                    row, f"is not a number. Correct it, or pass --na {quoted(text)} to skip it."
-                )
+                remedy = f"pass --na {quoted(text)} to skip it" if notes else "remove that row"
+                raise self.refuse(row, f"is not a number. Correct it, or {remedy}.")
         if (infinite := np.isinf(values)).any():
             if "inf" not in missing:
                 raise self.refuse(

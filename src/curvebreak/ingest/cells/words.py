@@ -36,9 +36,10 @@ _PARTS = {
 _PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
 _ROLES = {
     "summary": "annual ann annually yearly total totals sum mean avg average median std stdev sd "
-    "min max minimum maximum count normal climatology djf mam jja son ndj amj jas ond jfm win spr "
-    "aut winter spring summer autumn fall summe gesamt mittel mittelwert moyenne media promedio "
-    "totale totaal anual annuel",
+    "min max minimum maximum count normal climatology summe gesamt mittel mittelwert "
+    "moyenne media promedio totale totaal anual annuel",
+    "season": "djf jfm fma mam amj mjj jja jas aso son ond ndj win spr aut winter spring summer "
+    "autumn fall",
     "flag": "flag flags quality qc qa qn qual qualifier qualitat code cd status attributes",
     "identity": "id station stations stn staid souid site sensor meter device series region "
     "country sex lat latitude lon long longitude elevation member element variable",

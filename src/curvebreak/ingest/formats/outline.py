@@ -179,7 +179,7 @@ def _stands_apart(positions: np.ndarray, others: np.ndarray) -> bool:
     known = ~np.isnan(positions) & ~np.isnan(others).any(axis=0)
     positions, others = positions[known], others[:, known]
     if len(positions) < 4:
-        return False
+        return positions.tolist() in ([0, 1, 2], [1, 2, 3]) and bool((others % 1).any())
     if np.allclose(np.diff(positions, 2), 0, atol=1e-3 * np.ptp(positions) / len(positions)):
         return not np.allclose(np.diff(others[0], 2), 0)
     distance = np.abs(positions - np.median(others, axis=0))

@@ -59,7 +59,8 @@ def place_short_rows(
     last = max((place for place, kind in enumerate(kinds) if kind in VALUES), default=0)
     width = frame.shape[1]
     is_open = frame[width - 1 if delimiter == dialect.SPACES else last].isna()
-    if not (suspects := np.flatnonzero(is_open & frame[0].notna())).size:
+    suspects = np.flatnonzero(is_open)
+    if not (suspects := suspects[frame[0].iloc[suspects].notna().to_numpy()]).size:
         return frame
     texts = body.decode().split("\n")
     if delimiter == dialect.SPACES and (spans := _column_spans(texts, width)):

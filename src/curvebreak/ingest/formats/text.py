@@ -24,13 +24,15 @@ from curvebreak.ingest.formats.outline import (
     find_outline,
     names_and_units,
 )
-from curvebreak.ingest.notes import Notes
+from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table
 
 Line = tuple[int, str]
 
 _SAMPLE_BYTES = 300_000
+_MANY_LINES = 50_000  # from here on it pays not to make a Python string of every date
+_ISO = re.compile(r"\d{4}[-/]\d\d[-/]\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|\+00:00)?)?")
 # Before version 3.1, pandas is off in the last digit unless it is asked not to be.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
@@ -60,12 +62,10 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     width = max(len(names), *(len(row.cells) for row in rows))
     count = outline.last - outline.first + 1
     limits.require_cells(count * width, "The table")
-    body = _body(content, outline, delimiter)
+    body = _body(content, outline, delimiter, notes)
     decimal = options.decimal or _decimal(rows)
-    frame = _parse(body, outline, delimiter, width, _text_columns(rows, outline, decimal), decimal)
+    frame = _parse(body, outline, delimiter, width, _column_types(rows, outline, decimal), decimal)
     lines = np.arange(outline.first, outline.last + 1)
-    if len(frame) < count:  # an open quote has swallowed some lines
-        raise _open_quote(body, outline)
     frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
     columns = tuple(
         Column(name, place + 1, _cells(frame[place]), lines, unit=unit, decimal=decimal)
@@ -137,7 +137,7 @@ def _names(outline: Outline, texts: dict[int, str], delimiter: str, notes: Notes
     return names
 
 
-def _body(content: bytes, outline: Outline, delimiter: str) -> bytes:
+def _body(content: bytes, outline: Outline, delimiter: str, notes: Notes) -> bytes:
     """The lines of data, with any comments among them made blank."""
     start, stop = 0, len(content)
     for _ in range(outline.first - 1):
@@ -145,8 +145,10 @@ def _body(content: bytes, outline: Outline, delimiter: str) -> bytes:
     for _ in range(content.count(b"\n") + 1 - outline.last):
         stop = content.rindex(b"\n", 0, stop)
     body = content[start:stop]
-    if any(mark in body for mark in (b"#", b"%", b"//", b"!")):
-        body = _COMMENT_LINE.sub(b"", body)
+    if any(mark[:1] in body and mark in body for mark in (b"#", b"%", b"//", b"!")):
+        body, count = _COMMENT_LINE.subn(b"", body)
+        if count:
+            notes.add(f"Skipped {counted(count, 'comment')} among the data.")
     return _TOUCHING.sub(b" ", body) if delimiter == SPACES and b"-" in body else body
 
 
@@ -155,17 +157,20 @@ def _decimal(rows: Sequence[Row]) -> str | None:
     return numbers.decimal_shown_by(islice(marked, 3000))
 
 
-def _text_columns(rows: Sequence[Row], outline: Outline, decimal: str | None) -> list[int]:
-    """The columns that pandas must leave as they are written."""
-    places = []
+def _column_types(rows: Sequence[Row], outline: Outline, decimal: str | None) -> dict[str, Any]:
+    """Which columns pandas must leave as they are written, and which it may read as dates."""
+    texts, dates = [], []
+    is_long = outline.last - outline.first > _MANY_LINES
     for place, kind in enumerate(outline.pattern.kinds):
-        if kind is Kind.NUMBER and decimal is None:
-            cells = [row.cells[place] for row in rows if place < len(row.cells)]
-            if numbers.unclear_number(cells):
-                places.append(place)
-        elif kind not in (Kind.NUMBER, Kind.MISSING):
-            places.append(place)
-    return places
+        cells = (row.cells[place] for row in rows if place < len(row.cells))
+        if kind is Kind.NUMBER:
+            if decimal is None and numbers.unclear_number(list(cells)):
+                texts.append(place)
+        elif kind is Kind.DATE and is_long and all(map(_ISO.fullmatch, cells)):
+            dates.append(place)  # left as text, and so checked with care, if any fails to parse
+        elif kind is not Kind.MISSING:
+            texts.append(place)
+    return {"dtype": dict.fromkeys(texts, object), "parse_dates": dates, "date_format": "ISO8601"}
 
 
 def _parse(
@@ -173,22 +178,22 @@ def _parse(
     outline: Outline,
     delimiter: str,
     width: int,
-    text_columns: Sequence[int],
+    types: dict[str, Any],
     decimal: str | None,
 ) -> pd.DataFrame:
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            return pd.read_csv(
+            frame: pd.DataFrame = pd.read_csv(
                 io.BytesIO(body),
                 sep=r"\s+" if delimiter == SPACES else delimiter,
                 header=None,
                 names=range(width),
-                dtype=dict.fromkeys(text_columns, object),
                 decimal="," if decimal == "," != delimiter else ".",
                 skipinitialspace=True,
                 skip_blank_lines=False,
                 keep_default_na=False,
                 na_values=["", "NA", "NaN", "nan"],
+                **types,
                 **_EXACT_FLOATS,
             )
     except pd.errors.ParserError as error:
@@ -198,6 +203,9 @@ def _parse(
                 f"{width} columns separated by {dialect.DELIMITERS[delimiter]}. Correct that line."
             ) from None
         raise _open_quote(body, outline) from None
+    if len(frame) <= outline.last - outline.first:  # an open quote has swallowed some lines
+        raise _open_quote(body, outline)
+    return frame
 
 
 def _open_quote(body: bytes, outline: Outline) -> CurvebreakError:
@@ -212,6 +220,8 @@ def _open_quote(body: bytes, outline: Outline) -> CurvebreakError:
 def _cells(column: "pd.Series[Any]") -> np.ndarray:
     if column.dtype.kind in "fiu":
         return column.to_numpy(np.float64)
+    if column.dtype.kind == "M":  # with no offset, or in UTC
+        return np.asarray(column.dt.tz_localize(None), dtype="datetime64[us]")
     if column.dtype.kind == "b":
         return column.astype(str).to_numpy(object)
     return column.to_numpy(object, na_value=np.nan)

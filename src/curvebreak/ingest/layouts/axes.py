@@ -19,6 +19,11 @@ LEAP_DAY = 59.5  # its place among the days of a year of 365
 _NUMBERED = re.compile(r"(\D*?)((?:(?<!\w)-)?\d+(?:[.,]\d+)?)(?:-\d+)?(\D*|\s*cm-1)")
 _DAY_OF_MONTH = re.compile(r"(?:(\d\d?)[-. /]*)?([^\W\d]{3,})(?:[-. /]*(\d\d?))?")
 _TIME_OF_WEEK = re.compile(r"(\w+) (\d\d):(\d\d)")
+_IN_A_YEAR = {
+    **dict.fromkeys(("w", "wk", "week", "weeks"), 52),
+    **dict.fromkeys(("m", "mo", "month", "months"), 12),
+    **dict.fromkeys(("y", "yr", "year", "years"), 1),
+}
 _CYCLIC = ("month", "day of year", "hour", "day of week")
 
 
@@ -68,6 +73,7 @@ def find_axis(names: Sequence[str]) -> tuple[Axis, list[int]] | None:
             families[found[:2]][place] = found[2]
     if not families:
         return None
+    _join_durations(families)
     ranked = sorted(families.items(), key=lambda family: -len(family[1]))
     (kind, affixes), members = ranked[0]
     if len(ranked) > 1 and len(ranked[1][1]) == len(members) >= 12:
@@ -96,6 +102,21 @@ def positions_in(column: Column) -> Floats:
             raise column.refuse(row, "is no position. Correct it, or remove that row.")
         positions[row] = float(found[1])
     return positions
+
+
+def _join_durations(families: dict[tuple[str, str], dict[int, float]]) -> None:
+    """3M, 6M, 1Y, 2Y lie on one axis. Without the years, M might be metres."""
+    units = {
+        key: _IN_A_YEAR.get(key[1].strip("| ").lower()) for key in families if key[1][:1] == "|"
+    }
+    if 1 in units.values() and len(set(units.values()) - {None}) > 1:
+        joined = {
+            place: count / per_year
+            for key, per_year in units.items()
+            if per_year
+            for place, count in families.pop(key).items()
+        }
+        families["number", "|years"] = dict(sorted(joined.items()))
 
 
 def _position(name: str) -> tuple[str, str, float] | None:

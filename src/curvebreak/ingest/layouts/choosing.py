@@ -15,7 +15,29 @@ from curvebreak.ingest.table import Table
 from curvebreak.ingest.times.parts import Parts, find_parts, tells_time
 
 # Numbers after these count points. After "sensor" they would count series.
-_POINT_PREFIXES = ("", "h", "he", "hr", "hour", "hour ending", "t", "x", "p", "d", "day", "m", "q")
+_POINT_PREFIXES = {
+    *("", "x", "t", "v", "p", "pt", "point", "value", "col", "column", "bin"),
+    *(
+        "h",
+        "he",
+        "hh",
+        "hr",
+        "hour",
+        "hour ending",
+        "hora",
+        "heure",
+        "stunde",
+        "interval",
+        "period",
+    ),
+    *("d", "day", "dia", "tag", "m", "month", "q", "w", "wl", "nm", "age", "depth"),
+}
+_CYCLES = {  # the rows that each part of a date takes to go once round
+    "hour": (24,),
+    "month": (12, 365, 366),
+    "week": (52, 53),
+    "day of year": (365, 366),
+}
 _MANY = 12  # unnamed columns beside a date, from which on they are a curve and not variables
 
 
@@ -38,37 +60,48 @@ def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
 
 
 def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> str:
-    axis, first = block.axis, table.columns[0]
+    axis = block.axis
     if len(axis) < 2:
         return "long"
     if wide.calendar_cells(parts, axis) is not None:
         return "rows"
-    is_written = axis.kind not in ("name", "count")
     if tells_time(parts):
-        if axis.is_years and "date" in parts and len(table) <= 366:
-            return "columns"  # the dates only stand for the days of a year
-        is_series = words.has_role(axis.prefix, "identity") or _looks_like_codes(block)
-        if axis.kind == "name" or is_series:
-            return "long"
-        is_points = is_written and axis.prefix in _POINT_PREFIXES
-        return "rows" if is_points or len(axis) >= _MANY else "long"
-    if not is_written and _has_repeating_key(table, parts):
+        return _beside_times(table, parts, block)
+    if axis.kind in ("name", "count") and _has_repeating_key(table, parts):
         return "long"
-    if "year" in parts:
-        return "rows"
     is_calendar = axis.kind not in ("number", "date", "name", "count")
-    if is_calendar or options.time is not None:
+    if "year" in parts or is_calendar or options.time is not None:
         return "rows"
-    runs_down = first not in block.columns and words.has_role(first.name, "position")
-    if runs_down or (
-        parts and (axis.is_years or not is_written or axis.prefix not in _POINT_PREFIXES)
-    ):
+    return _without_times(table, parts, block)
+
+
+def _beside_times(table: Table, parts: Parts, block: Block) -> str:
+    """Are the columns beside a date the points of a curve, or separate series?"""
+    axis = block.axis
+    if axis.is_years and "date" in parts and len(table) <= 366:
+        return "columns"  # the dates only stand for the days of a year
+    if axis.kind == "count":
+        return "rows" if len(axis) >= _MANY else "long"
+    is_points = axis.kind != "name" and axis.prefix in _POINT_PREFIXES
+    return "rows" if is_points and not _looks_like_codes(block) else "long"
+
+
+def _without_times(table: Table, parts: Parts, block: Block) -> str:
+    """Does the first column label the curves, or give the positions within them?"""
+    axis, first = block.axis, table.columns[0]
+    is_key = first not in block.columns
+    if axis.kind == "date" or (is_key and words.has_role(first.name, "position")):
         return "columns"
-    if axis.kind == "date" or axis.is_years:
-        is_named = first.kind is Kind.WORD or words.has_role(first.name, "label", "identity")
-        if axis.kind == "date" or not is_named:
-            return "columns"
-        raise _either_way(f"The columns are headed by years, and the rows by {first}")
+    if axis.is_years:
+        if not parts and (
+            first.kind is Kind.WORD or words.has_role(first.name, "label", "identity")
+        ):
+            raise _either_way(f"The columns are headed by years, and the rows by {first}")
+        return "columns"
+    if any(part == "clock" or len(table) in _CYCLES.get(part, ()) for part in parts):
+        if axis.kind == "number" and axis.prefix in _POINT_PREFIXES:
+            raise _either_way(f"The columns are numbered, and {first} runs through a day or a year")
+        return "columns"
     if _may_be_positions(table, block):
         raise _either_way(f"The numbers in {first} run in order, as positions do")
     return "rows"

@@ -68,8 +68,13 @@ def find_position(
         return named[0]
     if tells_time(parts):
         return None  # more likely several stations than a curve for each time
-    numeric = [c for c in rest if c.kind is Kind.NUMBER and not words.has_role(c.name, "identity")]
-    fits = [column for column in numeric if _count_of([*keys, column]) > 0.9 * len(table)]
+    ordered = [
+        column
+        for column in rest
+        if (column.kind is Kind.NUMBER and not words.has_role(column.name, "identity"))
+        or all(words.has_role(text, "season") for text in column.sample)
+    ]
+    fits = [column for column in ordered if _count_of([*keys, column]) > 0.9 * len(table)]
     return min(fits, key=lambda column: column.distinct, default=None)
 
 

@@ -109,7 +109,7 @@ def _is_saved_index(table: Table) -> bool:
     has_key = has_key or (len(others) == 3 and others[0].distinct <= len(table) / 2)
     values = first.loose_numbers
     is_filtered = not first.name and first.distinct == len(table) and not (values % 1).any()
-    return has_key and np.nanmin(values) < 1000 and (counts_rows(first) or is_filtered)
+    return has_key and bool(np.nanmin(values) < 1000) and (counts_rows(first) or is_filtered)
 
 
 def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:

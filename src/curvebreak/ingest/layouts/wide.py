@@ -45,7 +45,8 @@ def find_block(table: Table, parts: Parts, options: Options) -> Block:
     plain = [column for column in numeric if not _is_aside(column, table)]
     if table.has_header:
         axis, places = axes.find_axis([column.name for column in numeric]) or (None, [])
-        if axis and len(axis) >= max(3 if axis.prefix else 2, len(plain) / 2):
+        rivals = sum(not words.has_role(column.name, "season") for column in plain)
+        if axis and len(axis) >= max(3 if axis.prefix else 2, rivals / 2):
             # A column full of words under a month's name is an error to report, not a label.
             whole = axes.find_axis([column.name for column in free]) if not axis.prefix else None
             axis, places = whole or (axis, places)
@@ -159,7 +160,7 @@ def _label_columns(parts: Parts, block: Block) -> list[Column]:
         column
         for column in (*parts.values(), *block.others)
         if column.kind is not Kind.MISSING
-        and not words.has_role(column.name, "summary", "flag")
+        and not words.has_role(column.name, "summary", "season", "flag")
         and (
             column.number < block.columns[0].number
             or words.names_a_key(column.name)
@@ -177,7 +178,7 @@ def _report_ignored(block: Block, used: Sequence[Column], notes: Notes) -> None:
     lacks_a_month = block.axis.kind == "month" and len(block.axis) == 11
     for column in ignored:
         is_among = first - 1 <= column.number <= last + lacks_a_month
-        is_known = words.has_role(column.name, "summary", "flag", *_KEYS)
+        is_known = words.has_role(column.name, "summary", "season", "flag", *_KEYS)
         if is_among and column.kind is Kind.NUMBER and column.distinct > 1 and not is_known:
             notes.warn(f"The name of {column} does not fit those around it, so it was left out.")
             break

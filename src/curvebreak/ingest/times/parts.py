@@ -119,7 +119,7 @@ def _named_part(column: Column, found: Parts) -> str | None:
     part, name = words.part_of(column.name), words.plain(column.name)
     if column.kind is Kind.WORD:
         is_month = np.mean([words.month_of(text) is not None for text in column.sample]) > 0.9
-        return "month" if is_month else None
+        return "month" if is_month and column.distinct > 1 else None
     if "hour" in found and name in ("mm", "mn", "min"):
         part = "minute"
     elif part is None and words.is_only(column.name, "time"):
@@ -205,8 +205,9 @@ def _holds(column: Column, low: int, high: int) -> bool:
     """Whether the cells are whole numbers in this range, but for a slip or two."""
     if column.kind is not Kind.NUMBER:
         return False
-    values = column.loose_numbers[~column.blank]
-    return bool(np.mean((values >= low) & (values <= high) & (values == np.floor(values))) > 0.95)
+    values = column.loose_numbers[~np.isnan(column.loose_numbers)]
+    fits = (values >= low) & (values <= high) & (values == np.floor(values))
+    return bool(fits.sum() > 0.95 * len(fits))
 
 
 def _month_numbers(column: Column) -> Floats:
