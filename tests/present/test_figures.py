@@ -193,6 +193,17 @@ def test_users_text_stays_text():
         assert text in shown
 
 
+def test_a_long_key_neither_squeezes_the_axes_nor_leaves_the_figure():
+    labels = [f"batch {number} from the second plant" for number in range(60)]
+    ax = Figure(figsize=(3.3, 3), layout="constrained").add_subplot()
+    cb.plots.difference(
+        detect(cb.Curves(stepped(), labels=labels)), ax
+    ).figure.draw_without_rendering()
+    key, sheet = ax.get_legend().get_window_extent(), ax.figure.bbox
+    assert ax.bbox.width > 0.75 * sheet.width
+    assert ax.bbox.y1 <= key.y0 and key.y1 <= sheet.y1 and key.x1 <= sheet.x1
+
+
 @pytest.mark.parametrize("values", [np.ones((20, 5)), stepped(points=1)], ids=["flat", "scalar"])
 def test_degenerate_curves_have_an_overview(values):
     result = detect(values)

@@ -136,7 +136,7 @@ def _finish(ax: Axes, shown: Findings, time: Timeline, entries: Entries) -> Axes
     above = TransformedBbox(Bbox.from_extents(0, 1, 1, 2), ax.transAxes)
     for number, change in enumerate(changes):
         low, place, high = time.between([change.interval[0], change.index, change.interval[1]])
-        ax.axvline(place, color=style.INK, zorder=3, **stroke)
+        ax.axvline(place, color=style.INK, zorder=1.5, **stroke)  # over cells, and under lines
         height = _LANE * (1 + number % lanes)
         raised = offset_copy(ax.get_xaxis_transform(), ax.figure.figure, y=height, units="points")
         bar = Line2D([low, place, high], [1, 1, 1], markevery=[1], transform=raised, **_BAR)

@@ -18,6 +18,7 @@ from curvebreak.ingest.times.calendar import MONTH_STARTS
 from curvebreak.present.figures.style import axis_label, literal
 
 _dates: Any = dates  # it has no type annotations
+_LONGEST_TICK = 16  # letters
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,7 @@ def label_positions(axis: Axis, curves: Curves) -> None:
 def label_values(axis: Axis, name: str, unit: str | None) -> None:
     axis.set_label_text(axis_label(name, unit))
     axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False, useMathText=True))
+    axis.get_offset_text().set_horizontalalignment("right")  # a power of ten, clear of the key
 
 
 def _landmarks(names: Sequence[str]) -> dict[int, str]:
@@ -128,9 +130,9 @@ def _number_ticks(axis: Axis, places: Floats) -> None:
 
 def _name_ticks(axis: Axis, places: Floats, names: Sequence[Any]) -> None:
     def spell(place: float, _: object) -> str:
-        return literal(label_text(names[int(np.abs(places - place).argmin())]), 20)
+        return literal(label_text(names[int(np.abs(places - place).argmin())]), _LONGEST_TICK)
 
-    longest = min(20, max(len(label_text(name)) for name in names))
+    longest = min(_LONGEST_TICK, max(len(label_text(name)) for name in names))
     axis.set_major_locator(_EveryFew(places, longest))
     axis.set_major_formatter(ticker.FuncFormatter(spell))
 
@@ -149,7 +151,7 @@ class _EveryFew(ticker.Locator):
             return places
         # Matplotlib allows a tick three font sizes across, or two upright; a letter is 0.6.
         each = (0.62 * self._letters + 0.5) / 3 if axis.axis_name == "x" else 0.65
-        room = max(1, axis.get_tick_space() / each)
+        room = max(2, axis.get_tick_space() / each)
         least = math.ceil(len(places) / room)
         # A stride that divides the count gives quarters of a year, and round hours.
         even = (stride for stride in range(least, 2 * least) if len(places) % stride == 0)

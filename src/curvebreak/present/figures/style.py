@@ -5,12 +5,14 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import offset_copy
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox, offset_copy
 
 from curvebreak.present.plain import printable
 
@@ -102,4 +104,29 @@ def legend(ax: Axes, entries: Entries, title: str | None = None, lift: float = 0
             labelspacing=0.25,
         )
         if key.get_window_extent().width <= ax.bbox.width:
-            return
+            break
+    if entries:
+        for text in (key.get_title(), *key.get_texts()):
+            _fold(text, 0.9 * ax.bbox.width)
+        key.set_in_layout(False)
+        ax.add_artist(_Headroom()).set_clip_on(False)
+
+
+def _fold(text: Text, pixels: float) -> None:
+    if (width := text.get_window_extent().width) > pixels:
+        letters = max(12, int(len(text.get_text()) * pixels / width))
+        text.set_text(textwrap.fill(text.get_text(), letters, break_long_words=False))
+
+
+class _Headroom(Artist):
+    """Claims the key's height in the layout, but not its width.
+
+    Layout would narrow the axes to make room for a key that overhangs them, whereupon it
+    overhangs more, until nothing is left of them.
+    """
+
+    def get_tightbbox(self, renderer: Any = None) -> Bbox:
+        ax: Any = self.axes
+        key = ax.get_legend()
+        top = key.get_window_extent(renderer).y1 if key else ax.bbox.y1
+        return Bbox.from_extents(ax.bbox.x0, ax.bbox.y0, ax.bbox.x1, top)
