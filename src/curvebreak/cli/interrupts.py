@@ -41,19 +41,29 @@ def prompt_interrupt() -> Iterator[None]:
         if not issubclass(lost.exc_type, KeyboardInterrupt):
             usual_hook(lost)
 
+    def report_thread(failure: Any) -> None:
+        if not pressed.is_set():
+            usual_thread_hook(failure)
+
     threading.Thread(target=watch, daemon=True).start()
+    # The process that cleans up after a pool of workers would complain of having to.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    usual_thread_hook, threading.excepthook = threading.excepthook, report_thread
     usual_hook, sys.unraisablehook = sys.unraisablehook, report
     usual_wakeup = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)
     try:
         yield
     except BaseException as error:
         # An interrupted import or compilation can surface as an error of any type.
-        if pressed.is_set() or isinstance(error, KeyboardInterrupt):
+        if pressed.is_set():
+            _abandon()  # all is tidied up, and unloading Numba and pandas is slow
+        if isinstance(error, KeyboardInterrupt):
             sys.exit(INTERRUPTED)
         raise
     finally:
         signal.set_wakeup_fd(usual_wakeup)
-        sys.unraisablehook = usual_hook
+        if not pressed.is_set():  # or else stay quiet to the end
+            sys.unraisablehook, threading.excepthook = usual_hook, usual_thread_hook
         ringing.close()
 
 
