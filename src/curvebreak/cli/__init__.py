@@ -3,6 +3,12 @@
 Modules here import NumPy, pandas and Numba only inside a command, so that help is instant.
 """
 
-from curvebreak.cli.app import main
+INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
 
-__all__ = ["main"]
+
+def main() -> None:
+    try:
+        from curvebreak.cli import app
+    except KeyboardInterrupt:  # before anything else could catch it
+        raise SystemExit(INTERRUPTED) from None
+    app.main()

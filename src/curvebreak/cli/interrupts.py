@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from curvebreak.cli import INTERRUPTED
 from curvebreak.cli.terminal import tell
 
-INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
 _GRACE = 1.0  # seconds for files and workers to be tidied up
 
 
