@@ -68,7 +68,9 @@ class Curves:
         vars(self).update(
             values=read_only(matrix),
             grid=_increasing("grid", grid, np.arange(1.0, width + 1), "column"),
-            labels=_names("labels", range(1, count + 1) if labels is None else labels, count),
+            labels=tuple(range(1, count + 1))
+            if labels is None
+            else _names("labels", labels, count),
             notes=tuple(notes),
             warnings=tuple(warnings),
             name=name,

@@ -16,14 +16,22 @@ from curvebreak.numerics.outliers import without
 
 
 def describe(
-    problem: Problem, found: Sequence[Found], outliers: tuple[int, ...], significant: bool
+    problem: Problem,
+    found: Sequence[Found],
+    outliers: tuple[int, ...],
+    significant: bool,
+    steps: Sequence[int] = (),
 ) -> tuple[tuple[Change, ...], dict[str, Any]]:
-    """The changes in full, and the fields that both kinds of result hold."""
+    """The changes in full, and the fields that both kinds of result hold.
+
+    ``steps`` are the changes that a single test noticed, of which it reports only one.
+    """
     indices = [change.index for change in found]
     rows = _ordinary_rows(len(problem.curves), indices, outliers)
     levels = segment_levels(problem.curves.values, indices, rows, problem.alpha)
     scores = without(problem.scores, outliers)
-    intervals = _date_intervals(scores, indices, problem.alpha)
+    metric = _metric(scores, steps if len(steps) > 1 else indices)
+    intervals = _date_intervals(metric, indices, len(scores), problem.alpha)
     changes = tuple(
         _change(problem, change, interval, levels, number)
         for number, (change, interval) in enumerate(zip(found, intervals, strict=True))
@@ -33,7 +41,7 @@ def describe(
         "means": read_only(levels.means),
         "levels": read_only(levels.means @ problem.projection.weights),
         "outliers": outliers,
-        "warnings": tuple(doubts(problem, scores, changes, outliers, significant)),
+        "warnings": tuple(doubts(problem, scores, metric, changes, outliers, significant)),
     }
 
 
@@ -46,16 +54,24 @@ def _ordinary_rows(count: int, indices: list[int], outliers: tuple[int, ...]) ->
     return np.flatnonzero(ordinary)
 
 
-def _date_intervals(scores: Floats, indices: list[int], alpha: float) -> list[tuple[int, int]]:
-    edges = [0, *indices, len(scores)]
-    spans = list(zip(edges, edges[2:], strict=False))
-    if not spans or not np.ptp(scores, axis=0).any():
-        return [(start + 1, end - 1) for start, end in spans]
+def _metric(scores: Floats, indices: Sequence[int]) -> dating.Metric | None:
+    if not scores.any():
+        return None
     metric = dating.noise_metric(scores, indices)
-    if len(indices) == 1:
-        # A method that misplaces the change would leave part of it in the noise.
-        best = dating.profile(metric, *spans[0]).best()
-        metric = metric if best == indices[0] else dating.noise_metric(scores, [best])
+    if len(indices) <= 1:
+        # A change that was misplaced, or not significant, would stay in the noise.
+        best = (dating.profile(metric, 0, len(scores)).best(),)
+        metric = metric if best == metric.changes else dating.noise_metric(scores, best)
+    return metric
+
+
+def _date_intervals(
+    metric: dating.Metric | None, indices: list[int], count: int, alpha: float
+) -> list[tuple[int, int]]:
+    edges = [0, *indices, count]
+    spans = list(zip(edges, edges[2:], strict=False))
+    if metric is None:
+        return [(start + 1, end - 1) for start, end in spans]
     bounds = (dating.date_interval(metric, dating.profile(metric, *span), alpha) for span in spans)
     return [
         (min(low, index), max(high, index))

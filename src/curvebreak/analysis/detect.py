@@ -48,7 +48,7 @@ def detect(
         outcome = run_test(problem, simulation)
         rejected = bool(outcome.pvalue <= problem.alpha)
         found = Found(outcome.index, outcome.statistic, outcome.pvalue)
-        (change,), shared = describe(problem, [found], outcome.outliers, rejected)
+        (change,), shared = describe(problem, [found], outcome.outliers, rejected, outcome.steps)
     shared["warnings"] += tuple(edge_doubts(outcome, rejected))
     return Detection(
         **shared,

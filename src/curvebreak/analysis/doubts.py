@@ -24,6 +24,7 @@ _PLAIN_DRIFT = 0.4  # a share of variance worth a word even when no step is sign
 def doubts(
     problem: Problem,
     scores: Floats,
+    metric: dating.Metric | None,
     changes: Sequence[Change],
     outliers: tuple[int, ...],
     significant: bool,
@@ -35,20 +36,28 @@ def doubts(
             f"Outlier: {_name_curves(curves, outliers)} far from the neighbouring curves, and "
             "counted neither as a change nor in the means. Check the data there."
         )
-    if not np.ptp(scores, axis=0).any():
-        yield "The curves are identical, as far as the basis can see, so there is nothing to test."
+        if outliers[-1] == len(curves) - 1:
+            yield "The record ends in an outlier, which may also be the start of a change."
+    if metric is None:
+        which = "The other curves" if outliers else "The curves"
+        yield f"{which} are identical, as far as the basis can see, so there is nothing to test."
         return
     if significant:
         for change in changes:
             yield from _about_change(curves, change)
-    indices = [change.index for change in changes]
-    indices = indices or [dating.profile(dating.noise_metric(scores, []), 0, len(scores)).best()]
-    metric = dating.noise_metric(scores, indices)
-    yield from _about_drift(curves, metric, indices, significant)
-    leading = metric.noise[:, :_LEADING]
-    leading = leading[:, leading.var(axis=0) > 0.05 * metric.noise.var(axis=0).sum()]
+    if _drift_share(curves, metric) > (0 if significant else _PLAIN_DRIFT):
+        yield (
+            f"A steady trend fits better than {'steps' if len(changes) > 1 else 'a step'}. The "
+            "mean seems to drift gradually, so a date here marks no single event."
+        )
+    elif len(metric.changes) > max(1, len(changes)):
+        yield "The record seems to hold several changes, and this is only one. Use segment."
+    axes = np.flatnonzero(metric.noise.var(axis=0) > 0.05 * metric.noise.var(axis=0).sum())
+    leading = metric.noise[:, axes[:_LEADING]]
     if leading.size and leading.var() > 1e-18 * scores.var():
         yield from _about_dependence(problem, leading, metric.means)
+        if len(changes) > 3:  # so many steps may have traced a slow cycle, and taken it out
+            leading = np.hstack([leading, np.diff(metric.sums[:, axes[:_LEADING]], axis=0)])
         yield from _about_cycles(curves, leading)
     if significant and problem.method.name != "adaptive" and (wild := wild_rows(scores)):
         yield (
@@ -84,18 +93,10 @@ def _about_change(curves: Curves, change: Change) -> Iterator[str]:
         )
 
 
-def _about_drift(
-    curves: Curves, metric: dating.Metric, indices: list[int], significant: bool
-) -> Iterator[str]:
+def _drift_share(curves: Curves, metric: dating.Metric) -> float:
     direction = dating.direction(metric, dating.profile(metric, 0, len(curves)))
     series = np.diff(metric.sums @ direction)
-    share = drift_share(series, curves.slots.astype(np.float64), indices)
-    if share > (0 if significant else _PLAIN_DRIFT):
-        steps = "a step" if len(indices) == 1 else "these steps"
-        yield (
-            f"A steady trend fits better than {steps}. The mean seems to drift gradually, so a "
-            "date here marks no single event."
-        )
+    return drift_share(series, curves.slots.astype(np.float64), metric.changes)
 
 
 def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[str]:

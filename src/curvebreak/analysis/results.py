@@ -26,7 +26,7 @@ class Change:
         pvalue: Its p-value; None when a threshold was given. docs/results.md states its meaning.
         difference: The mean curve after less the mean curve before, in the data's units.
         band: Lower and upper curves that hold the whole true difference with confidence
-            1 - alpha, taking the date as known.
+            1 - alpha.
         projection: The part of the difference that the basis holds, and the test saw.
         coefficients: The difference in that basis.
         level_shift: The difference, averaged over the curve.

@@ -71,7 +71,7 @@ def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulatio
     triples = np.column_stack([np.zeros_like(splits), splits, np.full_like(splits, count)])
     emphasis = (4 * splits * (count - splits) / count**2) ** 0.5
 
-    outliers = wild_rows(scores)
+    outliers = wild_rows(scores, int(splits[0]))
     scores = without(scores, outliers)
     if not scores.any():
         return replace(nothing_varies(count, settings), outliers=outliers)
@@ -89,7 +89,6 @@ def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulatio
         "ridge": design.ridges[chosen],
         "ridge_statistics": observed,
         "ridge_pvalues": np.array(list(map(exceedance, draws.T, observed))),
-        "removed_indices": plain,
     }
     names = tuple(f"ridge {ridge:g}" for ridge in design.ridges)
     return Outcome(
@@ -100,6 +99,7 @@ def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulatio
         replace(settings, ridges=design.ridges, bandwidth=design.bandwidth),
         details,
         outliers,
+        tuple(plain),
     )
 
 
@@ -113,13 +113,13 @@ def search(
     tried = require_splits(
         windows(options.pairs(count, simulation), settings.trim, min_size), count
     )
-    triples = sparse_triples(tried)
+    triples = sparse_triples(tried, count)
     start, split, end = triples.T
     # The rarer a comparison of this weight, the fewer chances it has to stand out by luck.
     weight = 4 * (split - start) * (end - split) / (end - start)
     emphasis = 1 / (1 + np.log(count / weight) / _SCALE_SOFTNESS)
 
-    outliers = wild_rows(scores)
+    outliers = wild_rows(scores, min_size)
     scores = without(scores, outliers)
     if not scores.any():
         return Partition((), options.threshold, 1.0, settings, options, outliers=outliers)

@@ -46,6 +46,7 @@ class Outcome:
     Attributes:
         settings: The method's settings object, with every automatic choice filled in.
         outliers: Rows that the method set aside as wild.
+        steps: Changes that it found too plain to count as noise.
     """
 
     statistic: float
@@ -55,6 +56,7 @@ class Outcome:
     settings: Any
     details: Mapping[str, Any] = field(default_factory=dict)
     outliers: tuple[int, ...] = ()
+    steps: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

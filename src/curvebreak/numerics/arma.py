@@ -6,15 +6,13 @@ posterior carry the remaining doubt into the p-value.
 """
 
 import itertools
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from curvebreak.arrays import Floats, read_only
-from curvebreak.numerics.dependence import products
+from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics.jit import kernel
 
 _COARSE = np.tanh(np.linspace(-1.8, 3.0, 33))  # -0.95 to 0.995, finest near the ends
@@ -22,7 +20,6 @@ _FINE = np.tanh(np.linspace(-1.8, 3.0, 129))
 _SECOND_LAG = np.array([-0.85, -0.7, -0.55, -0.4, -0.27, -0.15, 0.15, 0.3, 0.45])
 _AGREEMENT = np.array([0.0, 0.5, 0.9, 0.98])  # prior chances that a series has the common shape
 _BANDS = 64
-_LONGEST_LAG = 26
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,25 +39,34 @@ class Posterior:
 
     def long_run_variances(self) -> Floats:
         logs = np.log(self.variances * _spectra(self.shapes, np.zeros(1)).T)
-        return np.exp((self.chances * logs).sum(axis=1))
+        return np.asarray(np.exp((self.chances * logs).sum(axis=1)))
 
     def likeliest(self) -> Floats:
-        return self.shapes[self.chances.argmax(axis=1)]
+        return np.asarray(self.shapes[self.chances.argmax(axis=1)])
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """The shapes, and the inverse of their spectra (band, shape) in bands of cosines."""
+
+    shapes: Floats
+    prior: Floats
+    edges: Integers
+    frequencies: Floats
+    precisions: Floats
+    log_precisions: Floats
 
 
 def fit_shapes(noise: Floats, changes: Sequence[int], relevance: Floats) -> Posterior:
     """Fit residuals about the segment means; ``relevance`` is each series' say in the pooling."""
-    count = len(noise)
-    shapes, prior = _shapes(count, len(changes) + 1)
-    frequencies, power, sizes = _banded_spectrum(noise, changes)
-    spectra = _spectra(shapes, frequencies)
+    grid = _grid(len(noise), len(changes) + 1)
+    power, sizes = _banded_power(noise, grid), _freedom(grid, changes, len(noise))
     # Whittle's likelihood, with the variance profiled out.
-    variances = power.T @ (1 / spectra).T / sizes.sum() + 1e-300
-    logs = -0.5 * (sizes.sum() * np.log(variances) + np.log(spectra) @ sizes)
+    variances = power.T @ grid.precisions / sizes.sum() + 1e-300
+    logs = -0.5 * (sizes.sum() * np.log(variances) - sizes @ grid.log_precisions)
     likelihoods = np.exp((logs - logs.max(axis=1, keepdims=True)) * relevance[:, None])
-    return Posterior(
-        shapes, _pooled(likelihoods / (likelihoods @ prior)[:, None], prior), variances
-    )
+    ratios = likelihoods / (likelihoods @ grid.prior)[:, None]
+    return Posterior(grid.shapes, _pooled(ratios, grid.prior), variances)
 
 
 def innovations(noise: Floats, shapes: Floats) -> Floats:
@@ -70,33 +76,18 @@ def innovations(noise: Floats, shapes: Floats) -> Floats:
     return result
 
 
-def leftover_autoregression(series: Floats) -> tuple[Floats, Floats]:
-    """Dependence that no shape holds, such as a weekly echo: coefficients by lag, and residuals.
-
-    Levinson's recursion, keeping only the partial autocorrelations that stand well clear of chance.
-    """
-    count, width = series.shape
-    longest = min(_LONGEST_LAG, count // 4)
-    lagged = np.array([products(series[lag:], series[: count - lag]) for lag in range(longest + 1)])
-    full, sparse = np.zeros((2, longest, width))
-    error, used = lagged[0] + 1e-300, 0
-    for order in range(1, longest + 1):
-        partial = (lagged[order] - products(full[: order - 1], lagged[order - 1 : 0 : -1])) / error
-        error = error * (1 - partial**2)
-        clear = count * partial**2 > math.log(count) + 2 * math.log(longest)
-        for coefficients, value in (full, partial), (sparse, partial * clear):
-            coefficients[: order - 1] -= value * coefficients[: order - 1][::-1]
-            coefficients[order - 1] = value
-        used = order if clear.any() else used
-    residuals = series.copy()
-    for lag in range(1, used + 1):
-        residuals[lag:] -= sparse[lag - 1] * series[:-lag]
-    return np.ascontiguousarray(sparse[:used].T), residuals
-
-
 @lru_cache(maxsize=32)
+def _grid(count: int, segments: int) -> _Grid:
+    shapes, prior = _shapes(count, segments)
+    steps = np.append(np.geomspace(1, count, _BANDS // 2), np.linspace(1, count, _BANDS // 2))
+    edges = np.unique(steps.round().astype(np.int64))
+    frequencies = np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count)
+    precisions = 1 / _spectra(shapes, frequencies).T
+    return _Grid(shapes, prior, edges, frequencies, precisions, np.log(precisions))
+
+
 def _shapes(count: int, segments: int) -> tuple[Floats, Floats]:
-    """The grid and its prior."""
+    """The shapes and their prior."""
     # Memory as long as the record cannot be told from a change, so the model must exclude it.
     pure = _FINE[max(0.7, 1 - 3 / count) >= _FINE]
     # Faint, slow memory shows only in the waves that the segment means took away.
@@ -118,7 +109,7 @@ def _shapes(count: int, segments: int) -> tuple[Floats, Floats]:
     prior = np.concatenate(
         [np.full(len(members), mass / len(members)) for members, mass in families]
     )
-    return read_only(shapes), read_only(prior / prior.sum())
+    return shapes, prior / prior.sum()
 
 
 def _combine(*axes: Iterable[float]) -> Floats:
@@ -134,30 +125,22 @@ def _spectra(shapes: Floats, frequencies: Floats) -> Floats:
     )
 
 
-def _banded_spectrum(noise: Floats, changes: Sequence[int]) -> tuple[Floats, Floats, Floats]:
-    """Frequencies, summed squared cosine coefficients, and the degrees of freedom in each band.
-
-    Cosines, unlike a periodogram, do not leak the power of a persistent series.
-    """
+def _banded_power(noise: Floats, grid: _Grid) -> Floats:
+    """Squared cosine coefficients, which unlike a periodogram do not leak from low frequencies."""
     count = len(noise)
-    shuffled = np.concatenate([noise[::2], noise[1::2][::-1]])  # Makhoul's DCT by one FFT
-    half = np.fft.rfft(shuffled, axis=0)
+    # Makhoul's DCT by one FFT; importing scipy.fft would cost more than a whole small test.
+    half = np.fft.rfft(np.concatenate([noise[::2], noise[1::2][::-1]]), axis=0)
     half *= np.exp(-0.5j * np.pi * np.arange(len(half)) / count)[:, None]
-    squares = np.concatenate([half.real, half.imag[(count - 1) // 2 : 0 : -1]]) ** 2 * (2 / count)
-    steps = np.concatenate(
-        [np.geomspace(1, count, _BANDS // 2), np.linspace(1, count, _BANDS // 2)]
-    )
-    edges = np.unique(steps.round().astype(np.int64))
-    frequencies = np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count)
-    # Segment means took a share of each slow wave; uncounted, the noise would seem to lack them.
-    bounds = np.array([0, *changes, count])
-    sums = np.diff(np.sin(np.outer(frequencies, bounds))) / (2 * np.sin(frequencies / 2))[:, None]
+    squares = np.concatenate([half.real, half.imag[(count - 1) // 2 : 0 : -1]]) ** 2
+    return np.asarray(np.add.reduceat(squares, grid.edges[:-1]) * (2 / count))
+
+
+def _freedom(grid: _Grid, changes: Sequence[int], count: int) -> Floats:
+    """The cosines in each band, less the share of them that the segment means took."""
+    bounds, angles = np.array([0, *changes, count]), grid.frequencies[:, None]
+    sums = np.diff(np.sin(angles * bounds)) / (2 * np.sin(angles / 2))
     taken = (sums**2 / np.diff(bounds)).sum(axis=1) * (2 / count)
-    return (
-        frequencies,
-        np.add.reduceat(squares, edges[:-1]),
-        np.diff(edges) * np.clip(1 - taken, 0, 1),
-    )
+    return np.asarray(np.diff(grid.edges) * np.clip(1 - taken, 0, 1))
 
 
 def _pooled(ratios: Floats, prior: Floats) -> Floats:

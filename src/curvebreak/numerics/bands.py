@@ -53,7 +53,8 @@ def segment_levels(
         path_length += np.arccos(np.clip(products(units[:, 1:], units[:, :-1]), -1, 1)).sum()
         previous = units[:, -1:]
     errors = np.sqrt(long_run * (1 / sizes[:-1] + 1 / sizes[1:]))
-    multipliers = _student(_simultaneous(alpha, width, path_length), freedom)
+    # Half of the error rate is kept back: a date chosen from the data exaggerates the difference.
+    multipliers = _student(_simultaneous(alpha / 2, width, path_length), freedom)
     return Levels(means + first, np.diff(means, axis=0), multipliers * errors, variances)
 
 

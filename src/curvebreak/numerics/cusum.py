@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ def contrasts(sums: Floats, start: int | Integers, split: Integers, end: int | I
     return np.asarray(difference * np.sqrt(before * after / (before + after)))
 
 
+@lru_cache(maxsize=4096)
 def margin(length: int, trim: float) -> int:
     """⌈trim × length⌉, at least 1, in exact arithmetic: as floats, 0.07 × 100 is above 7."""
     return max(1, math.ceil(Fraction(str(float(trim))) * length))

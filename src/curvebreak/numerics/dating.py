@@ -22,8 +22,12 @@ class Metric:
 
     sums: Floats
     noise: Floats
-    means: int
+    changes: tuple[int, ...]
     family: RidgeFamily
+
+    @property
+    def means(self) -> int:
+        return len(self.changes) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,7 @@ def noise_metric(scores: Floats, changes: Sequence[int]) -> Metric:
     # The floor gives noiseless steps a metric too.
     variances = variances * (1 + persistence) / (1 - persistence) + 1e-20 * np.mean(scores**2)
     family = ridge_family(variances, RIDGES)
-    return Metric(cusum.partial_sums(scores @ axes), noise, len(changes) + 1, family)
+    return Metric(cusum.partial_sums(scores @ axes), noise, tuple(changes), family)
 
 
 def profile(metric: Metric, start: int, end: int) -> Profile:
@@ -106,7 +110,10 @@ def best_split(scores: Floats, guess: Sequence[int], first: int, last: int) -> i
         metric = noise_metric(scores, [fit.best()])
         fit = profile(metric, 0, len(scores))
     inside = fit.best(first, last)
-    if inside in (first, last, fit.best()):
-        return fit.best()
+    if inside == fit.best():
+        return inside
     low, high = date_interval(metric, fit, 0.05)
-    return inside if low <= inside <= high else fit.best()
+    sharp = high - low < len(scores) / 2
+    return (
+        fit.best() if sharp and (inside in (first, last) or not low <= inside <= high) else inside
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from curvebreak.arrays import Integers
 from curvebreak.numerics.cusum import margin
 
-_SPLITS_A_WINDOW = 16
+_MOST_SPLITS, _FEWEST_SPLITS = 16, 5
 
 
 def random_intervals(count: int, wanted: int, generator: np.random.Generator) -> Integers:
@@ -47,14 +47,15 @@ def windows(intervals: Integers, trim: float, min_size: int) -> Integers:
     return table[table[:, 2] <= table[:, 3]]
 
 
-def sparse_triples(windows: Integers) -> Integers:
+def sparse_triples(windows: Integers, count: int) -> Integers:
     """Rows (s, k, e) with evenly spread splits, at most 16 a window, sorted by k.
 
     Nearby splits of a long window say nearly the same, and with so few the cost of a scan over
     seeded intervals is linear in the record's length.
     """
     room = windows[:, 3] - windows[:, 2]
-    counts = np.minimum(room + 1, _SPLITS_A_WINDOW)
+    brief = (windows[:, 1] - windows[:, 0]) * 32 < count  # these are the many, and the cost
+    counts = np.minimum(room + 1, np.where(brief, _FEWEST_SPLITS, _MOST_SPLITS))
     rows = np.repeat(np.arange(len(windows)), counts)
     steps = np.arange(len(rows)) - np.searchsorted(rows, rows)
     splits = windows[rows, 2] + steps * room[rows] // np.maximum(counts[rows] - 1, 1)

@@ -8,7 +8,10 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.numerics import arma, cusum
 from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.echoes import fit_echoes, remove_echoes
 from curvebreak.numerics.studentised import NEGLIGIBLE
+
+_ALTERNATIONS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,16 @@ def fit_noise(scores: Floats, changes: Sequence[int]) -> Noise:
     series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
     variances = residuals.var(axis=0)
     relevance = variances / (variances + NEGLIGIBLE * variances.sum())
-    posterior = arma.fit_shapes(residuals, changes, relevance)
-    whitened = arma.innovations(residuals, posterior.likeliest())
-    return Noise(series, residuals, Model(posterior, *arma.leftover_autoregression(whitened)))
+    return Noise(series, residuals, _fit_model(residuals, changes, relevance))
+
+
+def _fit_model(residuals: Floats, changes: Sequence[int], relevance: Floats) -> Model:
+    # A shape fitted with the echoes still in takes some of them for itself, so alternate.
+    quiet = residuals
+    for _ in range(_ALTERNATIONS):
+        posterior = arma.fit_shapes(quiet, changes, relevance)
+        whitened = arma.innovations(residuals, posterior.likeliest())
+        if not (echoes := fit_echoes(whitened)).size:
+            break
+        quiet = remove_echoes(residuals, echoes)
+    return Model(posterior, echoes, remove_echoes(whitened, echoes))

@@ -1,47 +1,53 @@
-"""Find single curves that lie far from their neighbours."""
+"""Find curves that lie far from their neighbours, alone or in a run too short to be a segment."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from curvebreak.arrays import Floats, chunks
+from curvebreak.arrays import Floats, Integers, chunks
 from curvebreak.numerics.covariance import positive_part
 
 _FENCE = 6.0  # times the gap from the median distance to the 90% one
+_LONGEST_RUN = 4
 
 
-def wild_rows(scores: Floats) -> tuple[int, ...]:
-    """Rows far from the running median of five, which follows a step but not one or two strays."""
-    departures = scores - _running_median(scores)
-    # A row that is itself the median departs by zero, so the scale comes from the steps.
+def wild_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int, ...]:
+    """Rows that jump far from a running median, which follows steps but not short runs."""
+    count, width = scores.shape
+    run = max(1, min(min_size - 1, _LONGEST_RUN))
+    # A row that is itself the median departs from it by zero, so the scale comes from the steps.
     steps = np.diff(scores, axis=0) / np.sqrt(2)
     lengths = (steps**2).sum(axis=1)
-    capped = (
-        steps * np.sqrt(np.minimum(lengths, _quantile(lengths, 0.9)) / (lengths + 1e-300))[:, None]
-    )
-    variances, axes = positive_part(capped.T @ capped / len(capped))
+    shrinkage = np.minimum(lengths, _quantile(lengths, 0.9)) / (lengths + 1e-300)
+    variances, axes = positive_part(steps.T @ (steps * shrinkage[:, None]) / count)
     if not variances.any():
         # With no noise to measure by, a few strays are wild; many are the data.
-        strays = np.flatnonzero(np.abs(departures).max(axis=1) > 1e-9 * np.abs(scores).max())
-        return tuple(map(int, strays)) if len(strays) <= 2 else ()
+        departures = np.abs(scores - _running_median(scores, np.arange(count), run)).max(axis=1)
+        strays = np.flatnonzero(departures > 1e-9 * np.abs(scores).max())
+        return tuple(map(int, strays)) if len(strays) <= max(2, run) else ()
+
     # The fine ridge sees strays in quiet directions, but only a long record knows which those are.
-    count, width = scores.shape
     ridges = np.array([0.001 if count >= 8 * width else 4 / count, 1.0])
     precisions = 1 / (variances[:, None] + ridges * variances.sum())
-    usual = np.sqrt((steps @ axes) ** 2 @ precisions)
-    median, high = _quantile(usual, 0.5), _quantile(usual, 0.9)
+    jumps = np.sqrt((steps @ axes) ** 2 @ precisions)
+    median, high = _quantile(jumps, 0.5), _quantile(jumps, 0.9)
     fence = np.maximum(median + _FENCE * (high - median), 2 * high) * (1 + 5 / count)
-    distances = np.sqrt((departures @ axes) ** 2 @ precisions)
-    return tuple(map(int, np.flatnonzero((distances > fence).any(axis=1))))
+    sudden = np.flatnonzero((jumps * np.sqrt(2) > fence).any(axis=1))
+    rows = np.unique(np.clip(sudden[:, None] + np.arange(1 - run, run + 1), 0, count - 1))
+    departures = (scores[rows] - _running_median(scores, rows, run)) @ axes
+    return tuple(map(int, rows[(departures**2 @ precisions > fence**2).any(axis=1)]))
 
 
 def without(scores: Floats, rows: Sequence[int]) -> Floats:
-    """The scores with these rows replaced by the running median, so that time stays unbroken."""
+    """The scores with the median of three ordinary neighbours in place of each of these rows."""
     if not rows:
         return scores
+    ordinary = np.delete(np.arange(len(scores)), rows)
+    nearest = np.minimum(np.searchsorted(ordinary, list(rows)), len(ordinary) - 1)
     tamed = scores.copy()
-    tamed[list(rows)] = _running_median(scores)[list(rows)]
+    tamed[list(rows)] = _running_median(scores[ordinary], nearest, 1)
+    tamed -= tamed[0].copy()  # exact zeros, if nothing else varies
     return np.asarray(tamed - tamed.mean(axis=0))
 
 
@@ -50,9 +56,12 @@ def _quantile(values: Floats, share: float) -> Floats:
     return np.asarray(np.sort(values, axis=0)[min(int(share * len(values)), len(values) - 3)])
 
 
-def _running_median(scores: Floats) -> Floats:
-    fives = sliding_window_view(scores, 5, axis=0)
-    medians = [
-        np.sort(fives[rows], axis=2)[:, :, 2].copy() for rows in chunks(len(fives), fives[0].size)
-    ]
-    return np.pad(np.concatenate(medians), ((2, 2), (0, 0)), mode="edge")
+def _running_median(scores: Floats, rows: Integers, side: int) -> Floats:
+    """At these rows only. Near an end, the window stops sliding."""
+    side = min(side, (len(scores) - 1) // 2)
+    windows = sliding_window_view(scores, 2 * side + 1, axis=0)
+    starts = np.clip(rows - side, 0, len(windows) - 1)
+    medians = np.empty((len(rows), scores.shape[1]))
+    for part in chunks(len(rows), windows[0].size):
+        medians[part] = np.sort(windows[starts[part]], axis=2)[:, :, side]
+    return medians

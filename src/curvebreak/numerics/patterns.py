@@ -31,11 +31,12 @@ def drift_share(series: Floats, times: Floats, changes: Sequence[int]) -> float:
 def cycle_length(series: Floats, level: float = 1e-3) -> float | None:
     """The period, in rows, of the strongest sharp peak in any column's periodogram."""
     power = np.abs(np.fft.rfft(series * np.hamming(len(series))[:, None], axis=0)) ** 2
-    side = min(_NEIGHBOURS, len(power) - 2)
-    mirrored = np.pad(power[1:], ((side, side), (0, 0)), mode="reflect")
+    side = min(_NEIGHBOURS, len(power) - 3)
+    mirrored = np.pad(power[1:], ((side + 1, side + 1), (0, 0)), mode="reflect")
     # The higher of the two sides, so that the slope of red noise is not taken for a peak.
+    # Each side skips the next frequency, into which the taper spreads the peak itself.
     halves = np.exp(sliding_window_view(np.log(mirrored + 1e-300), side, axis=0).mean(axis=2))
-    background = np.maximum(halves[: -side - 1], halves[side + 1 :]) * math.exp(np.euler_gamma)
+    background = np.maximum(halves[: -side - 3], halves[side + 3 :]) * math.exp(np.euler_gamma)
     ratios = power[1:] / np.maximum(background, 1e-12 * power.max())
     ratios[: _FEWEST_CYCLES - 1] = 0
     needed = side * ((ratios.size / level) ** (1 / side) - 1)

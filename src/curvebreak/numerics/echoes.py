@@ -1,0 +1,60 @@
+"""Sparse autoregressions, for dependence at lags that no ARMA shape reaches."""
+
+import math
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.numerics.jit import kernel
+
+_LONGEST_LAG = 26
+
+
+def fit_echoes(series: Floats) -> Floats:
+    """Dependence that no shape holds, such as a weekly echo: coefficients by series and lag.
+
+    Levinson's recursion, keeping only the partial autocorrelations that stand well clear of chance.
+    """
+    count, width = series.shape
+    longest = min(_LONGEST_LAG, count // 4)
+    lagged, (full, sparse) = np.zeros((longest + 1, width)), np.zeros((2, width, longest))
+    clear = math.log(count * width * longest**2) / count
+    _levinson(series, clear, lagged, full, sparse)
+    return np.ascontiguousarray(sparse[:, : np.flatnonzero(sparse.any(axis=0)).max(initial=-1) + 1])
+
+
+def remove_echoes(series: Floats, echoes: Floats) -> Floats:
+    result = series.copy()
+    for lag in np.flatnonzero(echoes.any(axis=0)) + 1:
+        result[lag:] -= echoes[:, lag - 1] * series[:-lag]
+    return result
+
+
+@kernel
+def _levinson(series: Floats, clear: float, lagged: Floats, full: Floats, sparse: Floats) -> None:
+    for t in range(len(series)):
+        for lag in range(len(lagged) if len(lagged) <= t else t + 1):
+            for j in range(series.shape[1]):
+                lagged[lag, j] += series[t, j] * series[t - lag, j]
+    for j in range(series.shape[1]):
+        error = lagged[0, j] + 1e-300
+        for order in range(len(lagged) - 1):
+            partial = lagged[order + 1, j]
+            for lag in range(order):
+                partial -= full[j, lag] * lagged[order - lag, j]
+            partial /= error
+            error *= 1 - partial * partial
+            _extend(full[j], order, partial)
+            _extend(sparse[j], order, partial if partial * partial > clear else 0.0)
+
+
+@kernel
+def _extend(coefficients: Floats, order: int, partial: float) -> None:
+    """Raise an autoregression's order by one."""
+    for lag in range((order + 1) // 2):
+        near, far = coefficients[lag], coefficients[order - 1 - lag]
+        coefficients[lag], coefficients[order - 1 - lag] = (
+            near - partial * far,
+            far - partial * near,
+        )
+    coefficients[order] = partial

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+import curvebreak as cb
+
+QUICK = {"basis": "none", "n_resamples": 99, "rng": 0, "workers": 1}
+
+
+def sample(count=200, changes=(), jumps=None, seed=0, **noise):
+    design = cb.Noise(**{"size": 9} | noise)
+    return cb.simulate(count, design, changes=changes, jumps=jumps, rng=seed).scores.copy()
+
+
+@pytest.mark.parametrize(
+    ("analyse", "count", "noise"),
+    [
+        (cb.detect, 76, {"ar": 0.9}),  # the paper's test: 0.88
+        (cb.detect, 200, {"rescale": (140, 2)}),  # 0.31
+        (cb.segment, 200, {"ar": -0.5}),  # 0.95
+        (cb.segment, 200, {"df": 3}),  # 0.82
+    ],
+)
+def test_false_alarms_hold_where_the_papers_do_not(analyse, count, noise):
+    results = [
+        analyse(sample(count, seed=seed, **noise), **QUICK | {"rng": seed}) for seed in range(100)
+    ]
+    assert sum(result.pvalue <= 0.05 for result in results) <= 13  # of a binomial with mean 5
+
+
+def test_more_scores_than_curves_make_no_outliers():
+    scores = np.random.default_rng(0).standard_normal((40, 60))
+    assert cb.detect(scores, **QUICK).outliers == ()
+
+
+def test_faint_changes_in_quiet_directions_are_found():
+    samples = [cb.simulate(200, changes=[100], snr=0.003, rng=seed) for seed in range(20)]
+    assert sum(cb.detect(drawn.scores, **QUICK).rejected for drawn in samples) >= 17
+
+
+def test_ten_changes_are_counted():
+    changes = list(range(90, 990, 90))
+    jumps = [[2 * (-1) ** number] for number in range(10)]
+    parts = cb.segment(sample(1000, changes, jumps), **QUICK)
+    assert parts.indices == pytest.approx(changes, abs=5)
+    assert all(change.pvalue == 0.01 for change in parts.changes)
+
+
+def test_a_giant_change_hides_no_neighbour():
+    parts = cb.segment(sample(300, [75, 150, 225], [[2], [200], [-2]]), **QUICK)
+    assert parts.indices == pytest.approx([75, 150, 225], abs=4)
+
+
+def test_a_short_segment_in_a_long_record_is_found():
+    parts = cb.segment(sample(5000, [3100, 3112], [[4], [-4]]), **QUICK)
+    assert parts.indices == pytest.approx([3100, 3112], abs=1)
+
+
+def test_a_change_that_is_undone_is_still_detected():
+    found = cb.detect(sample(200, [70, 130], [[50], [-50]]), **QUICK)
+    assert found.rejected
+    assert found.change.index in (70, 130)
+    assert "several changes" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize("rows", [(0,), (77,), (50, 51, 52), (198, 199)])
+def test_wild_curves_are_outliers_and_hide_nothing(rows):
+    scores = sample(200, [120], [[2]])
+    scores[list(rows)] += 1e4
+    parts = cb.segment(scores, **QUICK)
+    assert parts.outliers == rows
+    assert parts.indices == pytest.approx([120], abs=3)
+    assert parts.changes[0].difference[0] == pytest.approx(2, abs=0.5)
+    assert "Outlier" in parts.warnings[0]
+
+
+def test_a_smaller_min_size_makes_a_short_run_a_segment():
+    scores = sample(200, [50, 53], [[20], [-20]])
+    assert cb.segment(scores, min_size=3, **QUICK).indices == (50, 53)
+
+
+def test_the_fitted_threshold_can_be_given_back():
+    scores = sample(200, [70, 130], [[2], [-2]])
+    fitted = cb.segment(scores, **QUICK)
+    given = cb.segment(scores, threshold=fitted.threshold, **QUICK)
+    assert (given.indices, given.pvalue) == (fitted.indices, None)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_changes_are_reported_exactly_when_the_pvalue_is_small(seed):
+    parts = cb.segment(sample(120, [40, 80], [[0.9], [-0.9]], seed), **QUICK)
+    assert bool(parts.changes) == (parts.pvalue <= 0.05)
+    assert all(change.pvalue <= 0.05 for change in parts.changes)
+
+
+@pytest.mark.parametrize("index", [100, 40])
+def test_intervals_cover_the_date_under_dependence(index):
+    samples = (sample(200, [index], [[1.5]], seed, ar=0.4) for seed in range(100))
+    intervals = np.array([cb.detect(scores, **QUICK).change.interval for scores in samples])
+    assert np.mean((intervals[:, 0] <= index) & (index <= intervals[:, 1])) >= 0.9
+    assert np.median(np.diff(intervals)) < 40
+
+
+@pytest.mark.parametrize(
+    ("name", "year"), [("nino12_ersstv5_1950_2025.csv", 1981), ("meantemp_daily_totals.txt", 1987)]
+)
+def test_real_records_are_dated(real_file, name, year):
+    assert abs(cb.detect(cb.read(real_file(name)), rng=0).change.last_before - year) <= 1
