@@ -19,18 +19,14 @@ def without_codes(values: Floats, options: Options, notes: Notes) -> Floats:
     """The values, with NaN for the user's codes and for well-known ones far from the data."""
     for code in sorted(options.missing_numbers):
         values = _blanked(values, code, "as asked", notes)
-    known = values[~np.isnan(values)]
-    suspects = is_code(known)
-    rest = known[~suspects]
-    for code in np.unique(known[suspects]).tolist():
-        count = int(np.count_nonzero(known == code))
+    suspects = is_code(values)
+    for code, count in zip(*np.unique(values[suspects], return_counts=True), strict=True):
         # One high number may be a flood, so it has to lie much further out.
-        if _is_far(code, rest, 3 if code > 0 and count == 1 else 0.5):
+        if _is_far(code, values, suspects, 3 if code > 0 and count == 1 else 0.5):
             values = _blanked(values, code, "a common code for it", notes)
-    known = values[~np.isnan(values)]
-    for extreme in (known.min(), known.max()) if known.size else ():
-        count = int(np.count_nonzero(known == extreme))
-        if count > 1 and _is_far(extreme, known[known != extreme], 0.5):
+    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
+        count = int(np.count_nonzero(equal := values == extreme))
+        if count > 1 and _is_far(extreme, values, equal, 0.5):
             notes.warn(
                 f"The value {extreme:.10g} occurs {count:,} times, far from all others. If it "
                 f"marks missing data, pass --na {extreme:.10g}."
@@ -56,12 +52,16 @@ def _blanked(values: Floats, code: float, reason: str, notes: Notes) -> Floats:
     return values
 
 
-def _is_far(value: float, rest: Floats, spreads: float) -> bool:
-    if rest.size < 5:
+def _is_far(value: float, values: Floats, suspects: NDArray[np.bool_], spreads: float) -> bool:
+    """Whether this many times the spread of the other values parts it from the nearest of them."""
+    stride = slice(None, None, len(values) // 100_000 + 1)
+    sample = values[stride][~suspects[stride] & ~np.isnan(values[stride])]
+    if sample.size < 5:
         return False
-    low, high = np.quantile(rest[:: rest.size // 100_000 + 1], [0.001, 0.999])
+    low, middle, high = np.quantile(sample, [0.001, 0.5, 0.999])
     if low == high or low <= value <= high:
         return False
-    if value <= -9 and rest.min() >= 0 and np.median(rest) - low < (high - low) / 4:
+    rest = values[~suspects]
+    if value <= -9 and np.nanmin(rest) >= 0 and middle - low < (high - low) / 4:
         return True  # amounts that pile up near zero, such as rain, are never negative
-    return bool(np.abs(rest - value).min() > spreads * (high - low))
+    return bool(np.nanmin(np.abs(rest - value)) > spreads * (high - low))

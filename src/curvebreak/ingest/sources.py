@@ -101,6 +101,7 @@ def _from_path(path: Path) -> Source:
                 if (format_ := _format_of(file.peek(16))) in _READ_IN_PLACE:
                     return Source(str(path), format_, path)
                 limits.require_bytes(path.stat().st_size, str(path))
+                return _from_bytes(path.read_bytes(), str(path))
             return _from_stream(file, str(path))
     except OSError as error:
         raise CurvebreakError(
@@ -113,7 +114,11 @@ def _from_stream(stream: IO[Any], name: str) -> Source:
     while block := stream.read(1 << 22):
         gathered.write(block.encode(errors="replace") if isinstance(block, str) else block)
         limits.require_bytes(gathered.tell(), name)
-    if not (content := gathered.getvalue()):
+    return _from_bytes(gathered.getvalue(), name)
+
+
+def _from_bytes(content: bytes, name: str) -> Source:
+    if not content:
         raise CurvebreakError(f"{name} is empty. Export or download it again.")
     if content[257:262] == b"ustar":
         raise CurvebreakError(f"{name} is a tar archive. Unpack it, and give one of its files.")

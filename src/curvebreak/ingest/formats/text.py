@@ -43,7 +43,9 @@ _TOUCHING = re.compile(rb"(?<=\d)(?=-\d+\.\d|-9999?\b)")  # a full field runs in
 def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     """The table in UTF-8 text with plain line feeds."""
     content = dialect.one_line_a_row(content)
-    head, tail = _sample(_lines(content), HEAD_ROWS), _sample(_last_lines(content), TAIL_ROWS)[::-1]
+    line_count = content.count(b"\n") + 1
+    head = _sample(_lines(content), HEAD_ROWS)
+    tail = _sample(_last_lines(content, line_count), TAIL_ROWS)[::-1]
     if not head:
         raise CurvebreakError("The file is empty but for blank space. Export it again.")
     delimiter = dialect.find_delimiter([text for _, text in head])
@@ -62,7 +64,7 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     width = max(len(names), *(len(row.cells) for row in rows))
     count = outline.last - outline.first + 1
     limits.require_cells(count * width, "The table")
-    body = _body(content, outline, delimiter, notes)
+    body = _body(content, outline, line_count, delimiter, notes)
     decimal = options.decimal or _decimal(rows)
     frame = _parse(body, outline, delimiter, width, _column_types(rows, outline, decimal), decimal)
     lines = np.arange(outline.first, outline.last + 1)
@@ -82,9 +84,9 @@ def _lines(content: bytes) -> Iterator[Line]:
         yield number, line.decode().rstrip("\n")
 
 
-def _last_lines(content: bytes) -> Iterator[Line]:
+def _last_lines(content: bytes, line_count: int) -> Iterator[Line]:
     stop = len(content)
-    for number in range(content.count(b"\n") + 1, 0, -1):
+    for number in range(line_count, 0, -1):
         start = content.rfind(b"\n", 0, stop) + 1
         yield number, content[start:stop].decode()
         stop = max(start - 1, 0)
@@ -137,12 +139,12 @@ def _names(outline: Outline, texts: dict[int, str], delimiter: str, notes: Notes
     return names
 
 
-def _body(content: bytes, outline: Outline, delimiter: str, notes: Notes) -> bytes:
+def _body(content: bytes, outline: Outline, line_count: int, delimiter: str, notes: Notes) -> bytes:
     """The lines of data, with any comments among them made blank."""
     start, stop = 0, len(content)
     for _ in range(outline.first - 1):
         start = content.index(b"\n", start) + 1
-    for _ in range(content.count(b"\n") + 1 - outline.last):
+    for _ in range(line_count - outline.last):
         stop = content.rindex(b"\n", 0, stop)
     body = content[start:stop]
     if any(mark[:1] in body and mark in body for mark in (b"#", b"%", b"//", b"!")):
@@ -221,7 +223,8 @@ def _cells(column: "pd.Series[Any]") -> np.ndarray:
     if column.dtype.kind in "fiu":
         return column.to_numpy(np.float64)
     if column.dtype.kind == "M":  # with no offset, or in UTC
-        return np.asarray(column.dt.tz_localize(None), dtype="datetime64[us]")
+        naive = column.dt.tz_localize(None) if column.dt.tz else column
+        return np.asarray(naive, dtype="datetime64[us]")
     if column.dtype.kind == "b":
         return column.astype(str).to_numpy(object)
     return column.to_numpy(object, na_value=np.nan)

@@ -108,8 +108,10 @@ def _is_saved_index(table: Table) -> bool:
     has_key = any(c.kind is not Kind.NUMBER or words.names_a_key(c.name) for c in others[:20])
     has_key = has_key or (len(others) == 3 and others[0].distinct <= len(table) / 2)
     values = first.loose_numbers
-    is_filtered = not first.name and first.distinct == len(table) and not (values % 1).any()
-    return has_key and bool(np.nanmin(values) < 1000) and (counts_rows(first) or is_filtered)
+    is_filtered = (
+        not first.name and first.distinct == len(table) and (values == values.round()).all()
+    )
+    return has_key and bool(np.nanmin(values) < 1000) and (counts_rows(first) or bool(is_filtered))
 
 
 def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:

@@ -177,12 +177,15 @@ def _at_clock_change(ticks: Integers) -> bool:
 
 def _gather(cells: Integers, values: Floats, width: int, notes: Notes) -> tuple[Integers, Floats]:
     """A row for each slot that has a stamp. Values that share a cell are averaged."""
-    rows, slots = pd.factorize(cells // width, sort=True)
-    known = ~np.isnan(values)
-    places, size = (rows * width + cells % width)[known], len(slots) * width
-    counts = np.bincount(places, minlength=size)
-    if shared := int(counts[counts > 1].sum()):
-        notes.add(f"Averaged {counted(shared, 'value')} that fell on the same points of the grid.")
-    sums = np.bincount(places, values[known], minlength=size)
-    means = np.divide(sums, counts, out=np.full(size, np.nan), where=counts > 0)
-    return slots, means.reshape(-1, width)
+    if not (cells[1:] > cells[:-1]).all():
+        groups = pd.Series(values).groupby(cells)
+        counts, means = groups.count(), groups.mean()
+        if shared := int(counts[counts > 1].sum()):
+            notes.add(f"Averaged {counted(shared, 'value')} that fell on the same points.")
+        cells, values = means.index.to_numpy(), np.asarray(means, dtype=np.float64)
+    slots = pd.unique(cells // width)
+    # Closing up the empty slots moves all cells of a curve by the same amount.
+    sizes = np.diff(np.searchsorted(cells, slots * width), append=len(cells))
+    matrix = np.full((len(slots), width), np.nan)
+    matrix.ravel()[cells - np.repeat((slots - np.arange(len(slots))) * width, sizes)] = values
+    return slots, matrix

@@ -197,8 +197,8 @@ def _next_part(column: Column, parts: Parts) -> str | None:
 def _is_years(column: Column, is_chosen: bool) -> bool:
     if not _holds(column, 1500, 2300 if is_chosen else 2100) or column.distinct < 2:
         return False
-    years = np.unique(column.loose_numbers)
-    return is_chosen or bool(np.median(np.diff(years[~np.isnan(years)])) == 1)
+    steps = np.diff(np.unique(column.loose_numbers))
+    return is_chosen or bool(2 * np.count_nonzero(steps == 1) > len(steps))
 
 
 def _holds(column: Column, low: int, high: int) -> bool:

@@ -9,6 +9,8 @@ from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.times.calendar import DAY, HOUR, MINUTE, SECOND
 
+_ENOUGH = 100_000
+_GOLDEN = (5**0.5 - 1) / 2
 _ROUND_STEPS = np.array(
     [
         *(1000 * count for count in (1, 2, 5, 10, 20, 50, 100, 200, 250, 500)),
@@ -45,11 +47,14 @@ class Spacing:
 def find_spacing(ticks: Integers) -> Spacing:
     """The spacing of times in increasing order."""
     steps = np.diff(ticks)
-    if not (steps := steps[steps > 0]).size:
+    steps = steps[steps > 0]
+    if not steps.size:
         raise CurvebreakError(
             "All rows have the same time, so there is nothing to fold. Name the columns that tell "
             "the time with --time."
         )
+    if len(steps) > _ENOUGH:  # not every k-th, which could fall in step with a daily pattern
+        steps = steps[(np.arange(_ENOUGH) * _GOLDEN % 1 * len(steps)).astype(int)]
     typical = int(np.quantile(steps, 0.5, method="lower"))
     if typical > 0.9 * DAY:
         return Spacing(max(1, round(typical / DAY)) * DAY)
