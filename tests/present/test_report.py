@@ -141,6 +141,21 @@ def test_a_disagreement_is_stated_and_warned_of(one_change, no_change, silent, p
     assert not any("Only one" in warning for warning in one_change.warnings)
 
 
+def test_the_tests_doubts_about_the_same_change_open_the_page(one_change):
+    wider = replace(one_change.detection.change, interval=(1, 59), interval_labels=(1951, 2009))
+    doubting = replace(one_change.detection, warnings=("It may be a drift.",), change=wider)
+    doubted = replace(one_change, detection=doubting)
+    assert words.placed_warnings(doubted)[0][-1].endswith("It may be a drift.")
+    assert "or 1951 to 2009 by the test" in words.verdict(doubted)[1]
+
+
+def test_many_warnings_about_single_changes_do_not_bury_the_others(one_change):
+    single = [f"The change at {year} | {year + 1} is tiny." for year in range(1950, 1990)]
+    parts = replace(one_change.segmentation, warnings=(*single, "It has a cycle."))
+    leading, deferred = words.placed_warnings(replace(one_change, segmentation=parts))
+    assert leading[0] == "It has a cycle." and leading[-1].startswith("40 ") and deferred == single
+
+
 def test_differing_dates_are_both_named(one_change):
     elsewhere = cb.detect(cb.Curves(record([0, 2, 2], 20), labels=range(1950, 2010)), rng=0)
     assert "puts it at 1969 | 1970" in words.verdict(replace(one_change, detection=elsewhere))[1]

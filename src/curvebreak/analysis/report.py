@@ -22,6 +22,11 @@ from curvebreak.ingest.objects import as_curves
 from curvebreak.methods.registry import METHODS
 from curvebreak.numerics.bases import BasisOption
 
+_DISAGREEMENT = (
+    "Only one of the two analyses finds a change. Two analyses give chance two tries, so the "
+    "evidence is weaker than the smaller p-value suggests."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Drawable):
@@ -52,14 +57,14 @@ class Report(Drawable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of ``result``, and one more if only one of the two analyses finds a change."""
-        if self.detection.rejected == bool(self.segmentation.changes):
-            return self.result.warnings
-        doubt = (
-            "Only one of the two analyses finds a change. Two analyses give chance two tries, "
-            "so the evidence is weaker than the smaller p-value suggests."
-        )
-        return (doubt, *self.result.warnings)
+        """Those of ``result``, and any that the other analysis raises about the same finding."""
+        found, parts, doubts = self.detection, self.segmentation, list(self.result.warnings)
+        if found.rejected != bool(parts.changes):
+            doubts.insert(0, _DISAGREEMENT)
+        elif len(parts.changes) == 1:
+            more = (warning for warning in found.warnings if warning not in parts.warnings)
+            doubts += [f"From the test for a single change: {warning}" for warning in more]
+        return tuple(doubts)
 
     def save(self, path: PathLike, title: str | None = None) -> None:
         """Write one HTML page that needs no other file and no network."""

@@ -1,5 +1,6 @@
 """Templates, in which every value is escaped."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,8 @@ from markupsafe import Markup
 from curvebreak.analysis.results import Detection, Segmentation
 from curvebreak.present.plain import printable
 from curvebreak.present.text import change_table, facts, verdict
+
+_DATES = re.compile(r"\b\d{4}(-\d\d-\d\d)?( \| \d{4}(-\d\d-\d\d)?|(?<=-\d\d))\b")
 
 
 def render(template: str, **values: Any) -> str:
@@ -24,7 +27,7 @@ def result_html(result: Detection | Segmentation) -> str:
 
 @cache
 def _environment() -> jinja2.Environment:
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader("curvebreak.present"),
         autoescape=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
@@ -32,3 +35,11 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["dates_unbroken"] = _dates_unbroken
+    return environment
+
+
+def _dates_unbroken(text: str) -> Markup:
+    """Keep a browser from ending a line inside 2015-02-27 or 1981 | 1982."""
+    escaped = str(Markup.escape(printable(text)))
+    return Markup(_DATES.sub(r'<span class="date">\g<0></span>', escaped))

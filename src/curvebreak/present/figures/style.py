@@ -57,7 +57,8 @@ def axis_label(name: str, unit: str | None = None) -> str:
     # Only plain words get a capital: "pH" and "tas" are not "PH" and "Tas".
     if name.islower() and " " in name:
         name = name[0].upper() + name[1:]
-    return wrapped(f"{name:.60} ({unit:.30})" if unit else f"{name:.60}", 32)
+    label = f"{name:.60} ({unit:.30})" if unit else f"{name:.60}"
+    return wrapped(label, 32 if len(label) <= 32 or len(label) > 42 else 26)  # no orphaned unit
 
 
 def ordered_colours(count: int) -> list[Any]:

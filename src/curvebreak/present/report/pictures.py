@@ -81,7 +81,7 @@ def change_pictures(result: Detection | Segmentation) -> Iterator[Picture]:
         yield _picture(
             partial(plots.difference, result, change=number),
             f"The change at {place}",
-            f"Its size is {size}. The band takes the date as known.",
+            f"Its size is {size}.",
             f"The mean curve after {place} less the mean before, with its band: {size}.",
         )
         yield _picture(

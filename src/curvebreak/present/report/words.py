@@ -5,7 +5,7 @@ from typing import Any
 
 from curvebreak._version import __version__
 from curvebreak.analysis.report import Report
-from curvebreak.analysis.results import Segmentation
+from curvebreak.analysis.results import Change, Segmentation
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import text
 from curvebreak.present.layout import page
@@ -58,20 +58,23 @@ def verdict(report: Report) -> tuple[str, str]:
             f"The test for a single change finds none ({single}); it can miss a mean that moves "
             "back, or that moves near an end of the record."
         )
+    best = text.boundary(found.change)
+    if len(places) > 1:
+        return headline, f"The test for a single change picks {best} ({single})."
     if found.change.index not in parts.indices:
-        best = text.boundary(found.change)
         return headline, f"The test for a single change puts it at {best} instead ({single})."
-    if len(places) == 1:
-        return headline, _particulars(parts)
-    return headline, f"The test for a single change picks {text.boundary(found.change)} ({single})."
+    return headline, _particulars(parts, found.change)
 
 
-def _particulars(parts: Segmentation) -> str:
+def _particulars(parts: Segmentation, tested: Change) -> str:
     (change,), (before, after) = parts.changes, text.amounts(parts.levels, parts.curves.unit)
+    span = text.interval_span(change)
+    if tested.interval[0] < change.interval[0] or tested.interval[1] > change.interval[1]:
+        span += f", or {text.interval_span(tested)} by the test for a single change"
     return (
         f"Its average went from {before} to {after}, and the "
         f"{text.confidence(parts.settings['alpha'])} interval for the first curve after the "
-        f"change is {text.interval_span(change)}."
+        f"change is {span}."
     )
 
 
@@ -120,7 +123,7 @@ def other_warnings(report: Report) -> Iterator[str]:
     for warning in report.segmentation.warnings:
         raised.setdefault(warning, ["the search"])
     for warning, names in raised.items():
-        if warning not in report.warnings:
+        if not any(shown.endswith(warning) for shown in report.warnings):
             yield f"From {', '.join(names)}: {warning}"
 
 
