@@ -20,6 +20,7 @@ from curvebreak.present.figures.findings import Result, require
 from curvebreak.present.figures.scales import Timeline, timeline
 from curvebreak.present.text import confidence, pvalue_text
 
+_MOST_DIRECTIONS = 100
 _AUTOCORRELATIONS = {"functional": "Whole curves", "level": "Their averages"}
 
 
@@ -32,7 +33,7 @@ def spectrum(result: Result, ax: Axes | None = None) -> Axes:
             'Use the method "adaptive" or "rht", on curves that have some noise.'
         )
     ax, eigenvalues = style.canvas(ax), np.asarray(result.details["eigenvalues"])
-    order = np.argsort(-eigenvalues)
+    order = np.argsort(-eigenvalues)[:_MOST_DIRECTIONS]
     ranks = np.arange(1, len(order) + 1)
     bars = ax.bar(ranks, eigenvalues[order] / eigenvalues.sum(), 0.75, color=style.PALE)
     entries: style.Entries = [(bars, "Share of variance")]
@@ -43,7 +44,8 @@ def spectrum(result: Result, ax: Axes | None = None) -> Axes:
         entries.append((line, f"Ridge {result.settings['ridges'][number]:g}"))
     ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5], integer=True))
     ax.set(xlim=(0.4, len(ranks) + 0.6), ylim=(0, 1.03))
-    ax.set_xlabel("Principal direction of the noise")
+    more = f" (of {len(eigenvalues):,})" if len(eigenvalues) > len(order) else ""
+    ax.set_xlabel(f"Principal direction of the noise{more}")
     ax.set_ylabel("Share, or ridge weight" if len(weights) else "Share")
     style.legend(ax, entries)
     return ax

@@ -22,6 +22,7 @@ from curvebreak.present.text import boundary, confidence, significant_changes
 
 _MOST_CURVES = 150
 _MOST_POINTS = 2000
+_MOST_VECTOR_POINTS = 5000  # past this, pixels make a smaller file
 _MOST_NAMED = 4  # segments with a colour and a name of their own
 
 
@@ -63,12 +64,13 @@ def curves(source: Result | Curves, ax: Axes | None = None) -> Axes:
             colors=(to_rgba_array(colours)[order] + 0.6) / 1.6,  # paler than the means,
             linewidths=0.6,
             alpha=0.15 if len(rows) * len(grid) > 20_000 or len(segments) > _MOST_NAMED else 0.5,
-            rasterized=len(rows) * len(grid) > 5000,
+            rasterized=len(rows) * len(grid) > _MOST_VECTOR_POINTS,
         )
     )
     heavy = style.halo(1.8 if len(grid) < 100 else 1.3) if len(segments) <= 10 else {"lw": 1}
     for mean, colour in zip(shown.means, mean_colours, strict=False):
-        ax.plot(grid, mean[columns], color=colour, **heavy, **_lone_point(grid))
+        (line,) = ax.plot(grid, mean[columns], color=colour, **heavy, **_lone_point(grid))
+        line.set_rasterized(len(segments) * len(grid) > _MOST_VECTOR_POINTS)
     if len(rows) < len(data):
         thin = Line2D([], [], color=style.GREY, linewidth=0.6)
         entries.append((thin, f"{len(rows)} of the {len(data):,} curves"))
@@ -120,7 +122,8 @@ def coefficients(result: Result, ax: Axes | None = None, *, change: int | None =
     entries: style.Entries
     if basis == "none":
         places = data.grid
-        entries = [(ax.vlines(places, 0, heights, color=colour), "Difference at each point")]
+        stems = ax.vlines(places, 0, heights, color=colour, rasterized=len(places) > 200)
+        entries = [(stems, "Difference at each point")]
         label_positions(ax.xaxis, data)
     elif basis == "fourier" and len(terms) > 2:
         places = (terms + 1) // 2 + np.where(terms % 2, -0.2, 0.2) * (terms > 0)
