@@ -91,6 +91,9 @@ OTHER = {
     "AR(2), 1.2 and -0.5": quiet(lambda g: autoregression(g, 1.2, -0.5) * DEVIATIONS),
     "echo of 0.5 at lag 7": quiet(lambda g: autoregression(g, *[0] * 6, 0.5) * DEVIATIONS),
     "log-normal": quiet(lambda g: g.lognormal(size=(200, 9)) * DEVIATIONS),
+    "zero but for 12% of curves": quiet(
+        lambda g: (g.random((200, 1)) < 0.12) * g.exponential(size=(200, 9))
+    ),
     "GARCH volatility": quiet(garch),
     "one AR(1) series (0.9) cut into 100 × 12": quiet(
         lambda g: autoregression(g, 0.9, shape=(1200, 1)).reshape(100, 12)
@@ -137,6 +140,9 @@ COVERAGE = {
     for index in (100, 40)
 } | {
     "shift 4 at 100, ρ = 0.8": simulated(changes=[100], jumps=[[4]], ar=0.8),
+    "shift 2.4 at 160, where the noise triples": simulated(
+        changes=[160], jumps=[[2.4]], rescale=(160, 3)
+    ),
     "n = 76, shift 1.5 at 15, ρ = 0.3": simulated(76, [15], [[1.5]], ar=0.3),
     "paper 3, FAR, SNR 0.003": simulated(changes=[100], snr=0.003, **PAPER["paper 3, FAR"]),
 }

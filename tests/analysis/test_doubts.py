@@ -57,3 +57,21 @@ def test_the_band_holds_a_smooth_difference_at_all_points_at_once():
         held.append((lower <= 3).all() and (upper >= 3).all())
         assert (upper - lower).mean() < 4
     assert np.mean(held) >= 0.9
+
+
+@pytest.mark.parametrize("analyse", [cb.detect, cb.segment])
+@pytest.mark.parametrize("height", [0, 5])
+def test_a_change_too_fine_for_the_basis_is_named(analyse, height):
+    values = np.random.default_rng(0).standard_normal((100, 48))
+    values[50:] += height * np.sin(np.pi * np.arange(48) / 2)
+    assert ("too fine" in " ".join(analyse(values, **QUICK).warnings)) == bool(height)
+
+
+def test_copied_curves_are_named():
+    values = np.repeat(np.random.default_rng(0).standard_normal((40, 12)), 5, axis=0)
+    assert "160 curves are exact copies" in " ".join(cb.segment(values, **QUICK).warnings)
+
+
+def test_rounding_in_the_users_arithmetic_is_no_change():
+    values = np.tile(np.random.default_rng(0).standard_normal(12), (100, 1))
+    assert cb.detect((values + TIME[:100, None]) - TIME[:100, None], **QUICK).pvalue == 1

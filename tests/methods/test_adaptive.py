@@ -105,3 +105,48 @@ def test_intervals_cover_the_date_under_dependence(index):
 )
 def test_real_records_are_dated(real_file, name, year):
     assert abs(cb.detect(cb.read(real_file(name)), rng=0).change.last_before - year) <= 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_noisier_regime_is_a_change_and_not_a_string_of_outliers(seed):
+    parts = cb.segment(sample(200, [185], [[50]], seed, rescale=(185, 6)), **QUICK)
+    assert (parts.indices[0], parts.outliers) == (185, ())
+
+
+def test_an_outlier_beside_a_change_widens_its_interval():
+    scores = sample(200, [100], [[20]])
+    scores[97:100] += 1000
+    assert cb.detect(scores, **QUICK).change.interval == (97, 100)
+
+
+def test_intervals_cover_where_the_noise_grows():
+    samples = (sample(200, [160], [[3]], seed, rescale=(160, 3)) for seed in range(60))
+    intervals = np.array([cb.detect(scores, **QUICK).change.interval for scores in samples])
+    assert np.mean((intervals[:, 0] <= 160) & (intervals[:, 1] >= 160)) >= 0.88
+
+
+@pytest.mark.parametrize("limit", [{"min_size": 30}, {"intervals": [(100, 200)]}], ids=str)
+def test_a_change_that_the_options_rule_out_is_named_and_hides_nothing(limit):
+    parts = cb.segment(sample(200, [12, 150], [[50], [9]]), **limit, **QUICK)
+    assert parts.indices == (150,)
+    assert parts.changes[0].interval == (150, 150)
+    assert [warning[:35] for warning in parts.warnings] == ["The mean also changes at 12 | 13, w"]
+
+
+def test_max_changes_keeps_the_strongest_and_warns_only_if_it_cut():
+    scores = sample(200, [60, 140], [[9], [30]])
+    one, two = (cb.segment(scores, max_changes=most, **QUICK) for most in (1, 2))
+    assert (one.indices, len(one.warnings)) == ((140,), 1)
+    assert (two.indices, two.warnings) == ((60, 140), ())
+
+
+def test_rare_spikes_among_zeros_are_outliers():
+    scores = np.zeros((200, 3))
+    scores[[15, 41, 82, 85, 89, 151]] = np.random.default_rng(0).exponential(size=(6, 3))
+    parts = cb.segment(scores, **QUICK)
+    assert (parts.indices, len(parts.outliers)) == ((), 6)
+
+
+def test_a_search_that_uses_up_all_the_noise_ends_cleanly():
+    values = np.array([0, 0, 0, 0, 0, 1000, 1000, 1001, 1001, 1000, 1000.0])[:, None]
+    assert 5 in cb.segment(values, **QUICK).indices

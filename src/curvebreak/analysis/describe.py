@@ -21,17 +21,21 @@ def describe(
     outliers: tuple[int, ...],
     significant: bool,
     steps: Sequence[int] = (),
+    whole: bool = True,
 ) -> tuple[tuple[Change, ...], dict[str, Any]]:
     """The changes in full, and the fields that both kinds of result hold.
 
-    ``steps`` are the changes that a single test noticed, of which it reports only one.
+    ``steps`` are all the changes that the method noticed, which may be more than it reports.
+    A single test dates its change on the ``whole`` record, and a search between those steps.
     """
     indices = [change.index for change in found]
     rows = _ordinary_rows(len(problem.curves), indices, outliers)
     levels = segment_levels(problem.curves.values, indices, rows, problem.alpha)
     scores = without(problem.scores, outliers)
-    metric = _metric(scores, steps if len(steps) > 1 else indices)
-    intervals = _date_intervals(metric, indices, len(scores), problem.alpha)
+    metric = _metric(scores, steps if len(steps) > len(indices) else indices)
+    edges = sorted({0, *indices, *(() if whole else steps), len(scores)})
+    spans = dict(zip(edges[1:], zip(edges, edges[2:], strict=False), strict=False))
+    intervals = [_date_interval(metric, k, spans[k], outliers, problem.alpha) for k in indices]
     changes = tuple(
         _change(problem, change, interval, levels, number)
         for number, (change, interval) in enumerate(zip(found, intervals, strict=True))
@@ -41,7 +45,7 @@ def describe(
         "means": read_only(levels.means),
         "levels": read_only(levels.means @ problem.projection.weights),
         "outliers": outliers,
-        "warnings": tuple(doubts(problem, scores, metric, changes, outliers, significant)),
+        "warnings": tuple(doubts(problem, scores, metric, changes, outliers, significant, whole)),
     }
 
 
@@ -65,18 +69,24 @@ def _metric(scores: Floats, indices: Sequence[int]) -> dating.Metric | None:
     return metric
 
 
-def _date_intervals(
-    metric: dating.Metric | None, indices: list[int], count: int, alpha: float
-) -> list[tuple[int, int]]:
-    edges = [0, *indices, count]
-    spans = list(zip(edges, edges[2:], strict=False))
+def _date_interval(
+    metric: dating.Metric | None,
+    index: int,
+    span: tuple[int, int],
+    outliers: tuple[int, ...],
+    alpha: float,
+) -> tuple[int, int]:
+    first, last = span[0] + 1, span[1] - 1
     if metric is None:
-        return [(start + 1, end - 1) for start, end in spans]
-    bounds = (dating.date_interval(metric, dating.profile(metric, *span), alpha) for span in spans)
-    return [
-        (min(low, index), max(high, index))
-        for index, (low, high) in zip(indices, bounds, strict=True)
-    ]
+        return first, last
+    low, high = dating.date_interval(metric, dating.profile(metric, *span), alpha)
+    low, high = min(low, index), max(high, index)
+    # A wild curve could belong to either side.
+    while low > first and low - 1 in outliers:
+        low -= 1
+    while high < last and high in outliers:
+        high += 1
+    return low, high
 
 
 def _change(

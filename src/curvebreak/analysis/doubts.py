@@ -9,11 +9,11 @@ from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text
-from curvebreak.methods.protocol import Outcome
+from curvebreak.methods.protocol import Outcome, Partition
 from curvebreak.numerics import cusum, dating
 from curvebreak.numerics.dependence import lag_one
 from curvebreak.numerics.outliers import wild_rows
-from curvebreak.numerics.patterns import cycle_length, drift_share
+from curvebreak.numerics.patterns import cycle_length, drift_share, escapes_basis
 
 _LEADING = 3  # principal components that are searched for persistence and cycles
 _FEWEST_INDEPENDENT = 12
@@ -28,42 +28,57 @@ def doubts(
     changes: Sequence[Change],
     outliers: tuple[int, ...],
     significant: bool,
+    single: bool,
 ) -> Iterator[str]:
     curves = problem.curves
     yield from curves.warnings
-    if outliers:
+    yield from _about_outliers(curves, outliers)
+    if not significant and escapes_basis(curves.values, problem.projection):
         yield (
-            f"Outlier: {_name_curves(curves, outliers)} far from the neighbouring curves, and "
-            "counted neither as a change nor in the means. Check the data there."
+            "The curves seem to change in detail that is too fine for the basis, and so for the "
+            'test, to see. Use a larger basis, or the basis "none".'
         )
-        if outliers[-1] == len(curves) - 1:
-            yield "The record ends in an outlier, which may also be the start of a change."
     if metric is None:
         which = "The other curves" if outliers else "The curves"
         yield f"{which} are identical, as far as the basis can see, so there is nothing to test."
         return
+    noisy = metric.noise.var() > 1e-18 * scores.var()
     if significant:
         for change in changes:
             yield from _about_change(curves, change)
-    if _drift_share(curves, metric) > (0 if significant else _PLAIN_DRIFT):
+        if noisy or len(changes) > 3:
+            yield from _about_copies(curves, problem.scores)
+        if noisy:
+            yield from _about_extremes(problem, scores, metric.noise)
+    drifting = _drift_share(curves, metric) > (0 if significant else _PLAIN_DRIFT)
+    if drifting:
         yield (
             f"A steady trend fits better than {'steps' if len(changes) > 1 else 'a step'}. The "
             "mean seems to drift gradually, so a date here marks no single event."
         )
-    elif len(metric.changes) > max(1, len(changes)):
+    elif single and len(metric.changes) > 1:
         yield "The record seems to hold several changes, and this is only one. Use segment."
     axes = np.flatnonzero(metric.noise.var(axis=0) > 0.05 * metric.noise.var(axis=0).sum())
-    leading = metric.noise[:, axes[:_LEADING]]
-    if leading.size and leading.var() > 1e-18 * scores.var():
+    if noisy and axes.size:
+        leading = metric.noise[:, axes[:_LEADING]]
         yield from _about_dependence(problem, leading, metric.means)
-        if len(changes) > 3:  # so many steps may have traced a slow cycle, and taken it out
-            leading = np.hstack([leading, np.diff(metric.sums[:, axes[:_LEADING]], axis=0)])
+        # Many steps may have traced a slow cycle and taken it out, or cut a drift into a sawtooth.
+        if len(metric.changes) > 3:
+            stepped = np.diff(metric.sums[:, axes[:_LEADING]], axis=0)
+            leading = stepped if drifting else np.hstack([leading, stepped])
         yield from _about_cycles(curves, leading)
-    if significant and problem.method.name != "adaptive" and (wild := wild_rows(scores)):
+
+
+def search_doubts(problem: Problem, partition: Partition) -> Iterator[str]:
+    labels, reported = problem.curves.labels, {change.index for change in partition.changes}
+    if left_out := [step for step in partition.steps if step not in reported]:
+        places = [f"{label_text(labels[k - 1])} | {label_text(labels[k])}" for k in left_out]
         yield (
-            f"Outlier: {_name_curves(curves, wild)} far from the neighbouring curves, which this "
-            'method can take for a change. The method "adaptive" sets such curves aside.'
+            f"The mean also changes at {_first_few(places)}, which min_size, max_changes or the "
+            "intervals keep out of this result."
         )
+    elif not partition.steps and len(reported) == partition.search.max_changes:
+        yield f"The search stopped at max_changes = {len(reported)}; there may be more."
 
 
 def edge_doubts(outcome: Outcome, significant: bool) -> Iterator[str]:
@@ -93,6 +108,43 @@ def _about_change(curves: Curves, change: Change) -> Iterator[str]:
         )
 
 
+def _about_outliers(curves: Curves, outliers: tuple[int, ...]) -> Iterator[str]:
+    if not outliers:
+        return
+    many = " A change in how often they come is not tested." if len(outliers) >= 5 else ""
+    yield (
+        f"Outlier: {_name_curves(curves, outliers)} far from the neighbouring curves, and "
+        f"counted neither as a change nor in the means. Check the data there.{many}"
+    )
+    if outliers[-1] == len(curves) - 1:
+        yield "The record ends in an outlier, which may also be the start of a change."
+
+
+def _about_copies(curves: Curves, scores: Floats) -> Iterator[str]:
+    same = np.abs(np.diff(scores, axis=0)).max(axis=1) <= 1e-13 * np.abs(scores).max()
+    copies = np.flatnonzero(same) + 1
+    if scores.shape[1] > 1 and ((copies[2:] - copies[:-2] == 2).any() or same.mean() > 0.1):
+        yield (
+            f"{len(copies):,} curves are exact copies of the one before, starting with "
+            f"{label_text(curves.labels[copies[0]])}. A stuck sensor or a filled gap can pass "
+            "for a change."
+        )
+
+
+def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator[str]:
+    energies = (noise**2).sum(axis=1)
+    if problem.method.name != "adaptive" and (wild := wild_rows(scores)):
+        yield (
+            f"Outlier: {_name_curves(problem.curves, wild)} far from the neighbouring curves, "
+            'which this method can take for a change. The method "adaptive" sets them aside.'
+        )
+    elif (shares := (energies / energies.sum()) ** 2).sum() * min(15, len(shares) / 10) > 1:
+        yield (
+            "A few curves carry most of the variation, and the p-value may then be too small. "
+            "If the values are skewed, take their logarithm (--log)."
+        )
+
+
 def _drift_share(curves: Curves, metric: dating.Metric) -> float:
     direction = dating.direction(metric, dating.profile(metric, 0, len(curves)))
     series = np.diff(metric.sums @ direction)
@@ -108,14 +160,20 @@ def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[s
         yield (
             f"Persistence is too strong for this sample: with a lag-one autocorrelation of "
             f"{highest:.2f}, the {count:,} curves are worth about {max(1, round(independent))} "
-            "independent ones. Slow wandering and a change look alike, so treat the p-value and "
-            "the interval with caution."
+            "independent ones. Slow wandering and changes look alike, so treat the p-value and "
+            "the interval with caution." + _other_method(problem)
         )
     elif abs(strongest) > max(chance, problem.method.tolerated_correlation, 0.4 * (strongest < 0)):
         yield (
             f"Neighbouring curves are dependent (lag-one autocorrelation {strongest:.2f}), and "
             'this method\'s p-values are then unreliable. Prefer the method "adaptive".'
         )
+
+
+def _other_method(problem: Problem) -> str:
+    if problem.method.name == "adaptive":
+        return ""
+    return ' Changes that this method missed would look the same: try segment with "adaptive".'
 
 
 def _about_cycles(curves: Curves, noise: Floats) -> Iterator[str]:
@@ -132,6 +190,9 @@ def _about_cycles(curves: Curves, noise: Floats) -> Iterator[str]:
 
 
 def _name_curves(curves: Curves, rows: Sequence[int]) -> str:
-    names = ", ".join(label_text(curves.labels[row]) for row in rows[:5])
-    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-    return f"curve {names} lies" if len(rows) == 1 else f"curves {names}{more} lie"
+    names = _first_few([label_text(curves.labels[row]) for row in rows])
+    return f"curve {names} lies" if len(rows) == 1 else f"curves {names} lie"
+
+
+def _first_few(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

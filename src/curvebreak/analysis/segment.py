@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvebreak.analysis.describe import describe
+from curvebreak.analysis.doubts import search_doubts
 from curvebreak.analysis.inputs import Problem, Progress, Seed, prepare, running
 from curvebreak.analysis.records import Record
 from curvebreak.analysis.results import Segmentation
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError, number_between, whole_number
-from curvebreak.methods.protocol import Partition, Search
+from curvebreak.methods.protocol import Partition, Search, nothing_to_split
 from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics.bases import BasisOption
 
@@ -58,13 +59,11 @@ def segment(
     )
     with running(problem, progress) as simulation:
         partition = run_search(problem, options, simulation)
+        found = partition.changes
         changes, shared = describe(
-            problem, partition.changes, partition.outliers, bool(partition.changes)
+            problem, found, partition.outliers, bool(found), partition.steps, whole=False
         )
-    if len(changes) == max_changes:
-        shared["warnings"] += (
-            f"The search stopped at max_changes = {max_changes}; there may be more.",
-        )
+    shared["warnings"] += tuple(search_doubts(problem, partition))
     return Segmentation(
         **shared,
         settings=Record(problem.record(partition.settings) | vars(partition.search)),
@@ -78,7 +77,7 @@ def segment(
 def run_search(problem: Problem, options: Search, simulation: Simulation) -> Partition:
     """The bare search, for callers that run many and need no description."""
     if not problem.scores.any():
-        return Partition((), options.threshold, 1.0, problem.settings, options)
+        return nothing_to_split(problem.settings, options)
     return problem.method.search(
         problem.scores, problem.settings, options, problem.alpha, simulation
     )

@@ -15,16 +15,17 @@ from curvebreak.methods.protocol import (
     Scan,
     Search,
     check_trim,
+    nothing_to_split,
     nothing_varies,
     positive_numbers,
     require_splits,
 )
-from curvebreak.methods.stepwise import stepwise
+from curvebreak.methods.stepwise import reportable, stepwise
 from curvebreak.nulls.bootstrap import bootstrap_peaks
 from curvebreak.nulls.draws import Simulation, critical_value, exceedance
 from curvebreak.numerics import cusum, dating
 from curvebreak.numerics.intervals import sparse_triples, windows
-from curvebreak.numerics.noise import Noise
+from curvebreak.numerics.noise import Noise, fit_noise
 from curvebreak.numerics.outliers import wild_rows, without
 from curvebreak.numerics.pilot import plain_changes
 from curvebreak.numerics.ridge import ridge_family
@@ -110,34 +111,51 @@ def search(
     min_size = options.min_size or _default_min_size(count)
     intervals = "seeded" if options.intervals is None else options.intervals
     options = replace(options, intervals=intervals, min_size=min_size)
-    tried = require_splits(
-        windows(options.pairs(count, simulation), settings.trim, min_size), count
-    )
+    shortest = min(min_size, _default_min_size(count))
+    pairs = replace(options, min_size=shortest).pairs(count, simulation)
+    tried = require_splits(windows(pairs, settings.trim, shortest), count)
     triples = sparse_triples(tried, count)
     start, split, end = triples.T
     # The rarer a comparison of this weight, the fewer chances it has to stand out by luck.
     weight = 4 * (split - start) * (end - split) / (end - start)
     emphasis = 1 / (1 + np.log(count / weight) / _SCALE_SOFTNESS)
 
-    outliers = wild_rows(scores, min_size)
+    outliers = wild_rows(scores, shortest)
     scores = without(scores, outliers)
     if not scores.any():
-        return Partition((), options.threshold, 1.0, settings, options, outliers=outliers)
-    pilot = plain_changes(scores, min_size, _SEARCH_CAUTION)
-    design = _design(triples, emphasis, settings, pilot[1])
-    settings = replace(settings, ridges=design.ridges, bandwidth=design.bandwidth)
-    outcome = stepwise(scores, pilot, design, options, alpha, simulation)
+        return replace(nothing_to_split(settings, options), outliers=outliers)
+    plain, noise = plain_changes(scores, shortest, _SEARCH_CAUTION)
+    # A change that no interval reaches must not stay in the noise either.
+    if unreached := [k for k in plain if not ((tried[:, 2] <= k) & (k <= tried[:, 3])).any()]:
+        scores = _levelled(scores, plain, unreached)
+        plain = [change for change in plain if change not in unreached]
+        noise = fit_noise(scores, plain)
+    design = _design(triples, emphasis, settings, noise)
+    settled = stepwise(
+        scores, (plain, noise), design, shortest, options.threshold, alpha, simulation
+    )
 
     def pvalue(height: float) -> float | None:
-        return None if outcome.draws is None else exceedance(outcome.draws, height)
+        return None if settled.draws is None else exceedance(settled.draws, height)
 
-    changes = tuple(
-        Found(index, height, pvalue(height)) for index, height in outcome.changes.items()
-    )
-    details = _details(outcome.record)
+    reported = reportable(settled, design, min_size, options.max_changes)
     return Partition(
-        changes, outcome.threshold, pvalue(outcome.peak), settings, options, details, outliers
+        tuple(Found(k, settled.changes[k], pvalue(settled.changes[k])) for k in reported),
+        settled.threshold,
+        pvalue(settled.peak),
+        replace(settings, ridges=design.ridges, bandwidth=design.bandwidth),
+        options,
+        _details(settled.record),
+        outliers,
+        tuple(sorted({*settled.changes, *unreached})),
     )
+
+
+def _levelled(scores: Floats, changes: list[int], unwanted: list[int]) -> Floats:
+    means = scores - cusum.residuals(scores, changes)
+    jumps = np.zeros_like(scores)
+    jumps[unwanted] = np.diff(means, axis=0, prepend=0)[unwanted]
+    return cusum.residuals(scores - np.cumsum(jumps, axis=0), [])
 
 
 def _design(triples: Integers, emphasis: Floats, settings: Adaptive, noise: Noise) -> Design:

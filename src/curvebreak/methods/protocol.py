@@ -77,6 +77,7 @@ class Partition:
         pvalue: For "no change anywhere"; None when a threshold was given.
         settings: As in Outcome.
         search: The search as it was run, with the method's defaults filled in.
+        steps: All the changes that it knows of, also those that the options rule out.
     """
 
     changes: tuple[Found, ...]
@@ -86,6 +87,7 @@ class Partition:
     search: "Search"
     details: Mapping[str, Any] = field(default_factory=dict)
     outliers: tuple[int, ...] = ()
+    steps: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,11 +136,17 @@ def nothing_varies(count: int, settings: Any) -> Outcome:
     return Outcome(0.0, 1.0, count // 2, flat, settings)
 
 
+def nothing_to_split(settings: Any, options: Search) -> Partition:
+    """The answer of any search for identical curves."""
+    pvalue = 1.0 if options.threshold is None else None
+    return Partition((), options.threshold, pvalue, settings, options)
+
+
 def positive_numbers(name: str, values: Any) -> tuple[float, ...]:
     """A setting such as a ridge grid as a tuple of floats, or refuse it."""
     if np.ndim(values) != 1 or not len(values):
         raise CurvebreakError(f"{name} is {values!r}. Give a list of one or more positive numbers.")
-    return tuple(number_between(f"An entry of {name}", value, 0) for value in values)
+    return tuple(number_between(f"An entry of {name}", value, 1e-12, 1e12) for value in values)
 
 
 def check_trim(trim: object) -> None:

@@ -15,6 +15,7 @@ from curvebreak.methods.protocol import (
     Scan,
     Search,
     check_trim,
+    nothing_to_split,
     positive_numbers,
     require_splits,
 )
@@ -134,7 +135,7 @@ def search(
     tried = windows(options.pairs(count, simulation), settings.trim, min_size)
     require_splits(tried, count)
     if fit.family is None:
-        return Partition((), options.threshold, 1.0, fit.settings, options, fit.details)
+        return replace(nothing_to_split(fit.settings, options), details=fit.details)
 
     draws, threshold = None, options.threshold
     if threshold is None:

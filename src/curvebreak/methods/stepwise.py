@@ -1,12 +1,12 @@
 """The adaptive search: drop and add changes until they agree with the noise between them."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+import bisect
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.methods.protocol import Search
 from curvebreak.nulls.bootstrap import bootstrap_peaks
 from curvebreak.nulls.draws import Simulation, critical_value
 from curvebreak.numerics import cusum, dating
@@ -58,15 +58,15 @@ def stepwise(
     scores: Floats,
     pilot: tuple[list[int], Noise],
     design: Design,
-    options: Search,
+    min_size: int,
+    given: float | None,
     alpha: float,
     simulation: Simulation,
 ) -> Settled:
-    min_size = options.min_size or 1
     changes, noise = pilot
     # Backwards: whatever fails the threshold goes back into the noise, which is fitted anew.
     while True:
-        draws, threshold = None, options.threshold
+        draws, threshold = None, given
         if threshold is None:
             draws = bootstrap_peaks(noise, design, simulation).max(axis=1)
             threshold = critical_value(draws, alpha)
@@ -85,14 +85,33 @@ def stepwise(
         changes = sorted(changes + faint)
         heights = _measure(noise, changes, design)
         changes = _relocate(scores, heights, changes, min_size)
-    if len(changes) > 1:  # a later find may explain an earlier one
-        changes = _drop_weak(heights, changes, threshold, keep=1)
     changes = _relocate(scores, heights, changes, min_size)
-
+    # A later find, or a neighbour's new date, may explain an earlier change.
+    if (kept := _drop_weak(heights, changes, threshold, keep=1)) != changes:
+        changes = _drop_weak(heights, _relocate(scores, heights, kept, min_size), threshold, keep=1)
     supports = heights.supports(changes) if len(changes) != 1 else [peak]
-    strongest = sorted(zip(supports, changes, strict=True), reverse=True)[: options.max_changes]
-    found = dict(sorted((index, support) for support, index in strongest))
+    found = dict(zip(changes, supports, strict=True))
     return Settled(found, peak, threshold, draws, heights.record)
+
+
+def reportable(settled: Settled, design: Design, min_size: int, most: int | None) -> list[int]:
+    """The strongest changes that keep to the user's limits.
+
+    The limits come last, since a change that the search had to ignore would pass for noise and
+    hide the others.
+    """
+    count = len(settled.record.sums) - 1
+    edges = [0, count]
+    for change in sorted(settled.changes, key=settled.changes.__getitem__, reverse=True):
+        place = bisect.bisect(edges, change)
+        if min(change - edges[place - 1], edges[place] - change) >= min_size:
+            edges.insert(place, change)
+    kept = edges[1:-1]
+    if 0 < len(kept) < len(settled.changes):  # one edge of a merged excursion is no change
+        triples = np.column_stack([edges[:-2], kept, edges[2:]])
+        paths = settled.record.paths(replace(design, triples=triples, emphasis=np.ones(len(kept))))
+        kept = list(compress(kept, paths.max(axis=1) > settled.threshold))
+    return sorted(sorted(kept, key=settled.changes.__getitem__, reverse=True)[:most])
 
 
 def _measure(noise: Noise, steps: list[int], design: Design) -> _Heights:
@@ -117,7 +136,10 @@ def _faint_changes(
     min_size: int,
 ) -> list[int]:
     """The best split of each segment in which the statistic still passes the threshold."""
-    glimpsed = first_look(cusum.residuals(noise.series, changes), design)
+    residuals = cusum.residuals(noise.series, changes)
+    if not residuals.any():
+        return []
+    glimpsed = first_look(residuals, design)
     steps = sorted({*changes, *glimpsed})
     heights = _measure(noise, steps, design)
     bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(scores)]))

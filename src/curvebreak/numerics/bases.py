@@ -126,7 +126,7 @@ def scores(values: NDArray[np.floating[Any]], projection: Projection) -> Floats:
         np.maximum(variation, np.abs(departures).max(axis=0), out=variation)
         parts.append(projection.coefficients(departures))
     result: Floats = np.concatenate(parts)
-    identical = (variation <= 4 * np.finfo(np.float64).eps * np.abs(first)).all()
+    identical = variation.max() <= 64 * np.finfo(np.float64).eps * np.abs(first).max()
     largest = variation.max()
     if not identical and not 1e-60 < largest < 1e60:
         raise CurvebreakError(

@@ -14,6 +14,7 @@ from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
 
 RIDGES = (0.001, 0.01, 0.1, 1.0)
 _NOISE_SAMPLE = 5000  # curves near a change that are enough to measure the noise there
+_NEAR = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,11 +96,19 @@ def date_interval(metric: Metric, fit: Profile, alpha: float) -> tuple[int, int]
     (variance,), (freedom,) = long_run_variance(along, metric.means)
     # The metric was fitted to this same noise, which therefore looks smaller in it than it is.
     overfit = max(0.1, 1 - centre / len(metric.noise)) ** 2
-    scale = max(variance, np.mean(along**2)) / overfit / (peak - centre)
+    loudness = _loudness(along[:, 0], fit.best() - nearby.start)
+    scale = loudness * max(variance, np.mean(along**2)) / overfit / (peak - centre)
     # An estimated κ turns the exponential tail into a Pareto one.
     shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
     kept = np.flatnonzero(fit.path >= peak - scale * shortfall)
     return fit.start + 1 + int(kept[0]), fit.start + 1 + int(kept[-1])
+
+
+def _loudness(noise: Floats, split: int) -> float:
+    """How much more than average the noisier side of a split varies, beyond what chance gives."""
+    sides = noise[max(0, split - _NEAR) : split], noise[split : split + _NEAR]
+    local = max(np.mean(side**2) / (1 + math.sqrt(2 / len(side))) for side in sides)
+    return max(1.0, float(local / (np.mean(noise**2) + 1e-300)))
 
 
 def best_split(scores: Floats, guess: Sequence[int], first: int, last: int) -> int:

@@ -6,6 +6,12 @@ from typing import Any, TypeVar, cast
 import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,  # nothing calls a kernel from C, and the wrapper is slow to compile
+}
 
 
 def kernel(function: _Function) -> _Function:
@@ -14,8 +20,7 @@ def kernel(function: _Function) -> _Function:
     Numba's cache watches only the kernel's own file: after editing ``lanes.py``, or a kernel
     that another file calls, delete the ``__pycache__`` folders.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # there is nowhere to write a cache, as in a read-only container
-        return cast(_Function, numba.njit(**options)(function))
+        return cast(_Function, numba.njit(**_OPTIONS)(function))

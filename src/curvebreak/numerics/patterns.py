@@ -1,16 +1,22 @@
-"""Patterns other than steps: smooth drifts and cycles."""
+"""Patterns that the tests do not look for: drifts, cycles, and changes outside the basis."""
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats
-from curvebreak.numerics.cusum import residuals
+from curvebreak.numerics.bases import Projection
+from curvebreak.numerics.cusum import contrasts, partial_sums, residuals, trimmed_splits
+from curvebreak.numerics.dependence import long_run_variance
 
 _NEIGHBOURS = 20  # frequencies on each side that set the background of a peak
 _FEWEST_CYCLES = 4
+_BLOCKS = 48
 
 
 def drift_share(series: Floats, times: Floats, changes: Sequence[int]) -> float:
@@ -42,3 +48,24 @@ def cycle_length(series: Floats, level: float = 1e-3) -> float | None:
     needed = side * ((ratios.size / level) ** (1 / side) - 1)
     heights = np.where(ratios > needed, power[1:], 0).max(axis=1)
     return len(series) / (int(heights.argmax()) + 1) if heights.any() else None
+
+
+def escapes_basis(values: NDArray[np.floating[Any]], projection: Projection) -> bool:
+    """Whether what the basis leaves out has an unmistakable step at some grid point."""
+    if projection.functions is None or projection.functions.shape[1] == values.shape[1]:
+        return False
+    count = min(_BLOCKS, len(values))
+    edges = np.linspace(0, len(values), count + 1).round().astype(int).tolist()
+    means = np.array([values[a:b].mean(axis=0, dtype=np.float64) for a, b in pairwise(edges)])
+    rounding = 1e-13 * np.abs(means).max()
+    means -= means.mean(axis=0)
+    left = means - projection.curves(projection.coefficients(means))
+    splits = trimmed_splits(count, 0.1)
+    paths = np.abs(contrasts(partial_sums(left), 0, splits, count)) / (left.std(axis=0) + 1e-300)
+    row, column = np.unravel_index(np.argmax(paths), paths.shape)
+    series, split = left[:, [column]], int(splits[row])
+    (variance,), _ = long_run_variance(residuals(series, [split]), 2)
+    step = np.median(series[split:]) - np.median(series[:split])  # one flood is no step
+    # About the square of the largest of so many t statistics, with room to spare.
+    needed = (count - 3) * math.expm1(2 * math.log(100 * paths.size) / (count - 3))
+    return bool(step**2 * split * (count - split) / count > needed * (variance + rounding**2))

@@ -74,7 +74,12 @@ def verdict(result: Detection | Segmentation) -> str:
     """The conclusion in a sentence or two."""
     evidence, changes = evidence_words(result), significant_changes(result)
     if not changes:
-        return f"No change found ({evidence}). {NO_PROOF}"
+        caveat = (
+            "This does not show that there is none: see the warnings."
+            if result.warnings
+            else NO_PROOF
+        )
+        return f"No change found ({evidence}). {caveat}"
     if len(changes) == 1:
         return f"The mean curve changed at {boundary(changes[0])} ({evidence})."
     return f"The mean curve changed {len(changes)} times ({evidence})."
