@@ -13,7 +13,9 @@ MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 def known(count, width, seed=0):
     """Values with one decimal, which any dialect writes exactly."""
     noise = np.random.default_rng(seed).normal(size=(count, width))
-    return np.round(15 + 5 * np.sin(np.arange(width) * 2 * np.pi / width) + noise, 1)
+    values = np.round(15 + 5 * np.sin(np.arange(width) * 2 * np.pi / width) + noise, 1)
+    values.flags.writeable = False  # reading must leave its input as it is
+    return values
 
 
 YEARS = list(range(1999, 2007))
@@ -21,7 +23,7 @@ MONTHLY, DAILY, HOURLY = known(8, 12), known(3, 365), known(40, 24)
 
 
 def monthly():
-    return pd.Series(MONTHLY.ravel(), pd.date_range("1999", periods=96, freq="MS"))
+    return pd.Series(MONTHLY.flatten(), pd.date_range("1999", periods=96, freq="MS"))
 
 
 def daily():
@@ -30,7 +32,7 @@ def daily():
 
 
 def hourly():
-    return pd.Series(HOURLY.ravel(), pd.date_range("2021-01-01", periods=960, freq="h"))
+    return pd.Series(HOURLY.flatten(), pd.date_range("2021-01-01", periods=960, freq="h"))
 
 
 def lines(series, template):

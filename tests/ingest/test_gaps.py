@@ -40,7 +40,7 @@ def test_a_long_gap_costs_its_curve_and_leaves_a_hole_among_the_slots():
 
 
 def test_separate_curves_lend_each_other_nothing():
-    values = known(6, 30)
+    values = known(6, 30).copy()
     values[2, -1] = np.nan
     assert cb.read(values).labels == (1, 2, 4, 5, 6)
 

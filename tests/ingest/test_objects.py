@@ -27,6 +27,7 @@ ROUTES = {
         data_matrix=MONTHLY[..., None], grid_points=(GRID,), sample_names=YEARS
     ),
 }
+ROUTES["irregular"] = SimpleNamespace(points=GRID, to_grid=lambda: ROUTES["functional"])
 
 
 @pytest.mark.parametrize("convert", [as_curves, cb.read])

@@ -30,7 +30,7 @@ TWO_STATIONS = (
     + lines(daily() + 1, "{t:%Y-%m-%d},south,{v}")
 )
 TWO_VALUES = "date,low,high\n" + lines(daily(), "{t:%Y-%m-%d},{t.day}.5,{v}")
-THOUSANDS = "year;1;2;3\n" + rows(YEARS, MONTHLY[:, :3], ";", "{:.3f}").replace(".", ",")
+THOUSANDS = "year\t1\t2\t3\n" + rows(YEARS, MONTHLY[:, :3], "\t", "{:.3f}").replace(".", ",")
 EITHER_WAY = "u,a,b,c\n" + rows(np.linspace(0.1, 2, 20).round(2), known(20, 3))
 
 

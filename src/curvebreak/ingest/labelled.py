@@ -10,13 +10,14 @@ import pandas as pd
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
-from curvebreak.ingest.formats import gridded
+from curvebreak.ingest.formats import frames, gridded
 from curvebreak.ingest.layouts import axes
 from curvebreak.ingest.layouts.matrix import as_written, time_keys
 from curvebreak.ingest.notes import Notes, quoted
 from curvebreak.ingest.objects import is_xarray
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.reading import read
+from curvebreak.ingest.times.calendar import DAY
 
 
 def complete_curves(data: Any) -> Curves:
@@ -30,7 +31,7 @@ def complete_curves(data: Any) -> Curves:
         name, unit = gridded.name_and_unit(variable)
     else:
         _require_complete(data)
-        names = [label_text(column) for column in data.columns]
+        names = [frames.title_of(column) for column in data.columns]
         axis = axes.axis_of(names)
         if axis.kind == "name" and _has_other_columns(data, names):
             return read(data)
@@ -38,6 +39,16 @@ def complete_curves(data: Any) -> Curves:
     keys = time_keys(labels)
     if keys is not None and (np.diff(keys) < 0).any():
         notes.warn("The rows are not in time order, and were taken in the order given.")
+    if keys is None and (axis.is_years or axis.kind == "date"):
+        notes.warn(
+            "Each row was taken as a curve, although the columns are headed by years or dates. If "
+            "each column is a curve, transpose the table."
+        )
+    if len(axis) == 1 and keys is not None and DAY <= np.ptp(keys) < len(keys) * 100 * DAY:
+        notes.warn(
+            "Each value of the one column was taken as a curve. To cut the series into years, "
+            "weeks or days, use curvebreak.fold."
+        )
     checked: Any = Curves(values, labels=labels).values
     return replace(as_written(checked, labels, axis, notes), name=name, unit=unit).to_curves(notes)
 

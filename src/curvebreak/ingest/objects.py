@@ -11,6 +11,7 @@ import numpy as np
 
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.suspicions import with_suspicions
 
 _FEWEST_POINTS = 101  # at which a basis expansion is evaluated
 
@@ -19,6 +20,10 @@ def as_curves(data: Any) -> Curves:
     """Curves from anything that already holds one complete curve a row."""
     if isinstance(data, Curves):
         return data
+    return with_suspicions(_converted(data))
+
+
+def _converted(data: Any) -> Curves:
     if isinstance(data, str | os.PathLike):
         raise CurvebreakError(f"{str(data)!r} is not data. Read a file with curvebreak.read first.")
     if is_frame(data) or is_xarray(data):
@@ -40,13 +45,15 @@ def is_xarray(data: Any) -> bool:
 
 
 def is_functional(data: Any) -> bool:
-    """Whether this is one of scikit-fda's grid or basis objects."""
-    pairs = (("data_matrix", "grid_points"), ("coefficients", "basis"))
+    """Whether this is one of scikit-fda's grid, basis or irregular objects."""
+    pairs = (("data_matrix", "grid_points"), ("coefficients", "basis"), ("points", "to_grid"))
     return any(hasattr(data, one) and hasattr(data, other) for one, other in pairs)
 
 
 def functional_parts(data: Any) -> tuple[Any, Any, Any]:
     """The values, the grid, and the labels or None."""
+    if hasattr(data, "points"):
+        data = data.to_grid()  # with NaN where a curve has no sample
     if hasattr(data, "data_matrix"):
         grids, values = data.grid_points, np.asarray(data.data_matrix)
     else:

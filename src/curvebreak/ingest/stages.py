@@ -70,7 +70,8 @@ def _draft(data: Any, options: Options, notes: Notes) -> Draft:
         raise CurvebreakError("These are curves already. Pass them on, or read their source again.")
     if objects.is_functional(data):
         values, grid, labels = objects.functional_parts(data)
-        return _from_matrix(values, labels, Axis("number", grid.astype(float)), options, notes)
+        draft = _from_matrix(values, labels, Axis("number", grid.astype(float)), options, notes)
+        return replace(draft, name=getattr(data, "dataset_name", None))
     array = _as_array(data)
     if array.dtype.names:
         return _draft(pd.DataFrame(array), options, notes)

@@ -45,6 +45,8 @@ _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
         *(rf"{_WEEKDAY}{day}(?:[t_:, ]+{_CLOCK})?{_ZONE}{_RANGE_END}" for day in _DAYS),
+        *(rf"(?=99?:){_CLOCK},? +{day}" for day in _DAYS),
+        rf"{_WEEKDAY}{_NAME} +{_DAY} (?=99?:){_CLOCK}{_ZONE} (?P<year>9999)",
         rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[t_: ]?{_PACKED_CLOCK}{_ZONE})?",
         r"(?P<year>9999)(?:[-/年]|-?m)(?P<month>99?)月?",
         r"(?P<year>9999)(?P<month>99)",

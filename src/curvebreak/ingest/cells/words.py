@@ -29,7 +29,7 @@ _PARTS = {
     "week": "week wk weeknumber weekofyear isoweek woche kw semaine semana",
     "quarter": "quarter qtr quartal trimestre",
     "hour": "hour hours hr hh he hourending hourbeginning hourofday hhmm hrmn stunde heure hora "
-    "ora uur timeofday",
+    "ora uur timeofday hourminute",
     "minute": "minute minutes mi minuto",
     "second": "second seconds sec ss",
 }
@@ -47,7 +47,7 @@ _ROLES = {
     "level pressure distance position pos maturity tenor angle channel period slot interval shift",
     "label": "label name sample batch run curve index scan spectrum subject unnamed cycle trial",
     "time": "date dates time times datetime timestamp stamp epoch unix datum zeit fecha data "
-    "yyyymmdd yyyymm utc ds decimal",
+    "yyyymmdd yyyymm utc ds decimal weekday dow",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]+)[)\]]")

@@ -1,6 +1,7 @@
 """Read the formats that carry their own types: .npy, Parquet and NetCDF."""
 
 import importlib
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,13 +61,27 @@ def open_netcdf(source: Source) -> Iterator[Any]:
             _require_whole(file, source)
             try:
                 store = xarray.backends.NetCDF4DataStore(file)
-                dataset = xarray.open_dataset(store, decode_timedelta=False)
+                raw = xarray.open_dataset(store, decode_cf=False)
+                dataset = xarray.decode_cf(_with_months_as_dates(raw), decode_timedelta=False)
             except ValueError as error:
                 raise CurvebreakError(
                     f"The times in {source.name} cannot be decoded ({str(error).split('. ')[0]}). "
                     "Give the time variable CF units, such as 'days since 1900-01-01'."
                 ) from None
             yield dataset
+
+
+def _with_months_as_dates(dataset: Any) -> Any:
+    """Many files count whole months since a date, which the CF libraries do not read."""
+    for name in list(dataset.indexes):
+        units = str(dataset[name].attrs.get("units"))
+        if found := re.match(r"months? since (\d{1,4})-(\d\d?)", units):
+            origin = np.datetime64(f"{int(found[1]):04}-{int(found[2]):02}")
+            months = origin + np.floor(dataset[name].values).astype(np.int64)
+            bounds = dataset[name].attrs.get("bounds", [])
+            dataset = dataset.drop_vars(bounds, errors="ignore")
+            dataset = dataset.assign_coords({name: months.astype("datetime64[s]")})
+    return dataset
 
 
 def _require_whole(file: Any, source: Source) -> None:

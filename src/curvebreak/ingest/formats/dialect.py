@@ -44,9 +44,13 @@ def one_line_a_row(content: bytes) -> bytes:
     return b"\n".join(lines)
 
 
-def find_delimiter(lines: Sequence[str]) -> str:
+def find_delimiter(lines: Sequence[str], decimal: str | None = None) -> str:
     """The separator that leaves the digits in cells that make sense as numbers and dates."""
     lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
+    if len(lines) > 1 and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:]):
+        has_one_name = "," not in lines[0] and kind_of(lines[0]) not in VALUES
+        if decimal == "," or has_one_name:
+            return ";"  # one column, with decimal commas
     sample = lines[:: max(1, len(lines) // 60)]
     scores = {delimiter: _digits_understood(sample, delimiter) for delimiter in DELIMITERS}
     # "2001-01-01 3,5" also reads as an hour, a comma and 5.

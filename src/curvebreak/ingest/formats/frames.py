@@ -1,5 +1,6 @@
 """A pandas DataFrame as a table."""
 
+import datetime as dt
 from numbers import Real
 from typing import Any
 
@@ -10,6 +11,7 @@ from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.table import Column, Table
+from curvebreak.ingest.times.calendar import clock_text
 
 
 def table_of(frame: pd.DataFrame) -> Table:
@@ -25,11 +27,17 @@ def table_of(frame: pd.DataFrame) -> Table:
     return Table(tuple(columns))
 
 
+def title_of(name: Any) -> str:
+    """A column's name as a file would have it."""
+    name = name[-1] if isinstance(name, tuple) else name
+    if isinstance(name, dt.timedelta) and dt.timedelta() <= name <= dt.timedelta(days=1):
+        return clock_text(name.total_seconds() / 3600)
+    return "" if name is None else label_text(name).strip()
+
+
 def column_of(given: Any, name: Any, number: int, rows: Any) -> Column:
     """A column from a pandas Series or Index, or from an array."""
-    title = (
-        "" if name is None else label_text(name[-1] if isinstance(name, tuple) else name).strip()
-    )
+    title = title_of(name)
     series: Any = pd.Series(given)
     offsets = None
     if isinstance(series.dtype, pd.PeriodDtype):

@@ -15,6 +15,7 @@ from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.labels import dates_as_labels
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
+from curvebreak.ingest.suspicions import are_years
 from curvebreak.ingest.table import Table
 from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.calendar import MONTH_STARTS, SECOND, Times
@@ -55,7 +56,10 @@ def series_table(variable: Any, notes: Notes) -> Table:
 
 def matrix_parts(variable: Any) -> tuple[Any, list[Any], Axis]:
     """The values, labels and axis, with time running down the rows."""
-    if _is_time(variable, variable.dims[1]) and not _is_time(variable, variable.dims[0]):
+    first, second = variable.dims
+    holds_years = second in variable.coords and variable[second].dtype.kind in "fiu"
+    holds_years = holds_years and second == "time" and are_years(variable[second].values)
+    if (holds_years or _is_time(variable, second)) and not _is_time(variable, first):
         variable = variable.transpose()
     down, across = (
         variable[name].values if name in variable.coords else None for name in variable.dims

@@ -11,6 +11,7 @@ import numpy as np
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
+from curvebreak.ingest.formats import grids
 from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.table import usual_kind
 
@@ -121,6 +122,9 @@ def find_outline(
         if header is None and header_line:
             raise CurvebreakError(f"Line {header_line} is empty. Give --header the line of names.")
     first = rows[start].line
+    if header_line is None and (header is None or _has_value(header)):
+        top, *others = [header, *rows[start : start + 20]] if header else rows[start : start + 21]
+        grids.report(top.line, _numbers(top), [*map(_numbers, others)], header is not None, notes)
     above = [row for row in head if row.line < first and row is not header]
     below = _footer([row for row in tail if row.line > first], pattern)
     last = max([first, *(row.line for row in tail if not below or row.line < below[0].line)])
@@ -166,24 +170,17 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     corner = row.cells[0]
     if pattern.opens_with_word(row):
         return not is_named or (is_ordered and len(steps) >= 2)
+    if not corner and pattern.kinds[0] is Kind.DATE and row.cells[1:] == ["0"]:
+        return not is_named  # what pandas writes for a series with no name
     if not is_ordered or len(steps) < 2 or kind_of(corner) is Kind.DATE:
         return False
     heads_labels = not corner or (not re.search(r"\d", corner) and words.names_a_key(corner))
     if heads_labels and following[0].cells[0] != corner:
         return True
+    if above and len(above[-1].cells) == len(row.cells) and pattern.opens_with_word(above[-1]):
+        return False  # a header of numbers stands above it
     others = [found for other in following if len(found := _numbers(other)) == len(positions)]
-    return not is_named and bool(others) and _stands_apart(positions, np.array(others))
-
-
-def _stands_apart(positions: np.ndarray, others: np.ndarray) -> bool:
-    known = ~np.isnan(positions) & ~np.isnan(others).any(axis=0)
-    positions, others = positions[known], others[:, known]
-    if len(positions) < 4:
-        return positions.tolist() in ([0, 1, 2], [1, 2, 3]) and bool((others % 1).any())
-    if np.allclose(np.diff(positions, 2), 0, atol=1e-3 * np.ptp(positions) / len(positions)):
-        return not np.allclose(np.diff(others[0], 2), 0)
-    distance = np.abs(positions - np.median(others, axis=0))
-    return len(others) >= 3 and bool(np.mean(distance > 5 * np.ptp(others, axis=0)) > 0.6)
+    return not is_named and bool(others) and grids.stands_apart(positions, np.array(others))
 
 
 def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:

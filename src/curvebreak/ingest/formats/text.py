@@ -24,7 +24,7 @@ from curvebreak.ingest.formats.outline import (
     find_outline,
     names_and_units,
 )
-from curvebreak.ingest.notes import Notes, counted
+from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table
 
@@ -48,7 +48,7 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     tail = _sample(_last_lines(content, line_count), TAIL_ROWS)[::-1]
     if not head:
         raise CurvebreakError("The file is empty but for blank space. Export it again.")
-    delimiter = dialect.find_delimiter([text for _, text in head])
+    delimiter = dialect.find_delimiter([text for _, text in head], options.decimal)
     head_rows, tail_rows = _rows(head, delimiter), _rows(tail, delimiter)
     outline = find_outline(head_rows, tail_rows, options.header, notes)
     sample = {
@@ -65,7 +65,7 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
     count = outline.last - outline.first + 1
     limits.require_cells(count * width, "The table")
     body = _body(content, outline, line_count, delimiter, notes)
-    decimal = options.decimal or _decimal(rows)
+    decimal = options.decimal or _decimal(rows, delimiter, notes)
     frame = _parse(body, outline, delimiter, width, _column_types(rows, outline, decimal), decimal)
     lines = np.arange(outline.first, outline.last + 1)
     frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
@@ -111,7 +111,7 @@ def _rows(lines: Sequence[Line], delimiter: str) -> list[Row]:
         comment = COMMENT.match(text)
         bare = text[comment.end() :] if comment else text
         if delimiter == SPACES:
-            bare = _TOUCHING.sub(b" ", bare.encode()).decode()
+            bare = _respaced(bare.encode()).decode()
         rows.append(Row(number, dialect.split(bare, delimiter) or [""], comment is not None))
     return rows
 
@@ -151,12 +151,37 @@ def _body(content: bytes, outline: Outline, line_count: int, delimiter: str, not
         body, count = _COMMENT_LINE.subn(b"", body)
         if count:
             notes.add(f"Skipped {counted(count, 'comment')} among the data.")
-    return _TOUCHING.sub(b" ", body) if delimiter == SPACES and b"-" in body else body
+    return _respaced(body) if delimiter == SPACES else body
 
 
-def _decimal(rows: Sequence[Row]) -> str | None:
+def _respaced(text: bytes) -> bytes:
+    """Part the fields that touch, and join AM and PM to their clock times."""
+    if b"-" in text:
+        text = _TOUCHING.sub(b" ", text)
+    return re.sub(rb"(?<=:\d\d) ([AP]M)\b", rb"\1", text) if b"M" in text else text
+
+
+def _decimal(rows: Sequence[Row], delimiter: str, notes: Notes) -> str | None:
+    """The decimal mark that the numbers show or, if all are like 1,234, that the separator does."""
     marked = (cell for row in rows for cell in row.cells if "," in cell or "." in cell)
-    return numbers.decimal_shown_by(islice(marked, 3000))
+    cells = [cell for cell in islice(marked, 3000) if numbers.is_number(cell)]
+    if (shown := numbers.decimal_shown_by(cells)) or not cells:
+        return shown
+    has_comma = "," in cells[0]
+    if delimiter == ";" and has_comma and not _has_hundreds(rows, cells[0]):
+        return ","  # semicolons are used because commas are taken
+    if delimiter == "," and has_comma:
+        notes.warn(f"Read {quoted(cells[0])} as thousands. For a decimal comma, pass --decimal ,")
+        return "."
+    if delimiter == ";" and not has_comma:
+        notes.add(f"Read the point in {quoted(cells[0])} as a decimal mark; see --decimal.")
+    return None
+
+
+def _has_hundreds(rows: Sequence[Row], example: str) -> bool:
+    """Whether the example's column also has whole numbers, as it would below a thousand."""
+    place = next(row.cells.index(example) for row in rows if example in row.cells)
+    return any(cell.isdecimal() for row in rows for cell in row.cells[place : place + 1])
 
 
 def _column_types(rows: Sequence[Row], outline: Outline, decimal: str | None) -> dict[str, Any]:

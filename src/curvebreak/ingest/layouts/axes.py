@@ -4,12 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import dates, numbers, words
+from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.notes import quoted
 from curvebreak.ingest.table import Column
 from curvebreak.ingest.times.calendar import MONTH_STARTS
@@ -18,6 +20,16 @@ LEAP_DAY = 59.5  # its place among the days of a year of 365
 
 _NUMBERED = re.compile(r"(\D*?)((?:(?<!\w)-)?\d+(?:[.,]\d+)?)(?:-\d+)?(\D*|\s*cm-1)")
 _DAY_OF_MONTH = re.compile(r"(?:(\d\d?)[-. /]*)?([^\W\d]{3,})(?:[-. /]*(\d\d?))?")
+_GROUP = re.compile(
+    r"(?:(?:<|under|less than) ?\d+"
+    r"|(\d+) ?(?:(?:[-–]|to) ?\d+|\+|plus|(?:and|or|&) (?:over|older)))(?: years?)?",
+    re.IGNORECASE,
+)
+_MONTH_MARKS = (
+    list("JFMAMJJASOND"),
+    list("EFMAMJJASOND"),
+    ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"],
+)
 _TIME_OF_WEEK = re.compile(r"(\w+) (\d\d):(\d\d)")
 _IN_A_YEAR = {
     **dict.fromkeys(("w", "wk", "week", "weeks"), 52),
@@ -45,6 +57,10 @@ class Axis:
         return len(self.positions)
 
     @property
+    def is_calendar(self) -> bool:
+        return self.kind in _CYCLIC
+
+    @property
     def is_count(self) -> bool:
         """Whether the positions are 0, 1, 2, ... or 1, 2, 3, ..., in any order."""
         ordered = np.sort(self.positions)
@@ -60,7 +76,7 @@ class Axis:
     @property
     def is_rotated(self) -> bool:
         """Whether a cycle starts part of the way round, as a year does in October."""
-        can_wrap = self.kind in _CYCLIC or (self.is_count and len(self) in (12, 24))
+        can_wrap = self.is_calendar or (self.is_count and len(self) in (12, 24))
         wraps_once = np.count_nonzero(np.diff(self.positions) < 0) == 1
         return can_wrap and wraps_once and bool(self.positions[-1] < self.positions[0])
 
@@ -68,8 +84,8 @@ class Axis:
 def find_axis(names: Sequence[str]) -> tuple[Axis, list[int]] | None:
     """The largest set of names that are positions of one kind, and where they stand."""
     families: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
-    for place, name in enumerate(names):
-        if (found := _position(name.strip())) and not words.has_role(found[1], "flag"):
+    for place, name in enumerate(_spelled_out([name.strip() for name in names])):
+        if (found := _position(name)) and not words.has_role(found[1], "flag"):
             families[found[:2]][place] = found[2]
     if not families:
         return None
@@ -94,14 +110,40 @@ def axis_of(names: Sequence[str]) -> Axis:
     return found[0] if found and len(found[1]) == len(names) else Axis.counted(len(names), names)
 
 
+def runs_through_calendar(column: Column) -> bool:
+    """Whether the cells are words for months, days of the year or times of day."""
+    return column.kind is Kind.WORD and axis_of(column.sample).is_calendar
+
+
 def positions_in(column: Column) -> Floats:
     """A column of numbers, where a group such as 5-9 stands at its lower end."""
     positions = column.loose_numbers.copy()
     for row in np.flatnonzero(np.isnan(positions)).tolist():
-        if not (found := re.fullmatch(r"(\d+) ?- ?\d+", str(column.cells[row]).strip())):
+        if (start := _group_start(str(column.cells[row]).strip())) is None:
             raise column.refuse(row, "is no position. Correct it, or remove that row.")
-        positions[row] = float(found[1])
+        positions[row] = float(start)
     return positions
+
+
+def _group_start(name: str) -> str | None:
+    found = _GROUP.fullmatch(name)
+    return (found[1] or "0") if found else None
+
+
+def _spelled_out(names: list[str]) -> list[str]:
+    """Plain forms of the names that make sense only in company: J F M, I II III, 5-9 10-14."""
+    capitals = [name.upper() for name in names] if len(names) < 40 else []
+    for marks, first in product(_MONTH_MARKS, range(12)):
+        for place in range(len(capitals) - 11):
+            if capitals[place : place + 12] == marks[first:] + marks[:first]:
+                months = words.MONTHS[first:] + words.MONTHS[:first]
+                return [*names[:place], *months, *names[place + 12 :]]
+    # Among days, written as 10-14, a month recurs. Among groups, each starts at a new number.
+    starts = [start for name in names if (start := _group_start(name))]
+    is_dated = any(dates.form_of(dates.shape_of(name)) for name in names)
+    if is_dated or len(set(starts)) < len(starts):
+        return names
+    return [_group_start(name) or name for name in names]
 
 
 def _join_durations(families: dict[tuple[str, str], dict[int, float]]) -> None:

@@ -6,8 +6,8 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.draft import Draft
-from curvebreak.ingest.layouts import long, wide
-from curvebreak.ingest.layouts.tidying import tidy
+from curvebreak.ingest.layouts import axes, long, wide
+from curvebreak.ingest.layouts.tidying import tidy, without_summary_positions
 from curvebreak.ingest.layouts.wide import Block
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
@@ -42,7 +42,7 @@ _MANY = 12  # unnamed columns beside a date, from which on they are a curve and 
 
 
 def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
-    table = tidy(table, options, notes)
+    table = without_summary_positions(tidy(table, options, notes), notes)
     parts = find_parts(table, options)
     is_long = options.value is not None or options.position is not None or options.count
     if options.layout == "long" or (options.layout is None and is_long):
@@ -63,14 +63,13 @@ def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> st
     axis = block.axis
     if len(axis) < 2:
         return "long"
-    if wide.calendar_cells(parts, axis) is not None:
+    if wide.holds_days(parts, axis):
         return "rows"
     if tells_time(parts):
         return _beside_times(table, parts, block)
     if axis.kind in ("name", "count") and _has_repeating_key(table, parts):
         return "long"
-    is_calendar = axis.kind not in ("number", "date", "name", "count")
-    if "year" in parts or is_calendar or options.time is not None:
+    if "year" in parts or axis.is_calendar or options.time is not None:
         return "rows"
     return _without_times(table, parts, block)
 
@@ -83,6 +82,8 @@ def _beside_times(table: Table, parts: Parts, block: Block) -> str:
     if axis.kind == "count":
         return "rows" if len(axis) >= _MANY else "long"
     is_points = axis.kind != "name" and axis.prefix in _POINT_PREFIXES
+    if axis.prefix in ("t", "p") and len(axis) < _MANY:
+        is_points = False  # as likely a few thermometers or pressure gauges
     return "rows" if is_points and not _looks_like_codes(block) else "long"
 
 
@@ -92,10 +93,11 @@ def _without_times(table: Table, parts: Parts, block: Block) -> str:
     is_key = first not in block.columns
     if axis.kind == "date" or (is_key and words.has_role(first.name, "position")):
         return "columns"
+    if is_key and first.kind is Kind.NUMBER and words.is_only(axis.prefix, "label"):
+        return "columns"  # trial1, trial2, ... name curves
     if axis.is_years:
-        if not parts and (
-            first.kind is Kind.WORD or words.has_role(first.name, "label", "identity")
-        ):
+        is_label = first.kind is Kind.WORD or words.has_role(first.name, "label", "identity")
+        if not parts and is_label and not axes.runs_through_calendar(first):
             raise _either_way(f"The columns are headed by years, and the rows by {first}")
         return "columns"
     if any(part == "clock" or len(table) in _CYCLES.get(part, ()) for part in parts):
@@ -118,6 +120,11 @@ def _has_repeating_key(table: Table, parts: Parts) -> bool:
     """Whether many rows share a year or a label, so that a row cannot be a whole curve."""
     if "year" in parts:
         return parts["year"].distinct <= len(table) / 2
+    if not table.has_header and len(table.columns) == 3:
+        curve, position = table.columns[:2]
+        is_grouped = np.count_nonzero(curve.cells[1:] != curve.cells[:-1]) < curve.distinct
+        if not is_grouped and curve.distinct * position.distinct > 1.1 * len(table):
+            return False  # small counts repeat by chance
     is_narrow = len(table.columns) == 3 or any(
         words.has_role(column.name, "position") for column in table.columns
     )
@@ -126,7 +133,11 @@ def _has_repeating_key(table: Table, parts: Parts) -> bool:
 
 def _may_be_positions(table: Table, block: Block) -> bool:
     first = table.columns[0]
-    if len(table) < 6 or not wide.is_monotone(first) or words.names_a_key(first.name):
+    if len(table) < 6 or not wide.is_monotone(first):
+        return False
+    if words.plain(words.split_unit(first.name)[0]) in ("t", "time"):
+        return block.axis.prefix not in _POINT_PREFIXES
+    if words.names_a_key(first.name):
         return False
     if first in block.columns:  # unless the other columns drift with it
         return block.axis.kind in ("name", "count") and not wide.is_monotone(block.columns[1])

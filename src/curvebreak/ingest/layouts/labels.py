@@ -10,7 +10,8 @@ from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column
 from curvebreak.ingest.times.calendar import DAY, Times
-from curvebreak.ingest.times.parts import Parts, join_parts, tells_time, whole_numbers
+from curvebreak.ingest.times.joining import join_parts, whole_numbers
+from curvebreak.ingest.times.parts import Parts, tells_time
 
 
 def time_labels(parts: Parts, options: Options, notes: Notes) -> list[Any] | None:

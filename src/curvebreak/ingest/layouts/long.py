@@ -21,16 +21,19 @@ from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table, choices
 from curvebreak.ingest.times import window
+from curvebreak.ingest.times.calendar import DAY
 from curvebreak.ingest.times.folding import fold_count, fold_times
-from curvebreak.ingest.times.parts import Parts, chosen_columns, join_parts, tells_time
+from curvebreak.ingest.times.joining import join_parts
+from curvebreak.ingest.times.parts import Parts, chosen_columns, tells_time
 
 _COUNTERS = {"position", "pos", "period", "slot", "interval"}
+_MOST_FLAGS = 32  # a column with more values is measured, as air quality is
 
 
 def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Draft:
     keys = list(parts.values()) or chosen_columns(table, options)
-    if not keys and not options.count:
-        keys = _curve_column(table, options)
+    if options.time is None and not options.count and not {"year", "date"} & set(parts):
+        keys = _curve_column(table, parts, options) or keys
     position = None if options.count else find_position(table, parts, keys, options)
     value = _value_column(table, [*keys, *([position] if position else [])], options)
     others = [column for column in table.columns if column not in (*keys, position, value)]
@@ -41,6 +44,8 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
     if position is not None:
         draft = _from_triples(parts, keys, position, values, options, notes)
     elif options.count:
+        if not tells_time(parts):
+            _warn_of_skips(others, notes)
         draft = _by_count(parts, values, options.count, options, notes)
     elif tells_time(parts):
         draft = fold_times(join_parts(parts, options, notes), values, options, notes)
@@ -73,6 +78,7 @@ def find_position(
         for column in rest
         if (column.kind is Kind.NUMBER and not words.has_role(column.name, "identity"))
         or all(words.has_role(text, "season") for text in column.sample)
+        or axes.runs_through_calendar(column)
     ]
     fits = [column for column in ordered if _count_of([*keys, column]) > 0.9 * len(table)]
     return min(fits, key=lambda column: column.distinct, default=None)
@@ -82,15 +88,33 @@ def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
     """The numeric columns that are not plainly times, flags, identifiers or constants."""
     candidates = [c for c in table.columns if c not in keys and c.kind is Kind.NUMBER]
     for is_unlikely in (
-        lambda column: words.has_role(column.name, "flag") or words.part_of(column.name),
+        lambda column: words.has_role(column.name, "flag") and column.distinct <= _MOST_FLAGS,
+        lambda column: words.part_of(column.name),
         lambda column: words.is_only(column.name, "identity", "label", "time"),
         lambda column: column.distinct == 1 and (not column.name or words.names_a_key(column.name)),
         lambda column: column.distinct == 1,
+        lambda column: words.has_role(column.name, "time") and _is_clockwork(column),
         counts_rows,
     ):
         if len(candidates) > 1:
             candidates = [column for column in candidates if not is_unlikely(column)] or candidates
     return candidates
+
+
+def _is_clockwork(column: Column) -> bool:
+    """Whether the numbers only ever go up, as a clock or a count of samples does."""
+    return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) > 0).all())
+
+
+def _warn_of_skips(others: Sequence[Column], notes: Notes) -> None:
+    for column in filter(_is_clockwork, others[:3]):
+        steps = np.diff(column.loose_numbers)
+        skips = steps > 1.5 * np.median(steps) if steps.size else steps
+        if skips.any() and np.isclose(steps, steps.min()).mean() > 0.8:
+            notes.warn(
+                f"The numbers in {column} skip ahead on {column.place(int(skips.argmax()) + 1)}. "
+                "If rows are missing, counting shifts the later curves: add them with empty values."
+            )
 
 
 def _value_column(table: Table, keys: Sequence[Column], options: Options) -> Column:
@@ -118,7 +142,8 @@ def _value_column(table: Table, keys: Sequence[Column], options: Options) -> Col
     return value
 
 
-def _curve_column(table: Table, options: Options) -> list[Column]:
+def _curve_column(table: Table, parts: Parts, options: Options) -> list[Column]:
+    """The column that says which curve a row belongs to, in a table with no dates or years."""
     taken = [table.find(key, "") for key in (options.value, options.position) if key is not None]
     repeating = [
         column
@@ -127,8 +152,14 @@ def _curve_column(table: Table, options: Options) -> list[Column]:
         and 1 < column.distinct <= len(table) / 2
         and not words.has_role(column.name, "position", "flag")
     ]
-    named = [column for column in repeating if words.names_a_key(column.name)]
-    return (named or repeating)[:1] if len(table.columns) > 2 else []
+    if set(parts) in ({"day", "hour"}, {"day of year", "hour"}):
+        return [parts.get("day") or parts["day of year"]]
+    if len(table.columns) < 3 or len(parts) > 1:
+        return []
+    named = [column for column in repeating if words.has_role(column.name, "label", "identity")]
+    if parts:
+        return named[:1]
+    return (named or [c for c in repeating if words.names_a_key(c.name)] or repeating)[:1]
 
 
 def _count_of(columns: Sequence[Column]) -> int:
@@ -179,6 +210,13 @@ def _by_count(parts: Parts, values: Floats, count: int, options: Options, notes:
                 "The times are not evenly spaced, so counting rows may shift the curves. To place "
                 "each value by its time, give --period as year, week or day."
             )
+        elif (
+            steps.size and count in (52, 365, 366) and abs(count * np.median(steps) / DAY - 365) < 2
+        ):
+            notes.warn(
+                f"Years do not all hold {count} values, so curves cut by count drift through the "
+                "calendar. To keep them in step, pass --period year."
+            )
         draft = fold_count(values[order], count, notes)
         draft = replace(draft, labels=labels.dates_as_labels(times[order][::count]))
     return draft.rows(window.labels_within(draft.labels, options, notes))
@@ -198,6 +236,11 @@ def _from_triples(
     rows, curves = pd.factorize(np.array(names, dtype=object), sort=not isinstance(names[0], str))
     places, axis = _positions(position)
     notes.add(f"Each curve is the rows that share {keys[0]}, at the positions in {position}.")
+    if options.points is None and len(values) < len(curves) * len(axis) / 2:
+        raise CurvebreakError(
+            f"The curves are sampled at differing positions in {position}. Put them on a common "
+            f"grid with --points, as in --points {max(2, len(values) // len(curves))}."
+        )
     known = ~np.isnan(values)
     cells = pd.Series(values[known]).groupby([rows[known], places[known]])
     if (spread := cells.max() - cells.min()).any():
@@ -213,11 +256,6 @@ def _from_triples(
         samples = [(at[run], values[run]) for run in runs]
         grid, matrix = regridding.on_common_grid(samples, options.points, notes)
         axis = Axis("number", grid, title=axis.title)
-    elif len(values) < len(curves) * len(axis) / 2:
-        raise CurvebreakError(
-            f"The curves are sampled at differing positions in {position}. Put them on a common "
-            f"grid with --points, as in --points {max(2, len(values) // len(curves))}."
-        )
     else:
         limits.require_cells(len(curves) * len(axis), "The curves")
         matrix = np.full((len(curves), len(axis)), np.nan)

@@ -12,6 +12,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells.words import MONTHS
 from curvebreak.ingest.draft import Draft
+from curvebreak.ingest.layouts import intruders
 from curvebreak.ingest.layouts.axes import LEAP_DAY, Axis
 from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.options import Options
@@ -33,9 +34,10 @@ _YEAR_GRIDS = {4: "quarter", 12: "month", 52: "week", 53: "week", 365: "day of y
 def arrange(
     values: Floats, labels: Sequence[Any], axis: Axis, options: Options, notes: Notes
 ) -> Draft:
+    values, labels, axis = intruders.without_years(values, labels, axis, notes)
     values, labels = _in_time_order(values, labels, notes)
     values, axis = _without_leap_day(values, labels, axis, notes)
-    values, axis = _without_summary(values, axis, notes)
+    values, axis = intruders.without_summaries(values, axis, notes)
     draft = as_written(values, labels, axis, notes)
     is_cut_anew = options.start is not None or options.timezone or options.count
     if is_cut_anew or (draft.period and options.period not in (None, draft.period)):
@@ -136,23 +138,6 @@ def _without_leap_day(
             notes.add("Removed 29 February.")
             values = np.where(ends_early[:, None], values[:, :-1], np.delete(values, 59, axis=1))
             return values, Axis.counted(365)
-    return values, axis
-
-
-def _without_summary(values: Floats, axis: Axis, notes: Notes) -> tuple[Floats, Axis]:
-    """Drop a thirteenth month or a 25th hour that is only the mean or the total of the rest."""
-    if len(axis) - 1 not in (12, 24, 48, 96) or not axis.is_count:
-        return values, axis
-    whole = values[~np.isnan(values).any(axis=1)]
-    rest, last = whole[:, :-1], whole[:, -1]
-    for name, summary in (("mean", rest.mean(axis=1)), ("total", rest.sum(axis=1))):
-        if len(whole) >= 5 and np.abs(last - summary).mean() < 0.1 * min(
-            last.std(), np.diff(rest - rest.mean(axis=0)).std()
-        ):
-            notes.add(f"Left out the last point of each curve, which is the {name} of the others.")
-            return values[:, :-1], replace(
-                axis, positions=axis.positions[:-1], names=axis.names[:-1]
-            )
     return values, axis
 
 

@@ -16,6 +16,7 @@ from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.table import Column, Table
 
 _NO_NAME = re.compile(r"Unnamed: \d+")  # what pandas calls a column that had none
+_MANY_ROWS = 100_000  # no table this long was laid out for people, with subtotals
 
 
 def tidy(table: Table, options: Options, notes: Notes) -> Table:
@@ -31,6 +32,22 @@ def tidy(table: Table, options: Options, notes: Notes) -> Table:
         table = table.without(table.columns[:1])
     for name, wanted in (options.where or {}).items():
         table = _where(table, name, wanted, notes)
+    return table
+
+
+def without_summary_positions(table: Table, notes: Notes) -> Table:
+    """A long table without the rows that have Annual for a month, or All ages for an age."""
+    for column in table.columns[:8]:
+        is_position = words.part_of(column.name) or words.is_only(column.name, "position")
+        if column.cells.dtype.kind == "O" and (is_position or "age" in words.words_of(column.name)):
+            levels = pd.unique(column.cells)
+            found = [x for x in levels if _is_summary(x) or re.match(r"(?i)\s*all\b", str(x))]
+            if not 0 < len(found) < len(levels) / 2:
+                continue
+            summary = pd.Series(column.cells).isin(found).to_numpy()
+            if (summary & ~_titles(table)).any():
+                notes.add(f"Skipped the rows with {listed([*map(quoted, found)])} in {column}.")
+                return without_summary_positions(_keep(table, ~summary), notes)
     return table
 
 
@@ -68,16 +85,22 @@ def _repeated_headers(table: Table, notes: Notes) -> NDArray[np.bool_]:
 
 
 def _summary_rows(table: Table, notes: Notes) -> NDArray[np.bool_]:
-    """Rows at the foot with a word such as Total where the others have a label."""
+    """Rows with a word such as Total where the others have a label."""
     summary = np.zeros(len(table), dtype=bool)
+    first = table.columns[0]
+    # Among names, a total stands at the foot. Among dates or years it may stand anywhere.
+    is_key = first.kind is Kind.DATE or (first.kind is Kind.NUMBER and words.part_of(first.name))
+    if is_key and first.cells.dtype.kind == "O" and len(table) < _MANY_ROWS:
+        summary = np.array([_is_summary(cell) for cell in first.cells])
+        summary &= ~_titles(table)
+        for name in dict.fromkeys(first.cells[summary]):
+            notes.add(f"Skipped the summary row {quoted(name)}.")
     texts = [column for column in table.columns[:3] if column.cells.dtype.kind == "O"]
     for row in range(len(table) - 1, max(0, len(table) - 12), -1):
         names = [
             cell
             for column in texts
-            if isinstance(cell := column.cells[row], str)
-            and words.is_only(cell, "summary")
-            and not re.search(r"\d", cell)
+            if _is_summary(cell := column.cells[row])
             and np.count_nonzero(column.cells == cell) == 1
         ]
         if not names:
@@ -85,6 +108,15 @@ def _summary_rows(table: Table, notes: Notes) -> NDArray[np.bool_]:
         summary[row] = True
         notes.add(f"Skipped the summary row {quoted(names[0])}.")
     return summary
+
+
+def _titles(table: Table) -> NDArray[np.bool_]:
+    """Rows with nothing after their first cell: a word there heads another table."""
+    return np.asarray(np.all([column.blank for column in table.columns[1:]], axis=0))
+
+
+def _is_summary(cell: object) -> bool:
+    return isinstance(cell, str) and not re.search(r"\d", cell) and words.is_only(cell, "summary")
 
 
 def _padding(table: Table) -> list[Column]:

@@ -21,8 +21,9 @@ from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table, choices
 from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.folding import fold_times
-from curvebreak.ingest.times.parts import Parts, chosen_columns, whole_numbers
-from curvebreak.ingest.times.stamps import Stamps, read_stamps
+from curvebreak.ingest.times.joining import join_parts, whole_numbers
+from curvebreak.ingest.times.parts import Parts, chosen_columns
+from curvebreak.ingest.times.stamps import Stamps, names_months, read_stamps
 
 _KEYS = ("label", "identity", "position", "time")
 
@@ -63,7 +64,8 @@ def find_block(table: Table, parts: Parts, options: Options) -> Block:
 
 def from_rows(table: Table, parts: Parts, block: Block, options: Options, notes: Notes) -> Draft:
     values = _values(block, options, notes)
-    if (stamps := calendar_cells(parts, block.axis)) is not None:
+    if holds_days(parts, block.axis):
+        stamps = _calendar_cells(parts, block.axis, options, notes)
         notes.add("Each row holds some of the days of one year.")
         _report_ignored(block, [], notes)
         return fold_times(stamps, values.ravel(), options, notes)
@@ -112,18 +114,30 @@ def is_monotone(column: Column) -> bool:
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def calendar_cells(parts: Parts, axis: Axis) -> Stamps | None:
-    """The date of each cell, where rows are months and columns their days, or the reverse."""
-    if "year" not in parts or "date" in parts or ("month" in parts) == ("day" in parts):
-        return None
-    year = np.nan_to_num(whole_numbers(parts, "year"), nan=-1)[:, None]
-    if "month" in parts and axis.is_count and len(axis) == 31:
-        month = np.nan_to_num(whole_numbers(parts, "month"))[:, None]
-        return Stamps(calendar.compose(year, month, axis.positions).ravel())
-    if "day" in parts and len(axis) == 12 and (axis.kind == "month" or axis.is_count):
+def holds_days(parts: Parts, axis: Axis) -> bool:
+    """Whether rows are months and columns their days, or the reverse."""
+    has_31_days = axis.is_count and len(axis) == 31
+    if "date" in parts:
+        return has_31_days and names_months(parts["date"])
+    if "year" not in parts or ("month" in parts) == ("day" in parts):
+        return False
+    if "month" in parts:
+        return has_31_days
+    return len(axis) == 12 and (axis.kind == "month" or axis.is_count)
+
+
+def _calendar_cells(parts: Parts, axis: Axis, options: Options, notes: Notes) -> Stamps:
+    """The date of each cell of a table that ``holds_days``."""
+    if "day" in parts and "date" not in parts:
+        year = np.nan_to_num(whole_numbers(parts, "year"), nan=-1)[:, None]
         day = np.nan_to_num(whole_numbers(parts, "day"))[:, None]
-        return Stamps(calendar.compose(year, axis.positions, day).ravel())
-    return None
+        first = int(axis.positions[0]) if axis.is_rotated else 1
+        year = year - ((axis.positions >= first) & (first > 1))
+        return Stamps(calendar.compose(year, axis.positions, day).ravel(), first_month=first)
+    months = join_parts(parts, options, notes)
+    years, month, _ = calendar.decompose(months.times.view(np.int64)[:, None])
+    days = axis.positions - axis.positions.min() + 1
+    return replace(months, times=calendar.compose(years, month, days).ravel())
 
 
 def _is_aside(column: Column, table: Table) -> bool:

@@ -29,7 +29,8 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         order = np.argsort(ticks, kind="stable")
         ticks, values = ticks[order], values[order]
     period = str(options.period or periods.infer_period(ticks, spacing))
-    first_month = periods.start_month(options.start) if period == "year" else 1
+    start = stamps.first_month if options.start is None and period == "year" else options.start
+    first_month = periods.start_month(start) if period == "year" else 1
     if options.since is not None or options.until is not None:
         kept = window.times_within(ticks, options, notes, first_month)
         ticks, values = ticks[kept], values[kept]
@@ -37,7 +38,7 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
     _require_modest_span(ticks, spacing, period, notes)
     ticks, values = _merge_repeats(ticks, values, ending * spacing.step, notes)
 
-    placement = periods.place(ticks, spacing, period, options.start, ending)
+    placement = periods.place(ticks, spacing, period, start, ending)
     width = len(placement.grid)
     notes.add(f"Folded by {period} into curves of {width:,} points, one every {spacing}.")
     if first_month > 1:
@@ -92,7 +93,9 @@ def _is_ending(
     if options.stamps is not None:
         return options.stamps == "end"
     runs_to_midnight = ticks[0] % DAY == spacing.step and ticks[-1] % DAY == 0
-    if spacing.step < DAY and (stamps.ending or runs_to_midnight):
+    # An interval that is said to end at 00:59 lies in its own day already.
+    is_late = np.median(ticks[:1000] % spacing.step) > spacing.step * 0.9
+    if spacing.step < DAY and ((stamps.ending and not is_late) or runs_to_midnight):
         notes.add(
             "Took each stamp as the end of its interval, so midnight closes the day before. "
             "If not, pass --stamps start."
@@ -111,6 +114,12 @@ def _in_zone(ticks: Integers, offsets: Floats | None, zone: str | None, notes: N
             )
         notes.add("Used the clock times as written; --timezone converts them to another zone.")
         return ticks
+    repeats = ticks[1:][ticks[1:] == ticks[:-1]]
+    if offsets is None and repeats.size and _at_clock_change(repeats):
+        notes.warn(
+            "The stamps repeat when clocks go back, so they may be local already. They were taken "
+            "as UTC; to use them as written, leave out --timezone."
+        )
     if offsets is None or np.isnan(offsets).any():
         notes.add("Took stamps that have no offset as UTC.")
     if offsets is not None:

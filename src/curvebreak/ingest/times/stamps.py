@@ -31,7 +31,8 @@ class Stamps:
 
     times: Times
     offsets: Floats | None = None  # minutes east of Greenwich; NaN where none is written
-    ending: bool = False  # 24:00 occurs, so each stamp ends its interval
+    ending: bool = False  # each stamp ends its interval, as 24:00 or the column's name shows
+    first_month: int = 1  # in which the table's own years start
 
 
 def read_stamps(column: Column, options: Options, notes: Notes) -> Stamps:
@@ -72,6 +73,15 @@ def is_packed_date(column: Column) -> bool:
     return bool(fits) and column.distinct > 1 and sum(fits) >= 0.95 * len(fits)
 
 
+def names_months(column: Column) -> bool:
+    """Whether the dates have no day, or all the same one."""
+    fields = split_dates(np.array(column.sample, dtype=object))
+    return any(
+        len(np.unique(fields.get(name, 0))) == 1
+        for name in (("first", "middle") if "first" in fields else ("day",))
+    )
+
+
 def is_season(column: Column) -> bool:
     """Whether the cells are like 1998/99, which names a winter and not a month."""
     return column.cells.dtype.kind == "O" and all(
@@ -106,6 +116,9 @@ def _from_counts(column: Column, notes: Notes) -> Stamps:
 
 def _from_decimal_years(values: Floats) -> Times:
     years, twelfths = np.floor(values), values % 1 * 12
+    hundredths = np.round(values % 1 * 100, 6)
+    if np.isin(hundredths, np.arange(1, 13)).all():  # 1981.12 is December
+        return calendar.compose(years, hundredths, 1)
     if 0.07 < np.median(np.diff(np.unique(values), append=np.inf)) < 0.1:
         return calendar.compose(years, np.minimum(twelfths + 0.1, 11) + 1, 1)
     return calendar.after(
@@ -122,6 +135,11 @@ def _dates(
         order = options.date_order or _date_order(fields, known, column)
         notes.add(f"Read dates with the {_ORDERS[order]}.")
         dates = _in_order(fields, order)
+        if len(np.unique(year[fields["first"] >= 0] < 0)) > 1:
+            notes.warn(
+                f"Some dates in {column} have two-digit years and some have four. A spreadsheet "
+                "that rewrote some of them may also have swapped their days and months."
+            )
     else:
         dates = _in_order(fields, "dmy")
     if "short_year" in fields and not np.isnat(dates).all():
