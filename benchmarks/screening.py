@@ -62,7 +62,8 @@ def report_findings(table, dates):
         law = stats.binom(len(nulls), level)
         low, high = law.interval(0.95)
         print(f"  {level:<8g}{(nulls <= level).sum():>6}{law.mean():>9.1f}   {low:.0f}-{high:.0f}")
-    print(f"series by their draws  {table['n_resamples'].value_counts().sort_index().to_dict()}")
+    counts = table["n_resamples"].value_counts().sort_index()
+    print("series by their draws  " + ", ".join(f"{n:,} at {b:,}" for b, n in counts.items()))
 
 
 def main():
@@ -80,9 +81,6 @@ def main():
 
     _, sample = next(simulate(options, {}))
     cb.screen({"warm": sample}, options.method, rng=0, workers=1)
-    start = time.process_time()
-    cb.detect(sample, options.method, rng=0, workers=1)
-    one_test = time.process_time() - start
     memory = {}
 
     def watch(done, _):
@@ -97,7 +95,7 @@ def main():
 
     print(vars(options))
     report_findings(table, dates)
-    print(f"time a series          {each / unit():.2f} units, {each / one_test:.2f} of one detect")
+    print(f"time a series          {each / unit():.2f} units")
     print("peak memory            " + ", ".join(f"{mb:.0f} MB at {n}" for n, mb in memory.items()))
 
 

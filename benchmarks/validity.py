@@ -73,6 +73,7 @@ TABLES = {  # designs, what to measure, runs a cell
     "ordinary": (designs.ORDINARY, alarms, 1000),
     "hard": (designs.HARD, alarms, 1000),
     "other": (designs.OTHER, alarms, 1000),
+    "long": (designs.LONG, alarms, 1000),
     "power": (designs.POWER, power, 500),
     "two": (designs.TWO_CHANGES, distances, 200),
     "counting": (designs.COUNTING, counting, 200),

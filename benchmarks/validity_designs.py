@@ -105,6 +105,7 @@ OTHER = {
     "long memory, d = 0.2": quiet(lambda g: long_memory(g, 0.2) * DEVIATIONS),
     "long memory, d = 0.4": quiet(lambda g: long_memory(g, 0.4) * DEVIATIONS),
 }
+LONG = {f"n = {n:,}, ρ = {ar}": simulated(n, ar=ar) for n, ar in ((1000, 0.7), (3000, 0))}
 POWER = {
     **{
         f"{name}, SNR 0.003": simulated(changes=[100], snr=0.003, **noise)

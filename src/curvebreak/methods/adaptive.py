@@ -85,7 +85,7 @@ def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulatio
     statistic, reference = float(observed.max()), draws.max(axis=1)
     critical, chosen = critical_value(reference, alpha), int(observed.argmax())
 
-    details = _details(record) | {
+    details = _details(record, design) | {
         "critical_value": critical,
         "ridge": design.ridges[chosen],
         "ridge_statistics": observed,
@@ -145,7 +145,7 @@ def search(
         pvalue(settled.peak),
         replace(settings, ridges=design.ridges, bandwidth=design.bandwidth),
         options,
-        _details(settled.record),
+        _details(settled.record, design),
         outliers,
         tuple(sorted({*settled.changes, *unreached})),
     )
@@ -176,8 +176,9 @@ def _default_min_size(count: int) -> int:
     return min(_MIN_SIZE, count // 4)
 
 
-def _details(record: Studentised) -> dict[str, Any]:
+def _details(record: Studentised, design: Design) -> dict[str, Any]:
     return {
+        "n_comparisons": len(design.triples),
         "eigenvalues": record.eigenvalues,
         "ridge_weights": record.family.weights,
         "filter_coefficients": record.correlations,

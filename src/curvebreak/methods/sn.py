@@ -10,7 +10,7 @@ from curvebreak.errors import number_between, whole_number
 from curvebreak.methods.binary import binary_segmentation
 from curvebreak.methods.protocol import Method, Outcome, Scan
 from curvebreak.nulls.draws import Simulation, critical_value, exceedance
-from curvebreak.nulls.self_normalised import self_normalised_maxima
+from curvebreak.nulls.self_normalised import reference_length, self_normalised_maxima
 from curvebreak.numerics.components import leading_components
 from curvebreak.numerics.cusum import first_maximum
 from curvebreak.numerics.self_normalised import self_normalised_paths
@@ -52,6 +52,7 @@ def test(scores: Floats, settings: SN, alpha: float, simulation: Simulation) -> 
             "critical_value": critical,
             "components": dimension,
             "variance_shares": shares[:dimension],
+            "reference_length": reference_length(count),
         },
     )
 

@@ -21,13 +21,18 @@ class _Entry:
     simulation: Simulation = field(compare=False)  # only for its threads and progress reports
 
 
+def reference_length(count: int) -> int:
+    """The length of the simulated records that stand for one of ``count`` curves."""
+    return min(count, _LONGEST)
+
+
 def self_normalised_maxima(count: int, dimension: int, simulation: Simulation) -> Floats:
     """Draws of the statistic on independent normal rows: (B,).
 
     The law owes nothing to the data, so it is simulated once. Its seed comes from the length and
     dimension, never from the caller: otherwise an answer would depend on who had asked first.
     """
-    return _simulate(_Entry(min(count, _LONGEST), dimension, simulation.count, simulation))
+    return _simulate(_Entry(reference_length(count), dimension, simulation.count, simulation))
 
 
 @lru_cache(maxsize=2048)

@@ -1,0 +1,179 @@
+"""Speed and memory as ratios within one run: most tables of docs/performance.md.
+
+python benchmarks/speed.py [short] [kernels] [startup] [scaling] [wide]
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+import numba
+import numpy as np
+
+import curvebreak as cb
+from curvebreak.nulls import bridges
+from curvebreak.numerics import intervals, studentised, studentised_lanes
+from curvebreak.numerics.lanes import LANES, lane_array, load, store
+
+
+def best_times(jobs, rounds):
+    """Jobs take turns, so that a noisy spell on the machine falls on all alike."""
+    times = np.empty((rounds, len(jobs)))
+    for lap, column in np.ndindex(times.shape):
+        start = time.perf_counter()
+        jobs[column]()
+        times[lap, column] = time.perf_counter() - start
+    return times.min(axis=0)
+
+
+def unit():
+    np.random.default_rng(0).standard_normal((1999, 200, 21))
+
+
+def record(count, changed=True):
+    if not changed:
+        return cb.simulate(count, rng=0).scores
+    return cb.simulate(count, changes=[count * 7 // 20, count * 13 // 20], snr=0.1, rng=0).scores
+
+
+def peak_memory(job):
+    """NumPy reports its arrays to tracemalloc, and the kernels allocate nothing themselves."""
+    tracemalloc.start()
+    job()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
+def short():
+    jobs = {
+        f"{analyse.__name__}, {method}, {'two changes' if changed else 'no change'}": partial(
+            analyse, record(200, changed), method, basis="none", rng=0
+        )
+        for analyse in (cb.detect, cb.segment)
+        for method in ("rht", "adaptive")
+        for changed in (False, True)
+    }
+    one, *times = best_times([unit, *jobs.values()], 12)
+    print(f"unit: {one * 1000:.0f} ms")
+    for name, seconds in zip(jobs, times, strict=True):
+        print(f"n = 200, {name}: {seconds / one:.2f} units")
+
+
+@numba.njit
+def multiply_and_add(values, rounds):
+    """Eight independent chains in registers: as many multiply-adds as a core can issue."""
+    a, b, c, d = load(values, (0,)), load(values, (1,)), load(values, (2,)), load(values, (3,))
+    e, f, g, h = load(values, (4,)), load(values, (5,)), load(values, (6,)), load(values, (7,))
+    for _ in range(rounds):
+        a, b, c, d = a * 0.5 + 1, b * 0.5 + 1, c * 0.5 + 1, d * 0.5 + 1
+        e, f, g, h = e * 0.5 + 1, f * 0.5 + 1, g * 0.5 + 1, h * 0.5 + 1
+    store(values, (0,), a + b + c + d + e + f + g + h)
+
+
+def kernels():
+    """Each kernel's vector operations a second, as a share of that limit, on one core."""
+    generator, count, width = np.random.default_rng(0), 200, 21
+    triangle = width * (width + 1) // 2
+
+    def noise(*shape):
+        array = lane_array(*shape)
+        array[:] = generator.random(array.shape)
+        return array
+
+    wild = intervals.windows(intervals.random_intervals(count, 500, generator), 0.1, 1)
+    seeded = intervals.windows(intervals.seeded_intervals(count, 10), 0.1, 5)
+    triples = intervals.sparse_triples(seeded, count)
+    design = studentised.Design(triples, np.ones(len(triples)), (0.001, 0.02, 1.0), 3)
+    packed, lanes = studentised_lanes.pack(design), studentised_lanes
+    sums, scratch, square = noise(count + 1, width), noise(4, width), noise(width, width)
+    slopes, steps = np.ones((4, width), np.float32), np.full((count, 2), 0.5, np.float32)
+    scanned = (sums, packed.triples, packed.factors)
+    work = {  # the job, and the vector operations in its inner loops
+        "limit": (partial(multiply_and_add, noise(8), 100_000), 800_000),
+        "rht, bridges": (
+            partial(bridges._advance_bridges, sums, steps, slopes, noise(width), noise(4)),
+            count * width * (2 + 2 * 4),
+        ),
+        "rht, intervals": (
+            partial(bridges._scan_walks, noise(count + 1, width) * 0, wild, slopes, noise(4)),
+            (wild[:, 3] - wild[:, 2] + 1).sum() * width * 7,
+        ),
+        "adaptive, first look": (
+            partial(lanes._first_look, *scanned, scratch, noise(3)),
+            len(triples) * width * 6,
+        ),
+        "adaptive, covariance": (
+            partial(lanes._covariance, sums, 3, scratch, square),
+            count * triangle,
+        ),
+        "adaptive, scan": (
+            partial(lanes._scan, *scanned, noise(3, width, width), scratch, noise(3, 3)),
+            len(triples) * (3 * width + 3 * (triangle + width)),
+        ),
+    }
+    fill = partial(
+        np.random.Generator(np.random.SFC64(0)).standard_normal,
+        dtype=np.float32,
+        out=np.empty((count, width, LANES), np.float32),
+    )
+    *times, filling = best_times([*(job for job, _ in work.values()), fill], 200)
+    rates = np.array([operations for _, operations in work.values()]) / times
+    for name, rate in list(zip(work, rates, strict=True))[1:]:
+        print(f"{name}: {rate / rates[0]:.0%} of the multiply-add limit")
+    print(f"normal draws take {filling / times[1]:.0f} times as long as the bridges that they feed")
+
+
+def startup():
+    def command(*words, **environment):
+        options = {"check": True, "capture_output": True, "env": os.environ | environment}
+        return partial(subprocess.run, [sys.executable, *words], **options)
+
+    with tempfile.TemporaryDirectory() as folder:
+        table, curves = Path(folder) / "nino.csv", cb.el_nino()
+        rows = np.column_stack([curves.labels, curves.values])
+        header = ",".join(["year", *curves.grid_labels])
+        np.savetxt(table, rows, "%g", ",", header=header, comments="")
+        imports = command("-c", "import numpy, pandas, numba")
+        for method in ("rht", "adaptive"):
+            words = ("-m", "curvebreak", "detect", table, "--method", method)
+            detect = command(*words, NUMBA_CACHE_DIR=f"{folder}/{method}")
+            (cold,) = best_times([detect], 1)
+            base, warm = best_times([imports, detect], 5)
+            print(f"command, {method}: {warm / base:.2f} times the imports; first run {cold:.1f} s")
+
+
+def scaling():
+    for analyse in (cb.detect, cb.segment):
+        for method in ("rht", "adaptive"):
+            jobs = [
+                partial(analyse, record(count), method, basis="none", rng=0)
+                for count in (2000, 20_000, 200_000)
+            ]
+            one, *times = [*best_times([unit, *jobs[:2]], 3), *best_times(jobs[2:], 1)]
+            memory = peak_memory(partial(jobs[2], n_resamples=63))  # every buffer, few draws
+            print(
+                f"{analyse.__name__}, {method}: {times[0] / one:.1f} units at n = 2,000, then "
+                f"×{times[1] / times[0]:.1f} and ×{times[2] / times[1]:.1f}; {memory / 1e6:.0f} MB",
+                flush=True,
+            )
+
+
+def wide():
+    with tempfile.TemporaryDirectory() as folder:
+        values = np.lib.format.open_memmap(f"{folder}/wide.npy", "w+", float, (2000, 100_000))
+        for number, row in enumerate(values):
+            row[:] = np.random.default_rng(number).standard_normal(len(row)) + (number >= 700)
+        memory = peak_memory(partial(cb.detect, values, rng=0))
+        print(f"2,000 × 100,000, memory-mapped: {memory / values.nbytes:.1%} of the input's size")
+
+
+if __name__ == "__main__":
+    sections = {job.__name__: job for job in (short, kernels, startup, scaling, wide)}
+    for section in sys.argv[1:] or sections:
+        sections[section]()
