@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from matplotlib import pyplot
 
 import curvebreak as cb
@@ -108,3 +109,57 @@ def test_many_discoveries_are_counted_along_time():
     bars = {bar.get_center()[0]: bar.get_height() for bar in figure.axes[0].patches}
     assert {label: count for label, count in bars.items() if count} == {13: 20, 21: 4, 26: 6}
     pyplot.close(figure)
+
+
+def test_a_column_for_each_series_gives_the_long_table_s_answers(run, table, file, tmp_path):
+    columns = table.pivot(index="date", columns="site", values="flow")[NAMES]
+    columns.to_csv(tmp_path / "columns.csv")
+    long = json.loads(run("screen", file, "--id", "site", "--json", *OPTIONS).out)["series"]
+    wide = json.loads(run("screen", tmp_path / "columns.csv", "--json", *OPTIONS).out)["series"]
+    pvalues = [row["pvalue"] for row in long]
+    assert [row["pvalue"] for row in wide] == pvalues
+    assert cb.screen(columns, "ars", rng=0, workers=1).table["pvalue"].tolist() == pvalues
+
+
+def test_series_are_not_tested_on_different_variables(run, table, tmp_path):
+    table["rain"] = table["flow"].where(table["site"] == "plain")
+    table["flow"] = table["flow"].where(table["site"] != "plain")
+    table.to_csv(tmp_path / "two.csv", index=False)
+    done = run("screen", tmp_path / "two.csv", "--id", "site", *OPTIONS)
+    assert (done.status, "--value: 'flow', 'rain'" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet", "nc"])
+def test_outputs_among_the_inputs_are_no_series(run, table, tmp_path, suffix):
+    for number, (_, series) in enumerate(table.groupby("site")):
+        series[["date", "flow"]].to_csv(tmp_path / f"{number}.csv", index=False)
+    outputs = ("-o", tmp_path / f"out.{suffix}", "--checkpoint", tmp_path / "run.jsonl")
+    first, again = (run("screen", tmp_path, *outputs, "--json", *OPTIONS) for _ in range(2))
+    assert (again.status, again.out) == (0, first.out)
+    assert "is the input" in run("screen", tmp_path, "-o", tmp_path / "0.csv", *OPTIONS).err
+
+
+def across_greenwich():
+    values = np.random.default_rng(0).normal(size=(30, 12, 2, 4))
+    values[15:, :, 0, 3] += 3
+    axes = {"year": range(1971, 2001), "month": range(1, 13), "lat": [50, 55]}
+    return xr.DataArray(values, axes | {"lon": [350, 355, 0, 5]}, name="heat")
+
+
+@pytest.mark.parametrize("time", [None, "year,month"])
+def test_a_map_across_greenwich_is_one_piece(time):
+    screening = cb.screen(across_greenwich(), "ars", time=time, rng=0, workers=1)
+    assert screening.discoveries.index[0] == (50, 5)
+    figure = screening.plot()
+    assert figure.axes[0].get_xlim() == (-12.5, 7.5)
+    pyplot.close(figure)
+
+
+def test_netcdf_takes_stacked_cells_and_any_id(table, tmp_path):
+    options = {"method": "bghk", "rng": 0, "workers": 1}
+    stacked = cb.screen(across_greenwich().stack(cell=("lat", "lon")), **options)
+    slashed = cb.screen(table.rename(columns={"site": "a/b"}), id="a/b", **options)
+    for screening in (stacked, slashed):
+        screening.save(tmp_path / "out.nc")
+        saved = xr.load_dataset(tmp_path / "out.nc")["pvalue"]
+        np.testing.assert_array_equal(saved, screening.table["pvalue"])

@@ -12,7 +12,7 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.formats import frames, gridded
 from curvebreak.ingest.layouts import axes
-from curvebreak.ingest.layouts.matrix import as_written, time_keys
+from curvebreak.ingest.layouts.matrix import as_written, order_keys
 from curvebreak.ingest.notes import Notes, quoted
 from curvebreak.ingest.objects import is_xarray
 from curvebreak.ingest.options import Options
@@ -36,7 +36,7 @@ def complete_curves(data: Any) -> Curves:
         if axis.kind == "name" and _has_other_columns(data, names):
             return read(data)
         values, labels, name, unit = data.to_numpy(), _labels(data.index), None, None
-    keys = time_keys(labels)
+    keys = order_keys(labels)
     if keys is not None and (np.diff(keys) < 0).any():
         notes.warn("The rows are not in time order, and were taken in the order given.")
     if keys is None and (axis.is_years or axis.kind == "date"):

@@ -179,6 +179,14 @@ def choices(columns: Sequence[Column]) -> str:
     )
 
 
+def combinations(columns: Sequence[Column]) -> int:
+    """How many different combinations the rows have."""
+    if len(columns) == 1:
+        return columns[0].distinct
+    frame = pd.DataFrame({place: pd.factorize(c.cells)[0] for place, c in enumerate(columns)})
+    return int((~frame.duplicated()).sum())
+
+
 def usual_kind(kinds: Iterable[Kind]) -> Kind:
     counts = Counter(kind for kind in kinds if kind is not Kind.MISSING)
     return counts.most_common(1)[0][0] if counts else Kind.MISSING

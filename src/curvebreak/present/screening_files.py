@@ -1,6 +1,7 @@
 """A screening as a CSV, Parquet or NetCDF file."""
 
 import json
+import re
 from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
@@ -36,7 +37,7 @@ def save(screening: Screening, path: PathLike) -> None:
     suffix = check_table_path(path)
     with atomic(path) as scratch:
         if suffix == ".nc":
-            screening.to_xarray().to_netcdf(scratch, engine="netcdf4")
+            _for_netcdf(screening.to_xarray()).to_netcdf(scratch, engine="netcdf4")
         elif suffix == ".parquet":
             table = _storable(screening.table)
             table.attrs = {"curvebreak": _provenance(screening)}
@@ -60,6 +61,15 @@ def dataset(screening: Screening, layout: Any) -> "xarray.Dataset":
         dims, shape, coords = layout.dims, layout.shape, layout.coords
     variables = {name: (dims, _array(column).reshape(shape)) for name, column in table.items()}
     return xarray.Dataset(variables, coords, {"curvebreak": json.dumps(_provenance(screening))})
+
+
+def _for_netcdf(data: "xarray.Dataset") -> "xarray.Dataset":
+    """NetCDF holds no stacked index, and its names allow few signs."""
+    stacked = [name for name in data.dims if isinstance(data.indexes.get(name), pd.MultiIndex)]
+    data = data.reset_index(stacked)
+    names = {*data.dims, *data.coords}
+    legal = {name: re.sub(r"^\W|[/\x00-\x1f\x7f]|\s$", "_", str(name)) for name in names}
+    return data.rename({name: new for name, new in legal.items() if new != name})
 
 
 def _array(column: "pd.Series[Any]") -> Any:

@@ -53,7 +53,7 @@ _FORMS = [
         r"(?P<month>99?)[-/](?P<year>9999)",
         r"(?P<year>9999)[- ]?q(?P<quarter>9)",
         r"(?P<year>9999)-?w(?P<week>99)",
-        r"(?P<year>9999)-(?P<day_of_year>999)",
+        r"(?P<year>9999)-?(?P<day_of_year>999)",
         rf"{_NAME}[-/, ]*{_YEAR}",
         rf"(?P<year>9999)[-/ ]{_NAME}",
         rf"(?=99?(?:[:h]9| ?[ap]\.?m)){_CLOCK}{_ZONE}{_RANGE_END}",

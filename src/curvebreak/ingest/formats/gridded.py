@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import limits
-from curvebreak.ingest.cells import words
+from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.formats.frames import column_of
 from curvebreak.ingest.layouts import axes
 from curvebreak.ingest.layouts.axes import Axis
@@ -24,12 +25,12 @@ from curvebreak.ingest.times.calendar import MONTH_STARTS, SECOND, Times
 def choose_variable(data: Any, options: Options, notes: Notes) -> Any:
     """A DataArray of one or two dimensions."""
     if hasattr(data, "data_vars"):
-        data = _centred(data, _variable_name(data, options.value, notes))
+        data = centred(data, variable_name(data, options.value, notes))
     for name, wanted in (options.where or {}).items():
-        data = _select(data, name, wanted, notes)
+        data = select(data, name, wanted, notes)
     data = data.squeeze([name for name, size in data.sizes.items() if size == 1][: data.ndim - 1])
     if data.ndim > 2:
-        raise _several_series(data, [name for name in data.dims if not _is_time(data, name)])
+        raise _several_series(data, [name for name in data.dims if not is_time(data, name)])
     limits.require_cells(data.size, f"The variable {quoted(data.name)}")
     return data
 
@@ -37,7 +38,7 @@ def choose_variable(data: Any, options: Options, notes: Notes) -> Any:
 def require_one_series(variable: Any) -> None:
     """Refuse time by station, whose rows would pass for curves."""
     places = [name for name in variable.dims if words.has_role(str(name), "identity")]
-    if places and any(_is_time(variable, name) for name in variable.dims):
+    if places and any(is_time(variable, name) for name in variable.dims):
         raise _several_series(variable, places)
 
 
@@ -59,7 +60,7 @@ def matrix_parts(variable: Any) -> tuple[Any, list[Any], Axis]:
     first, second = variable.dims
     holds_years = second in variable.coords and variable[second].dtype.kind in "fiu"
     holds_years = holds_years and second == "time" and are_years(variable[second].values)
-    if (holds_years or _is_time(variable, second)) and not _is_time(variable, first):
+    if (holds_years or is_time(variable, second)) and not is_time(variable, first):
         variable = variable.transpose()
     down, across = (
         variable[name].values if name in variable.coords else None for name in variable.dims
@@ -89,7 +90,7 @@ def name_and_unit(variable: Any) -> tuple[str | None, str | None]:
     return None if name is None else str(name), None if unit is None else str(unit)
 
 
-def _variable_name(dataset: Any, wanted: object, notes: Notes) -> Any:
+def variable_name(dataset: Any, wanted: object, notes: Notes) -> Any:
     bounds = {part.attrs.get("bounds") for part in dataset.variables.values()}
     names = [
         name
@@ -111,12 +112,12 @@ def _variable_name(dataset: Any, wanted: object, notes: Notes) -> Any:
     return fits[0]
 
 
-def _centred(dataset: Any, name: Any) -> Any:
+def centred(dataset: Any, name: Any) -> Any:
     """The variable, timed mid-way between its bounds: January may be stamped 1 February."""
     variable = dataset[name]
     for dimension in variable.dims:
         bounds = dataset[dimension].attrs.get("bounds")
-        if bounds in dataset.variables and _is_time(variable, dimension):
+        if bounds in dataset.variables and is_time(variable, dimension):
             edges = dataset[bounds].values
             if edges.shape == (variable.sizes[dimension], 2) and edges.dtype.kind in "MO":
                 middles = edges[:, 0] + (edges[:, 1] - edges[:, 0]) / 2
@@ -124,7 +125,7 @@ def _centred(dataset: Any, name: Any) -> Any:
     return variable
 
 
-def _select(variable: Any, name: str, wanted: object, notes: Notes) -> Any:
+def select(variable: Any, name: str, wanted: object, notes: Notes) -> Any:
     if name not in variable.dims:
         raise CurvebreakError(
             f"There is no dimension {quoted(name)}. Give --where one of: {listed(variable.dims)}."
@@ -133,18 +134,37 @@ def _select(variable: Any, name: str, wanted: object, notes: Notes) -> Any:
     texts = [label_text(level) for level in levels.tolist()]
     if label_text(wanted) in texts:
         place = texts.index(label_text(wanted))
+    elif (near := _nearest(levels, wanted, is_longitude(name))) is None:
+        raise CurvebreakError(
+            f"{name} has nothing at {quoted(wanted)}. Give --where one of: {listed(texts, 10)}."
+        )
     else:
-        try:
-            distances = np.abs(levels - float(str(wanted)))
-            place = int(distances.argmin())
-            if levels.dtype.kind != "f" or distances[place] > np.abs(np.diff(levels)).max():
-                raise ValueError
-        except (TypeError, ValueError):
-            raise CurvebreakError(
-                f"{name} has nothing at {quoted(wanted)}. Give --where one of: {listed(texts, 10)}."
-            ) from None
+        place = near
+        is_on_map = is_longitude(name) or name.lower().startswith("lat")
+        if not is_on_map and not np.isclose(levels[place], float(str(wanted)), atol=0):
+            notes.warn(f"{name} has nothing at {quoted(wanted)}. The nearest is {texts[place]}.")
     notes.add(f"Took {name} = {texts[place]}.")
     return variable.isel({name: place})
+
+
+def _nearest(levels: Any, wanted: object, is_circular: bool) -> int | None:
+    """The place of the cell that holds the wanted number."""
+    number = numbers.to_number(str(wanted))
+    if number is None or levels.dtype.kind not in ("fiu" if is_circular else "f"):
+        return None
+
+    def distances(origin: float) -> Floats:
+        gaps = levels.astype(np.float64) - origin
+        return np.asarray(np.abs((gaps + 180) % 360 - 180 if is_circular else gaps))
+
+    place = int(distances(number).argmin())
+    others = np.delete(distances(levels[place]), place)
+    reach = 0.6 * others[others > 0].min() if others.any() else 1e-6 * abs(number)
+    return place if distances(number)[place] <= reach else None
+
+
+def is_longitude(name: object) -> bool:
+    return str(name).lower() in ("lon", "long", "longitude")
 
 
 def _several_series(variable: Any, names: list[Any]) -> CurvebreakError:
@@ -157,7 +177,7 @@ def _several_series(variable: Any, names: list[Any]) -> CurvebreakError:
     )
 
 
-def _is_time(variable: Any, dimension: Any) -> bool:
+def is_time(variable: Any, dimension: Any) -> bool:
     coordinate = variable[dimension].values
     is_year = words.part_of(str(dimension)) == "year"
     return is_year or coordinate.dtype.kind == "M" or _has_own_calendar(coordinate)

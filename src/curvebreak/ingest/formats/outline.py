@@ -11,6 +11,7 @@ import numpy as np
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
+from curvebreak.ingest.cells.years import year_in
 from curvebreak.ingest.formats import grids
 from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.table import usual_kind
@@ -169,6 +170,8 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     is_ordered = len(steps) >= 1 and ((steps > 0).all() or (steps < 0).all())
     corner = row.cells[0]
     if pattern.opens_with_word(row):
+        if year_in(corner) is not None:
+            return False  # a year with a mark, such as 2010 (p)
         return not is_named or (is_ordered and len(steps) >= 2)
     if not corner and pattern.kinds[0] is Kind.DATE and row.cells[1:] == ["0"]:
         return not is_named  # what pandas writes for a series with no name

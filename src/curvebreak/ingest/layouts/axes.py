@@ -18,6 +18,7 @@ from curvebreak.ingest.times.calendar import MONTH_STARTS
 
 LEAP_DAY = 59.5  # its place among the days of a year of 365
 
+_COUNTED_CYCLES = {(0, 11), (1, 12), (0, 23), (1, 24), (1, 52), (1, 53), (1, 365), (1, 366)}
 _NUMBERED = re.compile(r"(\D*?)((?:(?<!\w)-)?\d+(?:[.,]\d+)?)(?:-\d+)?(\D*|\s*cm-1)")
 _DAY_OF_MONTH = re.compile(r"(?:(\d\d?)[-. /]*)?([^\W\d]{3,})(?:[-. /]*(\d\d?))?")
 _GROUP = re.compile(
@@ -76,9 +77,12 @@ class Axis:
     @property
     def is_rotated(self) -> bool:
         """Whether a cycle starts part of the way round, as a year does in October."""
-        can_wrap = self.is_calendar or (self.is_count and len(self) in (12, 24))
-        wraps_once = np.count_nonzero(np.diff(self.positions) < 0) == 1
-        return can_wrap and wraps_once and bool(self.positions[-1] < self.positions[0])
+        steps = np.diff(self.positions)
+        if np.count_nonzero(steps < 0) != 1 or self.positions[-1] >= self.positions[0]:
+            return False
+        counts_on = self.kind == "number" and np.count_nonzero(steps != 1) == 1
+        ends = self.positions.min(), self.positions.max()
+        return self.is_calendar or (counts_on and ends in _COUNTED_CYCLES)
 
 
 def find_axis(names: Sequence[str]) -> tuple[Axis, list[int]] | None:

@@ -5,6 +5,7 @@ import numpy as np
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
+from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import axes, long, wide
 from curvebreak.ingest.layouts.tidying import tidy, without_summary_positions
@@ -38,25 +39,30 @@ _CYCLES = {  # the rows that each part of a date takes to go once round
     "week": (52, 53),
     "day of year": (365, 366),
 }
+_SPELLS = ("period", "interval", "shift", "slot")  # of a curve, or a whole one
 _MANY = 12  # unnamed columns beside a date, from which on they are a curve and not variables
 
 
 def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
     table = without_summary_positions(tidy(table, options, notes), notes)
     parts = find_parts(table, options)
-    is_long = options.value is not None or options.position is not None or options.count
-    if options.layout == "long" or (options.layout is None and is_long):
+    layout = layout_of(table, parts, options)
+    if layout == "long":
         return long.from_long(table, parts, options, notes)
     if options.value is not None:
         raise CurvebreakError(
             f"--value picks one column, so it cannot go with --layout {options.layout}."
         )
-    block = wide.find_block(table, parts, options)
-    layout = options.layout or _recognise(table, parts, block, options)
-    if layout == "long":
-        return long.from_long(table, parts, options, notes)
     read = wide.from_rows if layout == "rows" else wide.from_columns
-    return read(table, parts, block, options, notes)
+    return read(table, parts, wide.find_block(table, parts, options), options, notes)
+
+
+def layout_of(table: Table, parts: Parts, options: Options) -> str:
+    if options.layout is not None:
+        return options.layout
+    if options.value is not None or options.position is not None or options.count:
+        return "long"
+    return _recognise(table, parts, wide.find_block(table, parts, options), options)
 
 
 def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> str:
@@ -78,6 +84,8 @@ def _beside_times(table: Table, parts: Parts, block: Block) -> str:
     """Are the columns beside a date the points of a curve, or separate series?"""
     axis = block.axis
     if axis.is_years and "date" in parts and len(table) <= 366:
+        if not _goes_round(table):
+            raise _either_way("The columns are headed by years, and the rows by dates")
         return "columns"  # the dates only stand for the days of a year
     if axis.kind == "count":
         return "rows" if len(axis) >= _MANY else "long"
@@ -91,12 +99,18 @@ def _without_times(table: Table, parts: Parts, block: Block) -> str:
     """Does the first column label the curves, or give the positions within them?"""
     axis, first = block.axis, table.columns[0]
     is_key = first not in block.columns
+    if is_key and words.plain(first.name) in _SPELLS:
+        if years_in(first.sample):
+            return "rows"
+        if axis.kind == "number" and not axis.prefix and not axis.is_years:
+            raise _either_way(f"The columns are numbered, and {first} may number the curves")
     if axis.kind == "date" or (is_key and words.has_role(first.name, "position")):
         return "columns"
     if is_key and first.kind is Kind.NUMBER and words.is_only(axis.prefix, "label"):
         return "columns"  # trial1, trial2, ... name curves
     if axis.is_years:
         is_label = first.kind is Kind.WORD or words.has_role(first.name, "label", "identity")
+        is_label |= words.has_role(first.name, "time") and not _goes_round(table)
         if not parts and is_label and not axes.runs_through_calendar(first):
             raise _either_way(f"The columns are headed by years, and the rows by {first}")
         return "columns"
@@ -109,10 +123,16 @@ def _without_times(table: Table, parts: Parts, block: Block) -> str:
     return "rows"
 
 
+def _goes_round(table: Table) -> bool:
+    """Whether there is a row for each hour of a day, or each month, week or day of a year."""
+    return any(len(table) in lengths for lengths in _CYCLES.values())
+
+
 def _looks_like_codes(block: Block) -> bool:
     """Whether a header of numbers lists stations or meters, which come in no order."""
     steps = np.diff(block.axis.positions)
-    is_ordered = (steps > 0).all() or (steps < 0).all() or block.axis.is_count
+    is_counted = block.axis.is_count or block.axis.is_rotated
+    is_ordered = (steps > 0).all() or (steps < 0).all() or is_counted
     return block.axis.kind == "number" and (not is_ordered or block.axis.positions.min() > 1e5)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from curvebreak.curves import label_text
 from curvebreak.ingest.cells.kinds import Kind
+from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column
@@ -21,6 +22,8 @@ def time_labels(parts: Parts, options: Options, notes: Notes) -> list[Any] | Non
         _require_all(np.isnat(times), parts.get("date") or parts["year"])
         return dates_as_labels(times)
     if "year" in parts:
+        if np.isnan(parts["year"].loose_numbers).any() and years_in(parts["year"].texts()):
+            return column_labels(parts["year"])  # some carry a mark, such as 2010 (p)
         years = whole_numbers(parts, "year")
         _require_all(np.isnan(years), parts["year"])
         return list(years.astype(int).tolist())

@@ -16,18 +16,18 @@ from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import axes, labels
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.matrix import arrange
-from curvebreak.ingest.layouts.tidying import counts_rows
+from curvebreak.ingest.layouts.values import is_clockwork, value_column
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
-from curvebreak.ingest.table import Column, Table, choices
-from curvebreak.ingest.times import window
+from curvebreak.ingest.table import Column, Table, choices, combinations
+from curvebreak.ingest.times import window, zones
 from curvebreak.ingest.times.calendar import DAY
 from curvebreak.ingest.times.folding import fold_count, fold_times
 from curvebreak.ingest.times.joining import join_parts
 from curvebreak.ingest.times.parts import Parts, chosen_columns, tells_time
 
 _COUNTERS = {"position", "pos", "period", "slot", "interval"}
-_MOST_FLAGS = 32  # a column with more values is measured, as air quality is
+_UNIT_NAMES = ("unit", "units", "uom", "einheit", "unite", "unidad")
 
 
 def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Draft:
@@ -35,7 +35,7 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
     if options.time is None and not options.count and not {"year", "date"} & set(parts):
         keys = _curve_column(table, parts, options) or keys
     position = None if options.count else find_position(table, parts, keys, options)
-    value = _value_column(table, [*keys, *([position] if position else [])], options)
+    value = value_column(table, [*keys, *([position] if position else [])], options)
     others = [column for column in table.columns if column not in (*keys, position, value)]
     _require_one_series(others, [*keys, *([position] if position else [])], notes)
     if others or value.name:
@@ -48,7 +48,12 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
             _warn_of_skips(others, notes)
         draft = _by_count(parts, values, options.count, options, notes)
     elif tells_time(parts):
-        draft = fold_times(join_parts(parts, options, notes), values, options, notes)
+        stamps = join_parts(parts, options, notes)
+        if options.timezone and stamps.offsets is None:
+            zones.refuse_local_stamps(table, parts)
+        draft = fold_times(stamps, values, options, notes)
+    elif options.time is not None and "year" not in parts:
+        raise _not_times(keys[0])
     else:
         found = "only years" if "year" in parts else "no times"
         raise CurvebreakError(
@@ -59,6 +64,15 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
     return replace(draft, name=words.split_unit(value.name)[0] or None, unit=value.unit)
 
 
+def _not_times(column: Column) -> CurvebreakError:
+    first, last = quoted(column.cells[0]), quoted(column.cells[-1])
+    return CurvebreakError(
+        f"Not all cells of {column}, which runs from {first} to {last}, are "
+        "dates. Write them like 2001-12-31, 200112 or 2001-W05, and remove any rows of totals. If "
+        "they name the curves, give the position within a curve with --position."
+    )
+
+
 def find_position(
     table: Table, parts: Parts, keys: Sequence[Column], options: Options
 ) -> Column | None:
@@ -67,7 +81,7 @@ def find_position(
         return table.find(options.position, "--position")
     value = None if options.value is None else table.find(options.value, "--value")
     rest = [column for column in table.columns if column not in keys and column is not value]
-    if not keys or len(rest) < (1 if value else 2) or _count_of(keys) > len(table) / 2:
+    if not keys or len(rest) < (1 if value else 2) or combinations(keys) > len(table) / 2:
         return None
     if named := [c for c in rest if words.has_role(c.name, "position") and c.distinct > 1]:
         return named[0]
@@ -80,34 +94,12 @@ def find_position(
         or all(words.has_role(text, "season") for text in column.sample)
         or axes.runs_through_calendar(column)
     ]
-    fits = [column for column in ordered if _count_of([*keys, column]) > 0.9 * len(table)]
+    fits = [column for column in ordered if combinations([*keys, column]) > 0.9 * len(table)]
     return min(fits, key=lambda column: column.distinct, default=None)
 
 
-def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
-    """The numeric columns that are not plainly times, flags, identifiers or constants."""
-    candidates = [c for c in table.columns if c not in keys and c.kind is Kind.NUMBER]
-    for is_unlikely in (
-        lambda column: words.has_role(column.name, "flag") and column.distinct <= _MOST_FLAGS,
-        lambda column: words.part_of(column.name),
-        lambda column: words.is_only(column.name, "identity", "label", "time"),
-        lambda column: column.distinct == 1 and (not column.name or words.names_a_key(column.name)),
-        lambda column: column.distinct == 1,
-        lambda column: words.has_role(column.name, "time") and _is_clockwork(column),
-        counts_rows,
-    ):
-        if len(candidates) > 1:
-            candidates = [column for column in candidates if not is_unlikely(column)] or candidates
-    return candidates
-
-
-def _is_clockwork(column: Column) -> bool:
-    """Whether the numbers only ever go up, as a clock or a count of samples does."""
-    return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) > 0).all())
-
-
 def _warn_of_skips(others: Sequence[Column], notes: Notes) -> None:
-    for column in filter(_is_clockwork, others[:3]):
+    for column in filter(is_clockwork, others[:3]):
         steps = np.diff(column.loose_numbers)
         skips = steps > 1.5 * np.median(steps) if steps.size else steps
         if skips.any() and np.isclose(steps, steps.min()).mean() > 0.8:
@@ -115,31 +107,6 @@ def _warn_of_skips(others: Sequence[Column], notes: Notes) -> None:
                 f"The numbers in {column} skip ahead on {column.place(int(skips.argmax()) + 1)}. "
                 "If rows are missing, counting shifts the later curves: add them with empty values."
             )
-
-
-def _value_column(table: Table, keys: Sequence[Column], options: Options) -> Column:
-    if options.value is not None:
-        return table.find(options.value, "--value")
-    candidates = value_candidates(table, keys)
-    rest = [column for column in table.columns if column not in keys]
-    if len(candidates) > 1:
-        raise CurvebreakError(
-            f"Several columns could hold the values. Choose one with --value: "
-            f"{choices(candidates)}. If instead each row is a whole curve, pass --layout rows."
-        )
-    if not candidates and (len(rest) != 1 or rest[0].kind is Kind.DATE):
-        raise CurvebreakError(
-            f"Found no column of numbers to test among {choices(table.columns)}. Name it with "
-            "--value, and any mark for missing data with --na."
-        )
-    value = (candidates or rest)[0]
-    # A column of real values must not lose, unseen, to a constant because its cells are untidy.
-    if len(rest) > 1 and (value.distinct == 1 or words.is_only(value.name, "identity", "flag")):
-        raise CurvebreakError(
-            f"The only column of numbers, {value}, does not look like measurements. Name the "
-            f"values with --value: {choices(rest)}."
-        )
-    return value
 
 
 def _curve_column(table: Table, parts: Parts, options: Options) -> list[Column]:
@@ -162,29 +129,22 @@ def _curve_column(table: Table, parts: Parts, options: Options) -> list[Column]:
     return (named or [c for c in repeating if words.names_a_key(c.name)] or repeating)[:1]
 
 
-def _count_of(columns: Sequence[Column]) -> int:
-    """How many different combinations the rows have."""
-    if len(columns) == 1:
-        return columns[0].distinct
-    frame = pd.DataFrame({place: pd.factorize(c.cells)[0] for place, c in enumerate(columns)})
-    return int((~frame.duplicated()).sum())
-
-
 def _require_one_series(others: Sequence[Column], keys: Sequence[Column], notes: Notes) -> None:
     rows = len(others[0].cells) if others else 0
     suspects = [column for column in others[:40] if 1 < column.distinct <= rows / 4]
     suspects.sort(key=lambda column: (not words.has_role(column.name, "identity"), column.distinct))
-    repeats = rows - _count_of(keys) if suspects and keys else 0
+    repeats = rows - combinations(keys) if suspects and keys else 0
     for column in suspects:
         is_identity = words.is_only(column.name, "identity", "label", "flag") and words.has_role(
             column.name, "identity"
         )
+        is_identity |= column.kind is Kind.WORD and words.plain(column.name) in _UNIT_NAMES
         if not is_identity and repeats < 0.3 * rows:
             continue
         levels = list(dict.fromkeys(text.strip() for text in pd.unique(column.texts()) if text))
         shown = listed([quoted(level) for level in levels], 10)
         choose = f"--where {quoted(f'{column.name or column.number}={levels[0]}')}"
-        if repeats and rows - _count_of([*keys, column]) < repeats / 2:
+        if repeats and rows - combinations([*keys, column]) < repeats / 2:
             raise CurvebreakError(
                 f"The table holds several series, told apart by {column}: {shown}. Choose one, as "
                 f"in {choose}. If that column is the position within a curve, pass --position."
@@ -192,7 +152,7 @@ def _require_one_series(others: Sequence[Column], keys: Sequence[Column], notes:
         if is_identity and len(levels) > 1:
             notes.warn(
                 f"The rows differ in {column} ({shown}), so a change may be no more than a switch "
-                f"of source. To keep one, pass {choose}."
+                f"of source or unit. To keep one, pass {choose}."
             )
 
 
@@ -234,7 +194,7 @@ def _from_triples(
         raise CurvebreakError("No column says which curve a row belongs to. Name it with --time.")
     names = labels.time_labels(parts, options, notes) or labels.column_labels(keys[0])
     rows, curves = pd.factorize(np.array(names, dtype=object), sort=not isinstance(names[0], str))
-    places, axis = _positions(position)
+    places, axis = _positions(position, rows if options.points is None else None)
     notes.add(f"Each curve is the rows that share {keys[0]}, at the positions in {position}.")
     if options.points is None and len(values) < len(curves) * len(axis) / 2:
         raise CurvebreakError(
@@ -263,15 +223,23 @@ def _from_triples(
     return arrange(matrix, curves.tolist(), axis, options, notes)
 
 
-def _positions(column: Column) -> tuple[Integers, Axis]:
-    """Each row's place on the axis, and the axis."""
+def _positions(column: Column, curves: Integers | None) -> tuple[Integers, Axis]:
+    """Each row's place on the axis, and the axis. ``curves`` lets a cycle keep its own start."""
     if column.blank.any():
         raise column.refuse(int(column.blank.argmax()), "is no position. Fill it in.")
     if column.kind is Kind.NUMBER:
-        places, positions = pd.factorize(axes.positions_in(column), sort=True)
+        written = axes.positions_in(column)
+        wraps = curves is not None and _wraps_within(curves, written)
+        places, positions = pd.factorize(written, sort=not wraps)
         axis = Axis("number", positions, [f"{position:g}" for position in positions])
     else:
         places, texts = pd.factorize(column.texts())
         axis = axes.axis_of(texts.tolist())
     only_counts = words.part_of(column.name) or _COUNTERS & set(words.words_of(column.name))
     return places, replace(axis, title=None if only_counts else column.name or None)
+
+
+def _wraps_within(curves: Integers, positions: Floats) -> bool:
+    """Whether most curves pass the end of a cycle, as a winter does after month 12."""
+    turns = np.count_nonzero((np.diff(positions) < 0) & (np.diff(curves) == 0))
+    return turns > curves.max() / 2 and Axis("number", pd.unique(positions)).is_rotated

@@ -1,8 +1,10 @@
 """From a matrix with labels and an axis to a draft: order, calendar and place in the sequence."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +13,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells.words import MONTHS
+from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import intruders
 from curvebreak.ingest.layouts.axes import LEAP_DAY, Axis
@@ -60,7 +63,13 @@ def as_written(values: Floats, labels: Sequence[Any], axis: Axis, notes: Notes) 
                 f"The position {grid[repeats[0]]:g} occurs twice. Rename or remove one; if these "
                 "numbers are data and not a header, pass --header 0."
             )
-        notes.add("Put the positions in increasing order.")
+        if axis.kind == "number" and (grid % 1).any() and (np.diff(grid) > 0).any():
+            notes.warn(
+                "The positions came in no order, and were sorted. If they are a row of data and "
+                "not a header, pass --header with the line of names, or 0 for none."
+            )
+        else:
+            notes.add("Put the positions in increasing order.")
         grid, values = grid[order], values[:, order]
         names = names and [names[place] for place in order]
     if grid_name == "month" and not axis.is_rotated:
@@ -78,9 +87,15 @@ def time_keys(labels: Sequence[Any]) -> Integers | None:
     return np.array(labels, dtype=np.int64) if is_year else None
 
 
+def order_keys(labels: Sequence[Any]) -> Integers | None:
+    """As ``time_keys``, and for labels such as 1998/99, which have an order but no dates."""
+    years = years_in(labels) if all(isinstance(label, str) for label in labels) else None
+    return time_keys(labels) if years is None else np.array(years)
+
+
 def slots_of(labels: Sequence[Any]) -> Integers:
     """Each curve's place in the unbroken sequence, where the labels show a regular one."""
-    keys = time_keys(labels)
+    keys = order_keys(labels)
     if keys is not None and len(keys) > 1 and (np.diff(keys) > 0).all():
         if isinstance(labels[0], dt.date) and np.diff(keys).min() >= 28 * DAY:
             year, month, _ = calendar.decompose(keys)
@@ -95,10 +110,9 @@ def slots_of(labels: Sequence[Any]) -> Integers:
 def _in_time_order(
     values: Floats, labels: Sequence[Any], notes: Notes
 ) -> tuple[Floats, Sequence[Any]]:
-    keys = time_keys(labels)
+    keys = order_keys(labels)
     if keys is None:
-        is_numeric = all(isinstance(label, Real) for label in labels)
-        if is_numeric and len(labels) > 2 and (np.diff(labels) < 0).any():
+        if len(labels) > 2 and _go_back(labels):
             notes.warn("The labels do not increase. The curves were kept in the order given.")
         return values, labels
     if (np.diff(keys) > 0).all():
@@ -115,6 +129,14 @@ def _in_time_order(
     if repeats := len(keys) - len(firsts):
         notes.add(f"Dropped {counted(repeats, 'curve')} that repeated another exactly.")
     return values[firsts], [labels[row] for row in firsts]
+
+
+def _go_back(labels: Sequence[Any]) -> bool:
+    """Whether numbers ever fall, or numbered texts such as "batch 40" always do."""
+    if all(isinstance(label, Real) for label in labels):
+        return bool((np.diff(labels) < 0).any())
+    numbers = [[*map(int, re.findall(r"\d{1,18}", str(label)))] for label in labels]
+    return all(later and later < earlier for earlier, later in pairwise(numbers))
 
 
 def _are_years(labels: Sequence[Any]) -> bool:

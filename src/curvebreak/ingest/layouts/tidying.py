@@ -155,6 +155,8 @@ def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:
         or (number is not None and numbers.to_number(level) == number)
         for level in levels
     ]
+    if text in levels.tolist():  # 007 is then not 7
+        fits = [level == text for level in levels]
     if not any(fits):
         raise CurvebreakError(
             f"No row has {quoted(text)} in {column}. Give --where one of: "

@@ -23,7 +23,7 @@ from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.folding import fold_times
 from curvebreak.ingest.times.joining import join_parts, whole_numbers
 from curvebreak.ingest.times.parts import Parts, chosen_columns
-from curvebreak.ingest.times.stamps import Stamps, names_months, read_stamps
+from curvebreak.ingest.times.stamps import Stamps, is_season, names_months, read_stamps
 
 _KEYS = ("label", "identity", "position", "time")
 
@@ -174,7 +174,8 @@ def _label_columns(parts: Parts, block: Block) -> list[Column]:
         column
         for column in (*parts.values(), *block.others)
         if column.kind is not Kind.MISSING
-        and not words.has_role(column.name, "summary", "season", "flag")
+        and not words.has_role(column.name, "summary", "flag")
+        and not (words.has_role(column.name, "season") and column.kind is Kind.NUMBER)
         and (
             column.number < block.columns[0].number
             or words.names_a_key(column.name)
@@ -228,6 +229,8 @@ def _header_labels(block: Block, options: Options, notes: Notes) -> list[Any]:
             lines=places,
             line_word="column",
         )
+        if is_season(header):
+            return list(axis.names)
         return labels.dates_as_labels(read_stamps(header, options, notes).times)
     if axis.kind == "count" or axis.is_years or (axis.kind == "number" and not axis.prefix):
         return labels.numbers_as_labels(axis.positions)

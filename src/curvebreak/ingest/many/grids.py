@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import words
 from curvebreak.ingest.formats import gridded
 from curvebreak.ingest.many.batch import Batch, Unusable, without
 from curvebreak.ingest.notes import Notes, listed, quoted
@@ -21,11 +22,15 @@ _VALUES_AT_ONCE = 1 << 24
 def grid_batch(data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes) -> Batch:
     variable = data
     if hasattr(data, "data_vars"):
-        variable = gridded._centred(data, gridded._variable_name(data, reading.get("value"), notes))
+        variable = gridded.centred(data, gridded.variable_name(data, reading.get("value"), notes))
         notes.add(f"Values are from the variable {quoted(variable.name)}.")
     for name, wanted in reading.get("where", {}).items():
-        variable = gridded._select(variable, name, wanted, notes)
-    times = several(reading.get("time"))
+        variable = gridded.select(variable, name, wanted, notes)
+    times = tuple(
+        name
+        for key in several(reading.get("time"))
+        for name in ([key] if key in variable.dims else str(key).split(","))
+    )
     if unknown := [name for name in (*ids, *times) if name not in variable.dims]:
         raise CurvebreakError(
             f"There is no dimension {quoted(unknown[0])}. Choose from: {listed(variable.dims)}."
@@ -48,7 +53,9 @@ def grid_batch(data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], note
 def _places(variable: Any, times: tuple[Any, ...]) -> list[Any]:
     """Every dimension but time; a lone level or member is no part of a name or of a map."""
     times = times or tuple(
-        name for name in variable.dims if name == "time" or gridded._is_time(variable, name)
+        name
+        for name in variable.dims
+        if name == "time" or words.part_of(str(name)) or gridded.is_time(variable, name)
     )
     others = [name for name in variable.dims if name not in times]
     return ([name for name in others if variable.sizes[name] > 1] or others) if times else []
@@ -92,7 +99,7 @@ class _Cells(Mapping[Any, Any]):
             return Unusable("The cell has no values.")
         if self._times is None:
             return self._block[within]
-        return pd.Series(values, self._times, name="value")
+        return pd.Series(values, self._times, name=self._variable.name)
 
 
 def _levels(coordinate: Any) -> list[Any]:

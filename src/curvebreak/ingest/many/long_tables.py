@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import compress
 from typing import Any
@@ -17,12 +17,15 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import stages
 from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.formats import binary, decoding, dialect, frames, text
+from curvebreak.ingest.layouts.axes import find_axis
 from curvebreak.ingest.layouts.tidying import tidy
+from curvebreak.ingest.layouts.values import value_candidates
 from curvebreak.ingest.many.batch import Batch, without
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.sources import Source
-from curvebreak.ingest.table import Column, Table
+from curvebreak.ingest.table import Column, Table, choices
+from curvebreak.ingest.times.parts import find_parts
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
@@ -77,8 +80,24 @@ def _split(
     keys = list(names.columns) if len(columns) > 1 else 0
     groups = names.groupby(keys, sort=False, observed=True).indices
     rows = {name: at for name, at in groups.items() if not nameless[at[0]]}
-    series = _Groups(table.without(columns), dict(sorted(rows.items(), key=lambda g: g[1][0])))
+    table = table.without(columns)
+    _require_one_variable(table, rows.values(), Options(**reading))
+    series = _Groups(table, dict(sorted(rows.items(), key=lambda group: group[1][0])))
     return Batch(series, without(reading, "where"), tuple(c.name or "name" for c in columns))
+
+
+def _require_one_variable(table: Table, groups: Iterable[Any], options: Options) -> None:
+    """Series that each fill another column would each be tested on their own variable."""
+    if options.value is not None or options.layout in ("rows", "columns"):
+        return
+    columns = value_candidates(table, list(find_parts(table, options).values()))
+    if len(columns) > 1 and find_axis([column.name for column in columns]) is None:
+        filled = ([c for c in columns if not c.blank[rows].all()] for rows in groups)
+        if len({own[0] for own in filled if len(own) == 1}) > 1:
+            raise CurvebreakError(
+                f"The series have their values in different columns. Choose one with --value: "
+                f"{choices(columns)}."
+            )
 
 
 class _Groups(Mapping[Any, Table]):

@@ -2,8 +2,9 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,19 @@ from typing import Any
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import PathLike
-from curvebreak.ingest.formats import binary
+from curvebreak.ingest.formats import binary, frames
 from curvebreak.ingest.many.batch import Batch
+from curvebreak.ingest.many.columns import column_batch
 from curvebreak.ingest.many.grids import grid_batch
 from curvebreak.ingest.many.long_tables import file_batch, frame_batch
 from curvebreak.ingest.notes import Notes, listed
 from curvebreak.ingest.objects import is_frame, is_xarray
 from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.sources import open_source
-from curvebreak.ingest.stages import is_file
+from curvebreak.ingest.stages import is_file, load
+from curvebreak.ingest.table import Table
+
+_GLIMPSE = 1 << 16
 
 
 def checked_reading(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,6 +54,8 @@ def open_batch(
             yield grid_batch(data, ids, reading, notes)
         elif is_frame(data) and ids:
             yield frame_batch(data, ids, reading, notes)
+        elif is_frame(data) and (batch := column_batch(frames.table_of(data), reading, notes)):
+            yield batch
         elif is_file(data) and not (_is_path(data) and Path(data).expanduser().is_dir()):
             yield _in_one_file(data, ids, reading, notes, stack)
         elif ids:
@@ -84,6 +91,9 @@ def _in_one_file(
         return grid_batch(stack.enter_context(binary.open_netcdf(source)), ids, reading, notes)
     if ids:
         return file_batch(source, ids, reading, notes)
+    table = load(source.opened(), Options(**reading), notes)
+    if isinstance(table, Table) and (batch := column_batch(table, reading, notes)):
+        return batch
     raise CurvebreakError(
         f"{source.name} is one table. If it holds many series, name the column that tells them "
         "apart with --id. If it holds one, use detect, or give the other files too."
@@ -122,9 +132,23 @@ def _files_at(given: Any) -> list[Path]:
     try:
         if not path.is_dir():
             return [path]
-        return sorted(file for file in path.iterdir() if not (file.is_dir() or file.name[0] == "."))
+        return sorted(filter(_may_hold_a_series, path.iterdir()))
     except OSError as error:
         raise CurvebreakError(f"Cannot list {path}: {error.strerror}. Check the name.") from None
+
+
+def _may_hold_a_series(file: Path) -> bool:
+    """Not hidden, and not what an earlier screening wrote into this folder."""
+    if file.is_dir() or file.name[0] == "." or file.suffix.lower() in (".png", ".svg", ".pdf"):
+        return False
+    with suppress(OSError), file.open("rb") as stream:  # its own row will report an error
+        ends = stream.read(_GLIMPSE)
+        if file.suffix.lower() == ".parquet":  # which names its columns at the end
+            stream.seek(max(0, file.stat().st_size - _GLIMPSE))
+            ends = stream.read()
+        is_checkpoint = re.match(rb'{"format":\d+,"kind":"screening"', ends)
+        return not (is_checkpoint or (b"qvalue" in ends and b"earliest_after" in ends))
+    return True
 
 
 def _is_path(data: Any) -> bool:

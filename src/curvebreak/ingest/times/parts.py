@@ -28,6 +28,7 @@ _WITHIN_YEAR = ("month", "day of year", "week", "quarter")
 _QUARTERS = np.arange(97) / 4
 _DATE_ORDERS = (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year"))
 _SECOND_BEST = {"end", "ending", "to", "utc", "gmt"}
+_BOOKKEEPING = ("publi", "realtime", "release", "updat", "issue", "creat", "modif", "vintage")
 
 
 def chosen_columns(table: Table, options: Options) -> list[Column]:
@@ -108,13 +109,19 @@ def _date_column(columns: list[Column], parts: Parts, is_chosen: bool) -> Column
                 dates.append(column)
     if len(dates) > 1:
         # Of the start and the end of an interval, take the start; local time before UTC;
-        # never a date of export.
+        # never a date of export or publication.
         most = max(column.distinct for column in dates)
         dates = [column for column in dates if column.distinct > 0.9 * most]
-        dates.sort(key=lambda column: len(_SECOND_BEST & set(words.words_of(column.name))))
+        dates.sort(key=_unlikeliness)
     if dates and tells_time(parts) and dates[0].distinct < parts["year"].distinct:
         return None
     return dates[0] if dates else None
+
+
+def _unlikeliness(column: Column) -> tuple[bool, int, bool]:
+    name = words.words_of(column.name)
+    is_bookkeeping = any(word.startswith(_BOOKKEEPING) for word in name)
+    return is_bookkeeping, len(_SECOND_BEST & set(name)), not words.is_only(column.name, "time")
 
 
 def _add_unnamed(parts: Parts, columns: list[Column], is_chosen: bool) -> None:
@@ -135,7 +142,8 @@ def _add_unnamed(parts: Parts, columns: list[Column], is_chosen: bool) -> None:
         last = max(column.number for column in parts.values())
         for column in (column for column in columns if column.number > last):
             keys = pd.DataFrame({part: found.cells[:5000] for part, found in parts.items()})
-            if keys.duplicated().mean() < 0.4 or not (part := _next_part(column, parts)):
+            part = _next_part(column, parts, is_chosen)
+            if keys.duplicated().mean() < 0.4 or not part:
                 break
             parts[part] = column
     elif "month" in parts:  # merged month cells, and the days beside them
@@ -168,7 +176,7 @@ def _is_decimal_years(column: Column) -> bool:
     return not column.name and is_yearly and stamps.counts_time(column)
 
 
-def _next_part(column: Column, parts: Parts) -> str | None:
+def _next_part(column: Column, parts: Parts, is_chosen: bool) -> str | None:
     def covers(low: int, high: int, least: int) -> bool:
         return _holds(column, low, high) and column.distinct >= least
 
@@ -180,15 +188,19 @@ def _next_part(column: Column, parts: Parts) -> str | None:
         return "month"
     if covers(1, 31, 31):
         return "day"
-    return "day of year" if covers(1, 366, 365) and "month" not in parts else None
+    is_past_weeks = is_chosen and covers(1, 366, 2) and np.nanmax(column.loose_numbers) > 53
+    is_day = covers(1, 366, 365) or is_past_weeks
+    return "day of year" if is_day and "month" not in parts else None
 
 
 def _is_years(column: Column, is_chosen: bool) -> bool:
     if not column.name and _holds(column, 0, 99) and 5 <= column.distinct == len(column.cells):
         steps = np.diff(column.loose_numbers)
         return -99 in steps and bool((steps % 100 == 1).all())  # 98, 99, 00, 01
-    if not _holds(column, 1500, 2300 if is_chosen else 2100) or column.distinct < 2:
+    if not _holds(column, 1500, 2300 if is_chosen else 2100):
         return False
+    if column.distinct == 1:
+        return is_chosen or (not column.name and column.number == 1)
     steps = np.diff(np.unique(column.loose_numbers))
     return is_chosen or bool(2 * np.count_nonzero(steps == 1) > len(steps))
 

@@ -60,17 +60,18 @@ def add_clock(dates: Stamps, column: Column) -> Stamps:
 
 
 def is_packed_date(column: Column) -> bool:
-    """Whether the numbers are YYYYMM, YYYYMMDD, or that with a time of day after it."""
-    fits = [
-        len(text) in (6, 8, 10, 12, 14)
-        and text.isdecimal()
-        and "1500" <= text[:4] <= "2300"
-        and "01" <= text[4:6] <= "12"
-        and "01" <= (text[6:8] or "01") <= "31"
-        and text[8:10] <= "24"
-        for text in column.sample
-    ]
+    """Whether the numbers are YYYYMM, YYYYDDD, YYYYMMDD, or that with a time of day after it."""
+    fits = [*map(_is_packed, column.sample)]
     return bool(fits) and column.distinct > 1 and sum(fits) >= 0.95 * len(fits)
+
+
+def _is_packed(text: str) -> bool:
+    if not text.isdecimal() or not "1500" <= text[:4] <= "2300":
+        return False
+    if len(text) == 7:
+        return "001" <= text[4:] <= "366"
+    is_day = "01" <= text[4:6] <= "12" and "01" <= (text[6:8] or "01") <= "31"
+    return len(text) in (6, 8, 10, 12, 14) and is_day and text[8:10] <= "24"
 
 
 def names_months(column: Column) -> bool:

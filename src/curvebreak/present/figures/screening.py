@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 
 from curvebreak.analysis.screening.result import Screening
 from curvebreak.arrays import Floats
+from curvebreak.ingest.formats.gridded import is_longitude
 from curvebreak.present.figures import style
 from curvebreak.present.screening_text import name_text, screening_verdict
 
@@ -79,8 +80,8 @@ def _timeline(ax: Axes, names: "pd.Index[Any]", kind: str, places: Floats) -> No
         ax.hist(places[:, 1], edges, color=style.BLUE)
         ax.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True))
         ax.set_ylabel("Discoveries")
-    left, right = ax.get_xlim()
-    ax.set_xlim(min(left, places.min() - 1), max(right, places.max() + 1))
+    margin = max(1, 0.05 * np.ptp(places))
+    ax.set_xlim(places.min() - margin, places.max() + margin)
     _mark(ax.xaxis, kind)
 
 
@@ -91,8 +92,11 @@ def _map(ax: Axes, table: pd.DataFrame, layout: Any, kind: str, places: Floats) 
     up, across = layout.dims
     if str(up).lower().startswith(("lon", "x")):
         up, across = across, up
-    # Sorting joins the two ends of a selection across the date line, say, without overlap.
     cells = layout.copy(data=np.arange(len(table)).reshape(layout.shape)).transpose(up, across)
+    if is_longitude(across) and cells[across].dtype.kind in "fiu":
+        cells = cells.assign_coords(
+            {across: cells[across].copy(data=_unbroken(cells[across].values))}
+        )
     cells = cells.sortby([dim for dim in (up, across) if cells[dim].dtype.kind in "fiu"])
     x, y = _positions(ax.xaxis, cells[across]), _positions(ax.yaxis, cells[up])
     ax.pcolormesh(x, y, quiet[cells], cmap=ListedColormap([style.PALE]), rasterized=True)
@@ -105,6 +109,16 @@ def _map(ax: Axes, table: pd.DataFrame, layout: Any, kind: str, places: Floats) 
     if table["error"].notna().any():
         key.append((Patch(facecolor="white", edgecolor=style.GREY), "not tested"))
     style.legend(ax, key)
+
+
+def _unbroken(longitudes: Floats) -> Floats:
+    """Move the seam into the widest gap, so that a region across 0° or 180° stays whole."""
+    ordered = np.sort(longitudes)
+    gaps = np.diff(ordered)
+    if gaps.max() <= 1.5 * max(360 - np.ptp(ordered), np.median(gaps)):
+        return longitudes
+    beyond = longitudes > ordered[gaps.argmax()]
+    return np.asarray(longitudes - 360 * beyond if ordered[0] >= 0 else longitudes + 360 * ~beyond)
 
 
 def _positions(axis: Axis, coordinate: Any) -> Any:

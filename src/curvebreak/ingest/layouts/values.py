@@ -1,0 +1,70 @@
+"""Which column of a long table holds the values?"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import words
+from curvebreak.ingest.cells.kinds import Kind
+from curvebreak.ingest.layouts.tidying import counts_rows
+from curvebreak.ingest.options import Options
+from curvebreak.ingest.table import Column, Table, choices
+
+_MOST_FLAGS = 32  # a column with more values is measured, as air quality is
+_AMOUNT = re.compile(r"[<>≤≥~$€£¥]?=? ?[-+]?\d[\d.,]*(?: ?[%°$€£]\w?| \D{1,8})?")
+
+
+def value_column(table: Table, keys: Sequence[Column], options: Options) -> Column:
+    if options.value is not None:
+        return table.find(options.value, "--value")
+    candidates = value_candidates(table, keys)
+    rest = [column for column in table.columns if column not in keys]
+    if len(candidates) > 1:
+        raise CurvebreakError(
+            f"Several columns could hold the values. Choose one with --value: "
+            f"{choices(candidates)}. If instead each row is a whole curve, pass --layout rows."
+        )
+    if not candidates and (len(rest) != 1 or rest[0].kind is Kind.DATE):
+        raise CurvebreakError(
+            f"Found no column of numbers to test among {choices(table.columns)}. Name it with "
+            "--value, and any mark for missing data with --na."
+        )
+    value = (candidates or rest)[0]
+    # A column of real values must not lose, unseen, to a constant because its cells are untidy.
+    if len(rest) > 1 and (value.distinct == 1 or words.is_only(value.name, "identity", "flag")):
+        raise CurvebreakError(
+            f"The only column of numbers, {value}, does not look like measurements. Name the "
+            f"values with --value: {choices(rest)}."
+        )
+    return value
+
+
+def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
+    """The numeric columns that are not plainly times, flags, identifiers or constants."""
+    candidates = [c for c in table.columns if c not in keys and _holds_amounts(c)]
+    for is_unlikely in (
+        lambda column: words.has_role(column.name, "flag") and column.distinct <= _MOST_FLAGS,
+        lambda column: words.part_of(column.name),
+        lambda column: words.is_only(column.name, "identity", "label", "time"),
+        lambda column: column.distinct == 1 and (not column.name or words.names_a_key(column.name)),
+        lambda column: column.distinct == 1,
+        lambda column: words.has_role(column.name, "time") and is_clockwork(column),
+        counts_rows,
+    ):
+        if len(candidates) > 1:
+            candidates = [column for column in candidates if not is_unlikely(column)] or candidates
+    return candidates
+
+
+def is_clockwork(column: Column) -> bool:
+    """Whether the numbers only ever go up, as a clock or a count of samples does."""
+    return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) > 0).all())
+
+
+def _holds_amounts(column: Column) -> bool:
+    """Numbers, even if most are written like <0.5 or 12 EUR: those must not lose unseen."""
+    if column.kind is not Kind.WORD or words.has_role(column.name, "identity", "label", "flag"):
+        return column.kind is Kind.NUMBER
+    return len({text for text in column.sample if _AMOUNT.fullmatch(text.strip())}) > 10
