@@ -28,6 +28,16 @@ def test_a_doubtful_model_is_named(level, words, method):
     assert re.search(words, " ".join(cb.detect(with_level(level), method, **QUICK).warnings))
 
 
+@pytest.mark.parametrize(("index", "factor"), [(80, 3), (20, 1 / 3)])
+def test_the_band_holds_where_the_shorter_segment_is_the_noisier(index, factor):
+    noise, held = cb.Noise(size=9, rescale=(index, factor)), []
+    for seed in range(100):
+        drawn = cb.simulate(100, noise, changes=[index], jumps=[[8]], rng=seed)
+        lower, upper = cb.detect(drawn.curves(), "ars", **QUICK).change.band
+        held.append((lower <= 8).all() and (upper >= 8).all())
+    assert np.mean(held) >= 0.9
+
+
 @pytest.mark.parametrize("analyse", [cb.detect, cb.segment])
 def test_a_plain_step_raises_no_doubt(analyse):
     assert analyse(with_level(2.0 * (TIME >= 80)), **QUICK).warnings == ()
