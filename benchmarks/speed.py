@@ -155,7 +155,7 @@ def scaling():
                 partial(analyse, record(count), method, basis="none", rng=0)
                 for count in (2000, 20_000, 200_000)
             ]
-            one, *times = [*best_times([unit, *jobs[:2]], 3), *best_times(jobs[2:], 1)]
+            one, *times = best_times([unit, *jobs], 2)
             memory = peak_memory(partial(jobs[2], n_resamples=63))  # every buffer, few draws
             print(
                 f"{analyse.__name__}, {method}: {times[0] / one:.1f} units at n = 2,000, then "

@@ -167,7 +167,7 @@ def _remove_steps(
         for row in range(3):  # squares, lag products, and the later residual
             store(scratch, (row, j), 0)
     for t in range(count - 1, -1, -1):
-        for j in range(width):
+        for j in range(width - 1, -1, -1):  # one direction through memory, for the prefetcher
             value = load(record, (t + 1, j)) - load(record, (t, j)) - _level(edges, levels, t, j)
             store(record, (t + 1, j), value)
             store(scratch, (0, j), load(scratch, (0, j)) + value * value)
