@@ -35,6 +35,24 @@ def persistent_level(generator, weight, white):
     return scores * DEVIATIONS
 
 
+def unlike_scores(generator, first, last):
+    series = [autoregression(generator, ar, shape=(200, 1)) for ar in np.linspace(first, last, 9)]
+    return np.hstack(series) * DEVIATIONS
+
+
+def rotating(generator):
+    operator = 0.7 * np.linalg.qr(generator.standard_normal((9, 9)))[0]
+    scores = generator.standard_normal((300, 9)) * DEVIATIONS
+    for row in range(1, len(scores)):
+        scores[row] += operator @ scores[row - 1]
+    return scores[100:]
+
+
+def turning_persistent(generator):
+    later = 0.7 * autoregression(generator, 0.7, shape=(100, 9))
+    return np.vstack([generator.standard_normal((100, 9)), later]) * DEVIATIONS
+
+
 def garch(generator):
     scores, variance = generator.standard_normal((300, 9)), 1.0
     for row in scores:
@@ -102,6 +120,10 @@ OTHER = {
     "n = 15": simulated(15),
     "leading score alone has ρ = 0.8": quiet(lambda g: persistent_level(g, 1, 0)),
     "leading score alone is persistent plus white": quiet(lambda g: persistent_level(g, 0.5, 1)),
+    "ρ falls from 0.8 to -0.6 over the scores": quiet(lambda g: unlike_scores(g, 0.8, -0.6)),
+    "ρ rises from -0.3 to 0.85 over the scores": quiet(lambda g: unlike_scores(g, -0.3, 0.85)),
+    "each curve is 0.7 of the last, rotated, plus noise": quiet(rotating),
+    "ρ goes from 0 to 0.7 at curve 100": quiet(turning_persistent),
     "long memory, d = 0.2": quiet(lambda g: long_memory(g, 0.2) * DEVIATIONS),
     "long memory, d = 0.4": quiet(lambda g: long_memory(g, 0.4) * DEVIATIONS),
 }

@@ -176,3 +176,12 @@ def test_options_of_the_wild_search_are_refused(method, option):
 def test_bad_settings(make, message):
     with pytest.raises(cb.CurvebreakError, match=message):
         make()
+
+
+def test_the_law_of_a_shorter_record_holds_the_level_of_sn_on_a_long_one():
+    generator = np.random.default_rng(0)
+    found = cb.detect(generator.standard_normal((10_000, 2)), "sn", basis="none", n_resamples=4999)
+    assert (found.details["components"], found.details["reference_length"]) == (2, 2000)
+    batches = (generator.standard_normal((10_000, 2, 32)) for _ in range(50))
+    maxima = np.array([self_normalised_paths(batch).max(axis=0) for batch in batches])
+    assert np.mean(maxima > found.details["critical_value"]) == pytest.approx(0.05, abs=0.018)

@@ -12,6 +12,7 @@ from curvebreak.numerics.echoes import fit_echoes, remove_echoes
 from curvebreak.numerics.studentised import NEGLIGIBLE
 
 _ALTERNATIONS = 3
+_CURVES_PER_AXIS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +48,30 @@ def fit_noise(scores: Floats, changes: Sequence[int]) -> Noise:
     total = np.vdot(residuals, residuals)
     if total <= 1e-20 * np.vdot(scores, scores):
         return Noise(scores, residuals, None)
-    # The principal axes of persistent series sort them by their chance swings, and so
-    # misstate the dependence of each. Those of the innovations do not.
-    shocks = residuals[1:] - np.vdot(residuals[1:], residuals[:-1]) / total * residuals[:-1]
-    _, axes = positive_part(shocks.T @ shocks)
+    axes = _innovation_axes(residuals)
     series = scores @ axes
     busy = series.var(axis=0) > 1e-9 * total / len(scores)
     series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
     variances = residuals.var(axis=0)
     relevance = variances / (variances + NEGLIGIBLE * variances.sum())
     return Noise(series, residuals, _fit_model(residuals, changes, relevance))
+
+
+def _innovation_axes(residuals: Floats) -> Floats:
+    """The principal axes of what the previous curve does not predict.
+
+    Those of persistent series themselves would sort them by their chance swings, and so misstate
+    the dependence of each.
+    """
+    past = residuals[:-1]
+    shocks = residuals[1:] - np.vdot(residuals[1:], past) / np.vdot(residuals, residuals) * past
+    # One coefficient for all leaves series of unlike persistence mixed. A whole matrix of them
+    # parts those, as far as the record is long enough to estimate it.
+    if (trust := 1 - _CURVES_PER_AXIS * past.shape[1] / len(past)) > 0:
+        gram = past.T @ past
+        gram += NEGLIGIBLE * np.trace(gram) * np.eye(len(gram))
+        shocks -= past @ (trust * np.linalg.solve(gram, past.T @ shocks))
+    return positive_part(shocks.T @ shocks)[1]
 
 
 def _fit_model(residuals: Floats, changes: Sequence[int], relevance: Floats) -> Model:
