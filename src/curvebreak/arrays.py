@@ -26,3 +26,9 @@ def chunks(count: int, cells_each: int) -> Iterator[slice]:
     step = max(1, _CELLS_AT_ONCE // max(1, cells_each))
     for start in range(0, count, step):
         yield slice(start, min(start + step, count))
+
+
+def runs_one_way(values: Floats) -> bool:
+    """Whether the values only rise, or only fall."""
+    steps = np.diff(values)
+    return bool((steps > 0).all() or (steps < 0).all())

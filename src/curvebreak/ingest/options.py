@@ -2,7 +2,7 @@
 
 import datetime as dt
 import zoneinfo
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -101,3 +101,9 @@ def _require_zone(name: str) -> None:
         raise CurvebreakError(
             f"timezone is {name!r}, which is not a known zone. Give a name such as Europe/Paris."
         ) from None
+
+
+def listed_keys(option: Any, names: Collection[object]) -> tuple[Key, ...]:
+    """One key, a list, or keys joined by commas, unless the whole is one of these names."""
+    parts = ([key] if key in names else str(key).split(",") for key in several(option))
+    return tuple(part for group in parts for part in group)

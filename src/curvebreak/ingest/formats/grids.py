@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, runs_one_way
 from curvebreak.ingest.notes import Notes
 
 
@@ -18,7 +18,7 @@ def stands_apart(positions: Floats, others: Floats) -> bool:
         return True
     is_unit = np.allclose(positions, np.linspace(0, 1, len(positions)), 0, 0.005)
     if is_unit or (len(positions) >= 4 and _is_even(positions)):
-        return not any(_runs_one_way(row) and _is_even(row) for row in others[:2])
+        return not any(runs_one_way(row) and _is_even(row) for row in others[:2])
     if len(others) < 3:
         return False
     # Eight numbers seldom run one way by chance, where every other row goes up and down.
@@ -44,9 +44,9 @@ def report(line: int, row: Floats, others: Sequence[Floats], is_header: bool, no
         if not all(np.isnan(other[0]) for other in others):
             return  # a word above numbers starts no curve
         row, others = row[1:], [other[1:] for other in others]
-    if len(row) < 3 or not _runs_one_way(row):
+    if len(row) < 3 or not runs_one_way(row):
         return
-    is_alone = not any(map(_runs_one_way, others))
+    is_alone = not any(map(runs_one_way, others))
     if is_header:
         is_count = row[0] % 1 == 0 and (np.diff(row) == 1).all()
         is_sure = is_alone or is_count or (_is_even(row) and (len(row) >= 8 or row[0] == 0))
@@ -58,8 +58,3 @@ def report(line: int, row: Floats, others: Sequence[Floats], is_header: bool, no
             f"Took line {line} as a curve, although its numbers run in order. If they are "
             f"the positions, pass --header {line}."
         )
-
-
-def _runs_one_way(row: Floats) -> bool:
-    steps = np.diff(row)
-    return bool((steps > 0).all() or (steps < 0).all())

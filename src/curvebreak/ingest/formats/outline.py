@@ -8,6 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from curvebreak.arrays import runs_one_way
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
@@ -166,16 +167,16 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
         return False
     is_named = bool(above) and _spans(above[-1], pattern) and not _has_value(above[-1])
     positions = _numbers(row)
-    steps = np.diff(positions[~np.isnan(positions)])
-    is_ordered = len(steps) >= 1 and ((steps > 0).all() or (steps < 0).all())
+    known = positions[~np.isnan(positions)]
+    is_ordered = len(known) >= 3 and runs_one_way(known)
     corner = row.cells[0]
     if pattern.opens_with_word(row):
         if year_in(corner) is not None:
             return False  # a year with a mark, such as 2010 (p)
-        return not is_named or (is_ordered and len(steps) >= 2)
+        return not is_named or is_ordered
     if not corner and pattern.kinds[0] is Kind.DATE and row.cells[1:] == ["0"]:
         return not is_named  # what pandas writes for a series with no name
-    if not is_ordered or len(steps) < 2 or kind_of(corner) is Kind.DATE:
+    if not is_ordered or kind_of(corner) is Kind.DATE:
         return False
     heads_labels = not corner or (not re.search(r"\d", corner) and words.names_a_key(corner))
     if heads_labels and following[0].cells[0] != corner:

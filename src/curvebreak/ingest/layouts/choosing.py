@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from curvebreak.arrays import runs_one_way
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
@@ -46,7 +47,7 @@ _MANY = 12  # unnamed columns beside a date, from which on they are a curve and 
 def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
     table = without_summary_positions(tidy(table, options, notes), notes)
     parts = find_parts(table, options)
-    layout = layout_of(table, parts, options)
+    layout, block = layout_of(table, parts, options)
     if layout == "long":
         return long.from_long(table, parts, options, notes)
     if options.value is not None:
@@ -54,15 +55,17 @@ def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
             f"--value picks one column, so it cannot go with --layout {options.layout}."
         )
     read = wide.from_rows if layout == "rows" else wide.from_columns
-    return read(table, parts, wide.find_block(table, parts, options), options, notes)
+    return read(table, parts, block or wide.find_block(table, parts, options), options, notes)
 
 
-def layout_of(table: Table, parts: Parts, options: Options) -> str:
+def layout_of(table: Table, parts: Parts, options: Options) -> tuple[str, Block | None]:
+    """The layout, and the block of numbers if it had to be found to tell."""
     if options.layout is not None:
-        return options.layout
+        return options.layout, None
     if options.value is not None or options.position is not None or options.count:
-        return "long"
-    return _recognise(table, parts, wide.find_block(table, parts, options), options)
+        return "long", None
+    block = wide.find_block(table, parts, options)
+    return _recognise(table, parts, block, options), block
 
 
 def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> str:
@@ -130,9 +133,8 @@ def _goes_round(table: Table) -> bool:
 
 def _looks_like_codes(block: Block) -> bool:
     """Whether a header of numbers lists stations or meters, which come in no order."""
-    steps = np.diff(block.axis.positions)
     is_counted = block.axis.is_count or block.axis.is_rotated
-    is_ordered = (steps > 0).all() or (steps < 0).all() or is_counted
+    is_ordered = runs_one_way(block.axis.positions) or is_counted
     return block.axis.kind == "number" and (not is_ordered or block.axis.positions.min() > 1e5)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, runs_one_way
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
@@ -110,8 +110,7 @@ def position_columns(table: Table, parts: Parts, block: Block, options: Options)
 
 
 def is_monotone(column: Column) -> bool:
-    steps = np.diff(column.loose_numbers) if column.kind is Kind.NUMBER else np.zeros(1)
-    return bool((steps > 0).all() or (steps < 0).all())
+    return column.kind is Kind.NUMBER and runs_one_way(column.loose_numbers)
 
 
 def holds_days(parts: Parts, axis: Axis) -> bool:

@@ -23,7 +23,7 @@ def column_batch(table: Table, reading: Mapping[str, Any], notes: Notes) -> Batc
         return None
     times = list(dict.fromkeys(parts.values()))
     columns = value_candidates(table, times)
-    if len(columns) < 2 or layout_of(table, parts, options) != "long":
+    if len(columns) < 2 or layout_of(table, parts, options)[0] != "long":
         return None
     if combinations(times) <= len(table) / 2:
         return None  # another column names the series

@@ -13,7 +13,7 @@ from curvebreak.ingest.cells import words
 from curvebreak.ingest.formats import gridded
 from curvebreak.ingest.many.batch import Batch, Unusable, without
 from curvebreak.ingest.notes import Notes, listed, quoted
-from curvebreak.ingest.options import Key, several
+from curvebreak.ingest.options import Key, listed_keys
 
 # Files keep a cell's values far apart, so that one cell costs nearly as much to read as many.
 _VALUES_AT_ONCE = 1 << 24
@@ -26,11 +26,7 @@ def grid_batch(data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], note
         notes.add(f"Values are from the variable {quoted(variable.name)}.")
     for name, wanted in reading.get("where", {}).items():
         variable = gridded.select(variable, name, wanted, notes)
-    times = tuple(
-        name
-        for key in several(reading.get("time"))
-        for name in ([key] if key in variable.dims else str(key).split(","))
-    )
+    times = listed_keys(reading.get("time"), variable.dims)
     if unknown := [name for name in (*ids, *times) if name not in variable.dims]:
         raise CurvebreakError(
             f"There is no dimension {quoted(unknown[0])}. Choose from: {listed(variable.dims)}."

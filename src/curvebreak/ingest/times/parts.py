@@ -5,7 +5,7 @@ import pandas as pd
 
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
-from curvebreak.ingest.options import Key, Options, several
+from curvebreak.ingest.options import Options, listed_keys
 from curvebreak.ingest.table import Column, Table
 from curvebreak.ingest.times import calendar, stamps
 from curvebreak.ingest.times.calendar import DAY
@@ -33,10 +33,7 @@ _BOOKKEEPING = ("publi", "realtime", "release", "updat", "issue", "creat", "modi
 
 def chosen_columns(table: Table, options: Options) -> list[Column]:
     """The columns that --time names: one, a list, or names joined by commas."""
-    keys: list[Key] = []
-    for key in several(options.time):
-        is_one = any(column.name == key for column in table.columns)
-        keys.extend([key] if is_one else str(key).split(","))
+    keys = listed_keys(options.time, [column.name for column in table.columns])
     return [table.find(key, "--time") for key in keys]
 
 
