@@ -154,6 +154,7 @@ def test_where_prefers_the_id_as_written():
         ("lon", range(0, 360, 5), -74, 57, False),
         ("lev", [850.0, 500, 200], 900, 0, True),
         ("lev", [850.0, 500, 200], 1200, None, False),
+        ("lev", [1000.0, 850], "1,000.0", 0, False),
         ("lev", np.float32([0.1, 0.2]), 0.2, 1, False),
     ],
 )

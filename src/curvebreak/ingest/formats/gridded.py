@@ -132,25 +132,25 @@ def select(variable: Any, name: str, wanted: object, notes: Notes) -> Any:
         )
     levels = variable[name].values
     texts = [label_text(level) for level in levels.tolist()]
+    number = numbers.to_number(str(wanted))
     if label_text(wanted) in texts:
         place = texts.index(label_text(wanted))
-    elif (near := _nearest(levels, wanted, is_longitude(name))) is None:
+    elif number is None or (near := _nearest(levels, number, is_longitude(name))) is None:
         raise CurvebreakError(
             f"{name} has nothing at {quoted(wanted)}. Give --where one of: {listed(texts, 10)}."
         )
     else:
         place = near
         is_on_map = is_longitude(name) or name.lower().startswith("lat")
-        if not is_on_map and not np.isclose(levels[place], float(str(wanted)), atol=0):
+        if not is_on_map and not np.isclose(levels[place], number, atol=0):
             notes.warn(f"{name} has nothing at {quoted(wanted)}. The nearest is {texts[place]}.")
     notes.add(f"Took {name} = {texts[place]}.")
     return variable.isel({name: place})
 
 
-def _nearest(levels: Any, wanted: object, is_circular: bool) -> int | None:
-    """The place of the cell that holds the wanted number."""
-    number = numbers.to_number(str(wanted))
-    if number is None or levels.dtype.kind not in ("fiu" if is_circular else "f"):
+def _nearest(levels: Any, number: float, is_circular: bool) -> int | None:
+    """The place of the cell that holds the number."""
+    if levels.dtype.kind not in ("fiu" if is_circular else "f"):
         return None
 
     def distances(origin: float) -> Floats:
