@@ -16,8 +16,9 @@ import numba
 import numpy as np
 
 import curvebreak as cb
-from curvebreak.nulls import bridges
-from curvebreak.numerics import intervals, studentised, studentised_lanes
+from curvebreak.methods.adaptive import kernel, statistic
+from curvebreak.methods.rht import null
+from curvebreak.numerics import intervals
 from curvebreak.numerics.lanes import LANES, lane_array, load, store
 
 
@@ -89,19 +90,19 @@ def kernels():
     wild = intervals.windows(intervals.random_intervals(count, 500, generator), 0.1, 1)
     seeded = intervals.windows(intervals.seeded_intervals(count, 10), 0.1, 5)
     triples = intervals.sparse_triples(seeded, count)
-    design = studentised.Design(triples, np.ones(len(triples)), (0.001, 0.02, 1.0), 3)
-    packed, lanes = studentised_lanes.pack(design), studentised_lanes
+    design = statistic.Design(triples, np.ones(len(triples)), (0.001, 0.02, 1.0), 3)
+    packed, lanes = kernel.pack(design), kernel
     sums, scratch, square = noise(count + 1, width), noise(4, width), noise(width, width)
     slopes, steps = np.ones((4, width), np.float32), np.full((count, 2), 0.5, np.float32)
     scanned = (sums, packed.triples, packed.factors)
     work = {  # the job, and the vector operations in its inner loops
         "limit": (partial(multiply_and_add, noise(8), 100_000), 800_000),
         "rht, bridges": (
-            partial(bridges._advance_bridges, sums, steps, slopes, noise(width), noise(4)),
+            partial(null._advance_bridges, sums, steps, slopes, noise(width), noise(4)),
             count * width * (2 + 2 * 4),
         ),
         "rht, intervals": (
-            partial(bridges._scan_walks, noise(count + 1, width) * 0, wild, slopes, noise(4)),
+            partial(null._scan_walks, noise(count + 1, width) * 0, wild, slopes, noise(4)),
             (wild[:, 3] - wild[:, 2] + 1).sum() * width * 7,
         ),
         "adaptive, first look": (

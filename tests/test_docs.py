@@ -16,10 +16,10 @@ import typer
 from matplotlib import pyplot
 
 import curvebreak as cb
-from curvebreak.analysis.records import data_summary
 from curvebreak.cli.app import app
 from curvebreak.methods.registry import METHODS
 from curvebreak.present.spreadsheet import changes_csv
+from curvebreak.records import data_summary
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,4 +6,7 @@ private. They load on first use, so that ``curvebreak --help`` does not wait for
 
 import lazy_loader
 
+from curvebreak._stored import answer_former_modules as _answer_former_modules
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_answer_former_modules()

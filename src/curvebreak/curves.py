@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers, chunks, read_only
 from curvebreak.errors import CurvebreakError, one_of
 
@@ -16,6 +17,7 @@ PERIODS = ("year", "week", "day")
 _LARGEST_COPY = 1 << 27  # bytes
 
 
+@stable
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Curves:
     """Curves in time order, one a row.

@@ -4,7 +4,10 @@ import math
 from collections.abc import Collection
 from numbers import Integral, Real
 
+from curvebreak._stored import stable
 
+
+@stable
 class CurvebreakError(ValueError):
     """A problem that the user can mend. The message gives the cause, the place and the remedy."""
 

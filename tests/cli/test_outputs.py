@@ -9,8 +9,8 @@ import pytest
 
 import curvebreak as cb
 from curvebreak.cli.app import COMMANDS
-from curvebreak.present import progress
 from curvebreak.present.spreadsheet import changes_csv
+from curvebreak.running import progress
 
 QUICK = ("--method", "rht", "--n-resamples", "199")
 

@@ -27,7 +27,7 @@ from ingest.known_curves import (
 )
 
 import curvebreak as cb
-from curvebreak.ingest import limits, stages
+from curvebreak.ingest import limits, loading
 
 
 def zipped(**files):
@@ -108,7 +108,7 @@ def test_a_stray_cell_far_away_is_refused(tmp_path):
 def test_a_large_npy_file_stays_on_disk(tmp_path, monkeypatch):
     np.save(tmp_path / "curves.npy", MONTHLY.astype(np.float32))
     assert cb.read(tmp_path / "curves.npy").values.dtype == np.float64
-    monkeypatch.setattr(stages, "_LARGE", 10)
+    monkeypatch.setattr(loading, "_LARGE", 10)
     values = cb.read(tmp_path / "curves.npy").values
     assert isinstance(values.base.base, np.memmap)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import curvebreak as cb
-from curvebreak.numerics.self_normalised import self_normalised_paths
+from curvebreak.methods.sn.statistic import self_normalised_paths
 
 rivals = pytest.mark.parametrize("method", ["ars", "bghk", "sn"])
 QUICK = {"basis": "none", "n_resamples": 199, "rng": 0}

@@ -162,7 +162,7 @@ def test_differing_dates_are_both_named(one_change):
 
 
 def test_what_cannot_run_is_named_and_the_rest_goes_on(tmp_path, monkeypatch, without_pictures):
-    monkeypatch.setattr("curvebreak.analysis.diagnose._MOST_CORRELATIONS", 10)
+    monkeypatch.setattr("curvebreak.analysis.diagnostics.diagnose._MOST_CORRELATIONS", 10)
     result = report(record([0, 2]))
     assert "correlations" in result.skipped["diagnose"] and result.diagnosis is None
     result.save(tmp_path / "a.html")

@@ -3,6 +3,7 @@
 It maps a name to the pickle that the release wrote, and the ``to_dict()`` that it gave.
 """
 
+import io
 import lzma
 import pickle
 import subprocess
@@ -50,3 +51,20 @@ def test_an_old_pickle_loads_before_the_package_is_imported():
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).indices)"
     printed = subprocess.check_output([sys.executable, "-c", script], input=STORED["diagnosis"][0])
     assert printed.strip() == b"(15,)"
+
+
+@pytest.mark.parametrize("name", sorted(STORED.keys() - {"functions"}))
+def test_new_pickles_name_no_module_that_could_move(name):
+    content = pickle.dumps(pickle.loads(STORED[name][0]))
+    modules = set()
+
+    class Noting(pickle.Unpickler):
+        def find_class(self, module, name):
+            modules.add(module)
+            return super().find_class(module, name)
+
+    Noting(io.BytesIO(content)).load()
+    assert {name for name in modules if "curvebreak" in name} <= {
+        "curvebreak",
+        "curvebreak._stored",
+    }

@@ -146,7 +146,7 @@ def test_other_engines_give_the_same_result(monkeypatch):
     expected = small(methods=["ars"]).to_dict()
     with distributed.Client(processes=False, n_workers=2, dashboard_address=None) as client:
         assert small(methods=["ars"], scheduler=client).to_dict() == expected
-    monkeypatch.setattr("curvebreak.analysis.engines._PATIENCE", 0)
+    monkeypatch.setattr("curvebreak.running.engines._PATIENCE", 0)
     assert small(methods=["ars"], workers=2).to_dict() == expected
 
 

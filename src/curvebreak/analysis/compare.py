@@ -1,39 +1,17 @@
 """Run several tests on the same curves."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import Any
 
 from curvebreak.analysis.detect import detect
-from curvebreak.analysis.drawable import Drawable
-from curvebreak.analysis.inputs import Progress, Seed, root_seed
-from curvebreak.analysis.records import Record, document
-from curvebreak.analysis.results import Detection
+from curvebreak.analysis.inputs import Seed, root_seed
+from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
 from curvebreak.methods.registry import METHODS, resolve
 from curvebreak.numerics.bases import BasisOption
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Drawable):
-    """The answer to "do the methods agree?".
-
-    Attributes:
-        results: What ``detect`` gives for each method, by its name.
-    """
-
-    results: Mapping[str, Detection]
-
-    def __repr__(self) -> str:
-        from curvebreak.present.comparison_text import comparison_text
-
-        return comparison_text(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result in plain JSON types."""
-        results = {name: found.to_dict() for name, found in self.results.items()}
-        return document("comparison", results=results)
+from curvebreak.records import Record
+from curvebreak.running.progress import Progress
 
 
 def compare(

@@ -9,10 +9,10 @@ from curvebreak.analysis.doubts import doubts
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats, Integers, read_only
+from curvebreak.estimates import dating
+from curvebreak.estimates.bands import Levels, segment_levels
 from curvebreak.methods.protocol import Found
-from curvebreak.numerics import dating
-from curvebreak.numerics.bands import Levels, segment_levels
-from curvebreak.numerics.outliers import without
+from curvebreak.noise.outliers import without
 
 
 def describe(

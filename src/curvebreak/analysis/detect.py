@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from curvebreak.analysis.describe import describe
 from curvebreak.analysis.doubts import edge_doubts
-from curvebreak.analysis.inputs import Problem, Progress, Seed, prepare, running
-from curvebreak.analysis.records import Record
+from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.results import Detection
 from curvebreak.arrays import read_only
 from curvebreak.methods.protocol import Found, Outcome, nothing_varies
-from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics.bases import BasisOption
+from curvebreak.records import Record
+from curvebreak.running.draws import Simulation
+from curvebreak.running.progress import Progress
 
 
 def detect(

@@ -9,11 +9,12 @@ from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text
+from curvebreak.estimates import dating
+from curvebreak.estimates.patterns import cycle_length, drift_share, escapes_basis
 from curvebreak.methods.protocol import Outcome, Partition
-from curvebreak.numerics import cusum, dating
+from curvebreak.noise.outliers import wild_rows
+from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import lag_one
-from curvebreak.numerics.outliers import wild_rows
-from curvebreak.numerics.patterns import cycle_length, drift_share, escapes_basis
 
 _LEADING = 3  # principal components that are searched for persistence and cycles
 _FEWEST_INDEPENDENT = 12

@@ -1,8 +1,8 @@
 """The one entrance: check the options, and turn the data into scores."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral
@@ -17,15 +17,15 @@ from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.ingest.objects import as_curves
 from curvebreak.methods.protocol import Method
 from curvebreak.methods.registry import resolve
-from curvebreak.nulls.draws import Simulation, available_cores
 from curvebreak.numerics.bases import BasisOption, Projection, project_on, scores
+from curvebreak.running.draws import Simulation, available_cores
+from curvebreak.running.progress import Progress, reporter
 
 FEWEST_CURVES = 10
 _MOST_SCORES = 5000
 _MOST_RESAMPLES = 100_000_000
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
-Progress: TypeAlias = bool | Callable[[int, int], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,17 +116,6 @@ def root_seed(rng: Seed) -> int:
         raise CurvebreakError(
             f"rng is {rng!r}. Give a whole number, a numpy.random.Generator, or None."
         ) from None
-
-
-@contextmanager
-def reporter(progress: Progress, title: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A function to call with the work done and wanted, or None if nobody is watching."""
-    with ExitStack() as stack:
-        if progress and not callable(progress):
-            from curvebreak.present.progress import progress_bar
-
-            progress = stack.enter_context(progress_bar(title))
-        yield progress if callable(progress) else None
 
 
 @contextmanager

@@ -2,122 +2,19 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from curvebreak.analysis.detect import detect, run_test
-from curvebreak.analysis.drawable import Drawable
-from curvebreak.analysis.inputs import (
-    FEWEST_CURVES,
-    Problem,
-    Progress,
-    Seed,
-    prepare,
-    reporter,
-    running,
-)
-from curvebreak.analysis.records import Record, data_summary, document
-from curvebreak.analysis.results import Detection
-from curvebreak.arrays import Floats, Integers, read_only
-from curvebreak.curves import Curves
+from curvebreak.analysis.inputs import FEWEST_CURVES, Problem, Seed, prepare, running
+from curvebreak.analysis.results.stability import Stability, Windows
+from curvebreak.arrays import Integers, read_only
 from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.numerics.bases import BasisOption, scores
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-@dataclass(frozen=True, eq=False)
-class Windows:
-    """The windows of one length. The arrays have an entry for each.
-
-    Attributes:
-        length: The curves in a window.
-        starts: A window is ``values[start:start + length]``.
-        statistics: The method's statistic.
-        pvalues: Its p-value, with no correction for the number of windows.
-        rejected: Whether that is at most alpha.
-        indices: The best split, counted from the start of the whole record.
-        frequency: The share of the windows that are rejected.
-        choices: The value in each window of every setting that was left to the method.
-    """
-
-    length: int
-    starts: Integers
-    statistics: Floats
-    pvalues: Floats
-    rejected: NDArray[np.bool_]
-    indices: Integers
-    frequency: float
-    choices: Mapping[str, tuple[Any, ...]]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Stability(Drawable):
-    """The answer to "would a shorter record have shown the same?".
-
-    Attributes:
-        curves: The data.
-        windows: The results for each window length, shortest first.
-        whole: The same test on the whole record.
-        warnings: Reasons to doubt the test on the whole record, in plain words.
-        settings: Every choice that all windows share, the seed too.
-    """
-
-    curves: Curves
-    windows: tuple[Windows, ...]
-    whole: Detection
-    warnings: tuple[str, ...]
-    settings: Mapping[str, Any]
-
-    @property
-    def frequencies(self) -> dict[int, float]:
-        """The rejection frequency of each window length."""
-        return {run.length: run.frequency for run in self.windows}
-
-    @property
-    def table(self) -> "pd.DataFrame":
-        """A new DataFrame with a row for each window."""
-        import pandas as pd
-
-        labels = self.curves.labels
-        return pd.DataFrame(
-            {
-                "window": run.length,
-                "start": start,
-                "first": labels[start],
-                "last": labels[start + run.length - 1],
-                "statistic": run.statistics[row],
-                "pvalue": run.pvalues[row],
-                "rejected": run.rejected[row],
-                "index": index,
-                "last_before": labels[index - 1],
-                "first_after": labels[index],
-            }
-            for run in self.windows
-            for row, (start, index) in enumerate(zip(run.starts, run.indices, strict=True))
-        )
-
-    def __repr__(self) -> str:
-        from curvebreak.present.stability_text import stability_text
-
-        return stability_text(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result in plain JSON types."""
-        return document(
-            "stability",
-            windows=self.windows,
-            labels=self.curves.labels,
-            whole=self.whole.to_dict(),
-            warnings=self.warnings,
-            settings=self.settings,
-            data=data_summary(self.curves),
-        )
+from curvebreak.records import Record
+from curvebreak.running.progress import Progress, reporter
 
 
 def rolling(

@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 
 from curvebreak.analysis.describe import describe
 from curvebreak.analysis.doubts import search_doubts
-from curvebreak.analysis.inputs import Problem, Progress, Seed, prepare, running
-from curvebreak.analysis.records import Record
+from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.results import Segmentation
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.methods.protocol import Partition, Search, nothing_to_split
-from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics.bases import BasisOption
+from curvebreak.records import Record
+from curvebreak.running.draws import Simulation
+from curvebreak.running.progress import Progress
 
 _MOST_INTERVALS = 1_000_000
 

@@ -4,9 +4,9 @@ import dataclasses
 from typing import Any
 
 import curvebreak as cb
+from curvebreak.cli.method_options import BasisOptions, MethodOptions
 from curvebreak.cli.outputs import ChangeOutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.testing import BasisOptions, MethodOptions
 from curvebreak.errors import CurvebreakError
 
 

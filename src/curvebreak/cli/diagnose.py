@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.method_options import BasisOptions, Seed, Workers, numbers
 from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.testing import BasisOptions, Seed, Workers, numbers
 
 _CHANGES = typer.Option(
     help="The count of curves before each change, such as 32,50; or none.",

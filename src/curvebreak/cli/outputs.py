@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from curvebreak.cli.method_options import Json
 from curvebreak.cli.terminal import show
-from curvebreak.cli.testing import Json
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import atomic, check_output
 from curvebreak.present.figures.saving import check_figure_path, save_figure

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.method_options import BasisOptions, Json, MethodOptions
 from curvebreak.cli.outputs import draw_offscreen
 from curvebreak.cli.reading import File, ReadOptions, load
 from curvebreak.cli.segment import SearchOptions
 from curvebreak.cli.terminal import show, tell
-from curvebreak.cli.testing import BasisOptions, Json, MethodOptions
 from curvebreak.files import check_output
 
 _OUTPUT = typer.Option("--output", "-o", metavar="FILE", help="The page to write.")

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.method_options import BasisOptions, MethodOptions, numbers
 from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.testing import BasisOptions, MethodOptions, numbers
 
 _WINDOW = typer.Option(help="Curves in a window; or several, such as 90,100.", metavar="LENGTHS")
 _EACH = typer.Option("--each", metavar="", help="List every window too. --json always does.")

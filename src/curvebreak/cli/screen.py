@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.method_options import BasisOptions, MethodOptions
 from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.reading import ReadOptions, source_of
 from curvebreak.cli.terminal import tell
-from curvebreak.cli.testing import BasisOptions, MethodOptions
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import check_output
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.method_options import BasisOptions, MethodOptions
 from curvebreak.cli.outputs import ChangeOutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
-from curvebreak.cli.testing import BasisOptions, MethodOptions
 
 
 def _option(text: str) -> Any:

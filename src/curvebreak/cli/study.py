@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.method_options import Seed, Workers
 from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.terminal import tell
-from curvebreak.cli.testing import Seed, Workers
 
 
 class Name(StrEnum):

@@ -6,7 +6,8 @@ import numpy as np
 
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import cycles, gaps, regridding
+from curvebreak.ingest import gaps, regridding
+from curvebreak.ingest.calendar_effects import remove_cycles
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
@@ -19,7 +20,7 @@ def finish(draft: Draft, options: Options, notes: Notes) -> Curves:
     if options.log:
         draft = _logarithms(draft, notes)
     curves = draft.to_curves(notes)
-    return cycles.adjust(curves, options.adjust) if options.adjust else curves
+    return remove_cycles(curves, options.adjust) if options.adjust else curves
 
 
 def _logarithms(draft: Draft, notes: Notes) -> Draft:

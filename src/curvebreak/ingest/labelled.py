@@ -10,11 +10,11 @@ import pandas as pd
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
+from curvebreak.ingest.foreign import is_xarray
 from curvebreak.ingest.formats import frames, gridded
 from curvebreak.ingest.layouts import axes
 from curvebreak.ingest.layouts.matrix import as_written, order_keys
 from curvebreak.ingest.notes import Notes, quoted
-from curvebreak.ingest.objects import is_xarray
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.reading import read
 from curvebreak.ingest.times.calendar import DAY

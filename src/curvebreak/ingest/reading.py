@@ -6,9 +6,9 @@ from typing import Any
 
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import stages
+from curvebreak.ingest import loading
+from curvebreak.ingest.foreign import is_xarray
 from curvebreak.ingest.notes import Notes
-from curvebreak.ingest.objects import is_xarray
 from curvebreak.ingest.options import Key, Limit, Options
 
 
@@ -73,11 +73,11 @@ def read(
     given = dict(locals())
     data, notes = given.pop("source"), Notes()
     options = Options(**given)
-    if stages.is_file(data):
-        data = stages.load(data, options, notes)
+    if loading.is_file(data):
+        data = loading.load(data, options, notes)
         if is_xarray(data):  # its place was chosen before it was fetched from the disk
             options = replace(options, where=None)
-    return stages.to_curves(data, options, notes)
+    return loading.to_curves(data, options, notes)
 
 
 def fold(
@@ -100,6 +100,6 @@ def fold(
             ``period`` is a count of samples, any sequence of numbers.
     """
     given = dict(locals())
-    if stages.is_file(given.pop("series")):
+    if loading.is_file(given.pop("series")):
         raise CurvebreakError("fold takes a series, not a file. Use curvebreak.read.")
     return read(series, **given)

@@ -1,1 +1,1 @@
-"""The tests, one a file."""
+"""The tests, one a folder."""

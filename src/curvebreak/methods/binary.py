@@ -10,8 +10,8 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
 from curvebreak.methods.protocol import Found, Outcome, Partition, Search
-from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics.cusum import first_maximum
+from curvebreak.running.draws import Simulation
 
 _SHORTEST = 10  # as for a whole record
 _SEGMENT_STREAM = 98

@@ -10,15 +10,17 @@ from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
+from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError, number_between
-from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics.intervals import random_intervals, seeded_intervals
+from curvebreak.running.draws import Simulation
 
 _Settings = TypeVar("_Settings")
 _INTERVAL_STREAM = 99
 
 
+@stable
 @dataclass(frozen=True, eq=False)
 class Scan:
     """The evidence for a change at each split that was tried.

@@ -1,4 +1,4 @@
-"""Every method, by name. A new one is a file beside this one and a line here."""
+"""Every method, by name. A new one is a folder beside this one and a line here."""
 
 from typing import Any
 

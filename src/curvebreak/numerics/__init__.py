@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: bases, covariances and scan kernels."""
+"""Arrays in, arrays out: only what several subjects share."""

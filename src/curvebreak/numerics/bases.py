@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from curvebreak._stored import stable
 from curvebreak.arrays import Floats, chunks
 from curvebreak.errors import CurvebreakError, one_of, whole_number
 
@@ -13,6 +14,7 @@ AUTOMATIC_SIZE = 21
 _WORST_CONDITION = 1e6
 
 
+@stable
 @dataclass(frozen=True)
 class Fourier:
     """1, √2 sin 2πt, √2 cos 2πt, √2 sin 4πt, ...: for curves that end where they begin.
@@ -31,6 +33,7 @@ class Fourier:
         one_of("rule", self.rule, ("periodic", "trapezoid"))
 
 
+@stable
 @dataclass(frozen=True)
 class Cosine:
     """1, √2 cos πt, √2 cos 2πt, ...: for curves that are not periodic."""
@@ -41,6 +44,7 @@ class Cosine:
         whole_number("The basis size", self.size, 1)
 
 
+@stable
 @dataclass(frozen=True)
 class BSpline:
     """Orthonormalised B-splines with knots at the grid's quantiles: for local features."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 
+NEGLIGIBLE = 1e-6  # of the whole variance: too little to have an autocorrelation
 _TINY = np.finfo(np.float64).tiny
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from curvebreak.analysis.compare import Comparison
+from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.present import text
 from curvebreak.present.layout import page
 

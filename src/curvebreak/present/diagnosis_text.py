@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from curvebreak.analysis.diagnosis import Decomposition, Diagnosis
+from curvebreak.analysis.results.diagnosis import Decomposition, Diagnosis
 from curvebreak.curves import label_text
 from curvebreak.present import text
 from curvebreak.present.layout import page

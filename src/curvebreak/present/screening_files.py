@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from curvebreak.analysis.records import document
-from curvebreak.analysis.screening.result import Screening
+from curvebreak.analysis.results.screening import Screening
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import PathLike, atomic, check_output, spreadsheet_text
 from curvebreak.present.plain import printable
+from curvebreak.records import document
 
 if TYPE_CHECKING:
     import xarray

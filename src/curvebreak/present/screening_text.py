@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from curvebreak.analysis.screening.result import Screening
+from curvebreak.analysis.results.screening import Screening
 from curvebreak.curves import label_text
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import text

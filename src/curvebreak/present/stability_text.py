@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from curvebreak.analysis.rolling import Stability, Windows
+from curvebreak.analysis.results.stability import Stability, Windows
 from curvebreak.curves import Curves, label_text
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import text

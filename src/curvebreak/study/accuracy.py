@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from curvebreak._stored import stable
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.study.checks import real_array
 
 
+@stable
 class LocationErrors(NamedTuple):
     """The mean absolute error and the root mean squared error."""
 
@@ -17,6 +19,7 @@ class LocationErrors(NamedTuple):
     rmse: float
 
 
+@stable
 class Distances(NamedTuple):
     """The first is large when a change is missed, and the second when one is invented."""
 

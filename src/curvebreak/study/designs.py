@@ -12,7 +12,7 @@ from curvebreak.analysis.segment import run_search
 from curvebreak.arrays import Floats
 from curvebreak.methods.protocol import Search
 from curvebreak.methods.rht import RHT
-from curvebreak.study.noise import Noise
+from curvebreak.study.noise_designs import Noise
 from curvebreak.study.simulate import simulate
 
 ALPHA = 0.05

@@ -12,11 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.methods.rht import RHT
-from curvebreak.nulls import cauchy
-from curvebreak.nulls.draws import Simulation, critical_value
+from curvebreak.methods.rht import RHT, cauchy
 from curvebreak.numerics import cusum
 from curvebreak.numerics.ridge import RidgeFamily, ridge_family
+from curvebreak.running.draws import Simulation, critical_value
 
 _STEPS = 250  # of the grid that stands in for the interval (0, 1)
 _BLOCK = 64

@@ -10,24 +10,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from curvebreak.analysis.drawable import Drawable
-from curvebreak.analysis.inputs import FEWEST_CURVES, Progress, Seed, plan_simulation, reporter
-from curvebreak.analysis.records import Record, document
+from curvebreak._stored import stable
+from curvebreak.analysis.inputs import FEWEST_CURVES, Seed, plan_simulation
+from curvebreak.analysis.results.base import Result
 from curvebreak.arrays import Floats, read_only
 from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.methods.registry import resolve
 from curvebreak.methods.rht import RHT
-from curvebreak.nulls.draws import Simulation
 from curvebreak.numerics import cusum
 from curvebreak.numerics.bases import BasisOption
+from curvebreak.records import Record, document
+from curvebreak.running.draws import Simulation
+from curvebreak.running.progress import Progress, reporter
 from curvebreak.study import local, rehearsal
-from curvebreak.study.pilot import Premises, from_covariance, from_pilot
+from curvebreak.study.premises import Premises, from_covariance, from_pilot
 
 _LENGTHS = 41  # points of the power curve
 _FOLDS = 10
 _MOST_DRAWS = 100_000
 
 
+@stable
 @dataclass(frozen=True, eq=False)
 class PowerCurve:
     """Asymptotic power by length of record. A change k times as large needs 1/k² of the length.
@@ -43,8 +46,9 @@ class PowerCurve:
     ridge_powers: Floats
 
 
+@stable
 @dataclass(frozen=True, eq=False, repr=False)
-class Power(Drawable):
+class Power(Result):
     """What RHT can be expected to find, by the paper's large-sample theory.
 
     Under 500 curves the theory can be far too hopeful. There ``power``, ``curves_needed`` and
@@ -89,13 +93,6 @@ class Power(Drawable):
     curve: PowerCurve
     warnings: tuple[str, ...]
     settings: Mapping[str, Any]
-
-    def __str__(self) -> str:
-        from curvebreak.present.study_text import power_text
-
-        return power_text(self)
-
-    __repr__ = __str__
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain JSON types."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
-from curvebreak.methods import rht
-from curvebreak.nulls.draws import Simulation
+from curvebreak.methods.rht import method as rht
+from curvebreak.running.draws import Simulation
 from curvebreak.study.local import Alternative
 
 RECORDS = 400

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from curvebreak._stored import stable
 from curvebreak.analysis.inputs import Seed, root_seed
-from curvebreak.analysis.records import document
 from curvebreak.arrays import Floats, read_only
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.numerics.bases import Fourier, project_on
+from curvebreak.records import document
 from curvebreak.study.checks import real_array
-from curvebreak.study.noise import Noise, draw_noise
+from curvebreak.study.noise_designs import Noise, draw_noise
 
 
+@stable
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
     """A simulated record, with the truth about it.

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any, Literal
 
+from curvebreak._stored import stable
 from curvebreak._version import __version__
-from curvebreak.analysis.drawable import Drawable
-from curvebreak.analysis.engines import run_tasks
-from curvebreak.analysis.inputs import Progress, Seed, reporter, root_seed, worker_count
-from curvebreak.analysis.journal import Journal, open_journal, stored_settings
-from curvebreak.analysis.records import Record, document
+from curvebreak.analysis.inputs import Seed, root_seed, worker_count
+from curvebreak.analysis.results.base import Result
 from curvebreak.errors import CurvebreakError, one_of, whole_number
 from curvebreak.files import PathLike
 from curvebreak.methods.registry import METHODS
+from curvebreak.records import Record, document
+from curvebreak.running.engines import run_tasks
+from curvebreak.running.journal import Journal, open_journal, stored_settings
+from curvebreak.running.progress import Progress, reporter
 from curvebreak.study.designs import ALPHA, DRAWS, STUDIES, Batch, Cell, run_batch
 from curvebreak.study.summaries import size_corrected, summarise
 
@@ -30,8 +32,9 @@ _NULL_FACTOR = 10  # the paper corrects with 1,000 change-free records, beside 1
 _Outcomes = dict[tuple[str, str], dict[int, Any]]  # by cell name and method, then replication
 
 
+@stable
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Drawable):
+class Study(Result):
     """The figures of a simulation study.
 
     Attributes:
@@ -55,13 +58,6 @@ class Study(Drawable):
         import pandas as pd
 
         return pd.DataFrame([dict(row) for row in self.rows])
-
-    def __str__(self) -> str:
-        from curvebreak.present.study_text import study_text
-
-        return study_text(self)
-
-    __repr__ = __str__
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain JSON types."""

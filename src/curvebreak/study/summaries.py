@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats
-from curvebreak.nulls.draws import critical_value
+from curvebreak.running.draws import critical_value
 from curvebreak.study.accuracy import Distances, hausdorff, location_errors
 from curvebreak.study.designs import ALPHA, Cell
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import curvebreak as cb
-from curvebreak.analysis import engines
 from curvebreak.analysis.screening import series as worker
+from curvebreak.running import engines
 
 distributed = pytest.importorskip("distributed")
 

@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import curvebreak as cb
-from curvebreak.ingest.many import grids
+from curvebreak.ingest.many import grid_cells
 from curvebreak.ingest.many.opening import named_files
 
 MONTHS = pd.date_range("1950-01-01", periods=50 * 12, freq="MS", name="time")
@@ -128,7 +128,7 @@ def grid():
 
 @pytest.mark.parametrize("cells_at_once", [0, 2, 4, 100])
 def test_a_grid_gives_each_cell_its_own_series(grid, monkeypatch, cells_at_once):
-    monkeypatch.setattr(grids, "_VALUES_AT_ONCE", cells_at_once * len(MONTHS))
+    monkeypatch.setattr(grid_cells, "_VALUES_AT_ONCE", cells_at_once * len(MONTHS))
     variable, series = grid
     found = screen(variable)
     assert_same_answers(found, series)

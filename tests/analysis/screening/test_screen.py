@@ -11,9 +11,9 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import curvebreak as cb
-from curvebreak.analysis import engines
-from curvebreak.analysis.screening import stages
+from curvebreak.analysis.screening import budget
 from curvebreak.methods.registry import METHODS
+from curvebreak.running import engines
 
 
 def screen(series, method="rht", **options):
@@ -25,7 +25,7 @@ def test_each_row_is_what_detect_gives_with_its_seed_and_draws(stations, method)
     series = stations(4)
     table = screen(series, method).table
     assert table["rejected"].tolist()[:2] == [True, True]
-    caps = {stage.draws: stage.cap for stage in stages.plan_stages(None)}
+    caps = {stage.draws: stage.cap for stage in budget.plan_stages(None)}
     for name, row in table.iterrows():
         found = cb.detect(series[name], method, rng=row["seed"], n_resamples=row["n_resamples"])
         assert row["pvalue"] == min(found.pvalue, caps[row["n_resamples"]])
@@ -58,7 +58,7 @@ def test_no_series_gets_fewer_draws_than_were_asked_for(stations):
 
 
 def test_reaching_the_limit_on_draws_is_said(stations, monkeypatch):
-    monkeypatch.setattr(stages, "MOST_DRAWS", 2000)
+    monkeypatch.setattr(budget, "MOST_DRAWS", 2000)
     found = screen(stations(), "ars", alpha=1e-6)
     assert "limit of 1,999" in found.warnings[0]
     assert "limit of 1,999" in " ".join(str(found).split())

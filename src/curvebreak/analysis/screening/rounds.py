@@ -10,12 +10,12 @@ from typing import Any, NoReturn
 import numpy as np
 
 from curvebreak._version import __version__
-from curvebreak.analysis.engines import run_tasks
-from curvebreak.analysis.journal import Journal
+from curvebreak.analysis.screening.budget import Stage, settled
 from curvebreak.analysis.screening.series import Plan, Row, Task, examine
-from curvebreak.analysis.screening.stages import Stage, settled
 from curvebreak.analysis.screening.supply import Supply
 from curvebreak.errors import CurvebreakError
+from curvebreak.running.engines import run_tasks
+from curvebreak.running.journal import Journal
 
 _SERIES_A_WORKER = 8  # with fewer, the cores are better spent on the draws within a series
 _AFRESH = "or name another checkpoint file to start afresh."

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from contextlib import closing
 from typing import Any
 
-from curvebreak.analysis.inputs import Progress, Seed, reporter, root_seed, worker_count
-from curvebreak.analysis.journal import open_journal, stored_settings
-from curvebreak.analysis.records import Record
-from curvebreak.analysis.screening.result import Screening, results_table
+from curvebreak.analysis.inputs import Seed, root_seed, worker_count
+from curvebreak.analysis.results.screening import Screening
+from curvebreak.analysis.screening.budget import MOST_DRAWS, plan_stages
 from curvebreak.analysis.screening.rounds import Rounds
 from curvebreak.analysis.screening.series import Plan
-from curvebreak.analysis.screening.stages import MOST_DRAWS, plan_stages
 from curvebreak.analysis.screening.supply import Supply
+from curvebreak.analysis.screening.table import results_table
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.files import PathLike
 from curvebreak.ingest.many.opening import checked_reading, open_batch
@@ -20,6 +19,9 @@ from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import several
 from curvebreak.methods.registry import resolve
 from curvebreak.numerics.bases import BasisOption
+from curvebreak.records import Record
+from curvebreak.running.journal import open_journal, stored_settings
+from curvebreak.running.progress import Progress, reporter
 
 _KIND = "screening"
 

@@ -15,14 +15,14 @@ from curvebreak.analysis.describe import describe
 from curvebreak.analysis.detect import run_test
 from curvebreak.analysis.doubts import edge_doubts
 from curvebreak.analysis.inputs import Problem, running, scored
-from curvebreak.analysis.records import plain
-from curvebreak.analysis.screening.stages import Stage
+from curvebreak.analysis.screening.budget import Stage
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.many.batch import Unusable, series_curves
 from curvebreak.methods.protocol import Found
 from curvebreak.methods.registry import resolve
-from curvebreak.nulls.draws import Simulation
+from curvebreak.records import plain
+from curvebreak.running.draws import Simulation
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
 from curvebreak.ingest.cells.years import year_in
-from curvebreak.ingest.formats import grids
+from curvebreak.ingest.formats import position_row
 from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.table import usual_kind
 
@@ -126,7 +126,9 @@ def find_outline(
     first = rows[start].line
     if header_line is None and (header is None or _has_value(header)):
         top, *others = [header, *rows[start : start + 20]] if header else rows[start : start + 21]
-        grids.report(top.line, _numbers(top), [*map(_numbers, others)], header is not None, notes)
+        position_row.report(
+            top.line, _numbers(top), [*map(_numbers, others)], header is not None, notes
+        )
     above = [row for row in head if row.line < first and row is not header]
     below = _footer([row for row in tail if row.line > first], pattern)
     last = max([first, *(row.line for row in tail if not below or row.line < below[0].line)])
@@ -184,7 +186,7 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     if above and len(above[-1].cells) == len(row.cells) and pattern.opens_with_word(above[-1]):
         return False  # a header of numbers stands above it
     others = [found for other in following if len(found := _numbers(other)) == len(positions)]
-    return not is_named and bool(others) and grids.stands_apart(positions, np.array(others))
+    return not is_named and bool(others) and position_row.stands_apart(positions, np.array(others))
 
 
 def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import stages
+from curvebreak.ingest import loading
 from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.formats import binary, decoding, dialect, frames, text
 from curvebreak.ingest.layouts.axes import find_axis
@@ -53,7 +53,7 @@ def file_batch(
         content = decoding.decode(source.content, source.name, options.encoding, notes)
         table = text.read_text(content, options, notes)
         return _split(table, partial(_names, content=content), ids, reading, notes)
-    table = stages.load(source.opened(), options, notes)
+    table = loading.load(source.opened(), options, notes)
     if not isinstance(table, Table):
         raise CurvebreakError(f"{source.name} has no named columns for --id. Save it as a table.")
     return _split(table, _names, ids, reading, notes)

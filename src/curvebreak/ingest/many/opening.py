@@ -12,16 +12,16 @@ from typing import Any
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import PathLike
+from curvebreak.ingest.foreign import is_frame, is_xarray
 from curvebreak.ingest.formats import binary, frames
+from curvebreak.ingest.loading import is_file, load
 from curvebreak.ingest.many.batch import Batch
 from curvebreak.ingest.many.columns import column_batch
-from curvebreak.ingest.many.grids import grid_batch
+from curvebreak.ingest.many.grid_cells import grid_batch
 from curvebreak.ingest.many.long_tables import file_batch, frame_batch
 from curvebreak.ingest.notes import Notes, listed
-from curvebreak.ingest.objects import is_frame, is_xarray
 from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.sources import open_source
-from curvebreak.ingest.stages import is_file, load
 from curvebreak.ingest.table import Table
 
 _GLIMPSE = 1 << 16

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from curvebreak.analysis.compare import Comparison
-from curvebreak.analysis.diagnosis import Diagnosis
 from curvebreak.analysis.results import Detection, Segmentation
-from curvebreak.analysis.rolling import Stability, Windows
+from curvebreak.analysis.results.comparison import Comparison
+from curvebreak.analysis.results.diagnosis import Diagnosis
+from curvebreak.analysis.results.stability import Stability, Windows
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
 from curvebreak.present.figures import style

@@ -6,11 +6,11 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from curvebreak.analysis.compare import Comparison
-from curvebreak.analysis.diagnosis import Diagnosis
-from curvebreak.analysis.report import Report
 from curvebreak.analysis.results import Detection, Segmentation
-from curvebreak.analysis.rolling import Stability
+from curvebreak.analysis.results.comparison import Comparison
+from curvebreak.analysis.results.diagnosis import Diagnosis
+from curvebreak.analysis.results.report import Report
+from curvebreak.analysis.results.stability import Stability
 from curvebreak.present import comparison_text, diagnosis_text, stability_text, text
 from curvebreak.present.figures import checks, history, planning, shapes, style
 from curvebreak.present.report import words

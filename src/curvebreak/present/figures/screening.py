@@ -8,9 +8,10 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from curvebreak.analysis.screening.result import Screening
+from curvebreak.analysis.results.screening import Screening
 from curvebreak.arrays import Floats
 from curvebreak.ingest.formats.gridded import is_longitude
 from curvebreak.present.figures import style
@@ -21,16 +22,21 @@ _NAMED = 25  # discoveries that have room for a line each
 _BOUNDS = ["earliest_after", "first_after", "latest_after"]
 
 
-def change_dates(screening: Screening, layout: Any, ax: Axes | None) -> Axes:
-    own, ax = ax is None, style.canvas(ax)
-    table = screening.table
+def overview(screening: Screening) -> Figure:
+    figure = change_dates(screening, style.canvas(None)).get_figure(root=True)
+    assert figure is not None
+    figure.suptitle(style.wrapped(screening_verdict(screening), 80), fontsize="medium")
+    return figure
+
+
+def change_dates(screening: Screening, ax: Axes) -> Axes:
+    """The dates of the discoveries: a map for a two-dimensional grid, else a timeline."""
+    table, layout = screening.table, screening._layout
     kind, places = _places(table[table["rejected"]])
     if layout is not None and layout.ndim == 2 and min(layout.shape) > 1:
         _map(ax, table, layout, kind, places[:, 1])
     else:
         _timeline(ax, table.index[table["rejected"]], kind, places)
-    if own:
-        ax.figure.suptitle(style.wrapped(screening_verdict(screening), 80), fontsize="medium")
     return ax
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from curvebreak._version import __version__
-from curvebreak.analysis.report import Report
+from curvebreak.analysis.results.report import Report
 from curvebreak.files import PathLike, atomic, check_output
 from curvebreak.present import comparison_text, diagnosis_text, text
 from curvebreak.present.html import render

@@ -12,11 +12,11 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from curvebreak import plots
-from curvebreak.analysis.diagnosis import Diagnosis
-from curvebreak.analysis.report import Report
 from curvebreak.analysis.results import Detection, Segmentation
+from curvebreak.analysis.results.diagnosis import Diagnosis
+from curvebreak.analysis.results.report import Report
 from curvebreak.present import diagnosis_text, text
+from curvebreak.present.figures import checks, history, shapes
 from curvebreak.present.figures.checks import has_spectrum
 
 _NARROW, _WIDE = (4.4, 3.4), (9.0, 3.1)  # inches
@@ -49,14 +49,14 @@ def record_pictures(report: Report) -> Iterator[Picture]:
     levels = text.amounts(result.levels[[0, -1]], result.curves.unit)
     moved = f"The level is {levels[0]} in the first segment and {levels[1]} in the last. "
     yield _picture(
-        partial(plots.levels, result),
+        partial(history.levels, result),
         "The level over time",
         "Each dot is one curve's average. A change of shape alone would not show here." + lines,
         f"Each curve's average against time. {moved if changes else ''}{marked}",
         wide=True,
     )
     yield _picture(
-        partial(plots.departures, result),
+        partial(history.departures, result),
         "Departures from the mean curve",
         "Time runs across, and each curve runs upward. Red is above the mean and blue below.",
         f"A heat map of departures from the mean curve, by time and position. {marked}",
@@ -64,7 +64,7 @@ def record_pictures(report: Report) -> Iterator[Picture]:
     )
     means = f"the means of {len(changes) + 1} segments" if changes else "their mean"
     yield _picture(
-        partial(plots.curves, result),
+        partial(shapes.curves, result),
         "The curves",
         f"Thin lines are single curves, drawn behind {means}.",
         f"Lines for {text.subject(result.curves)}, with {means}.",
@@ -79,13 +79,13 @@ def change_pictures(result: Detection | Segmentation) -> Iterator[Picture]:
         change, place = changes[number], text.boundary(changes[number])
         size = text.size_words(change, result.curves.unit)
         yield _picture(
-            partial(plots.difference, result, change=number),
+            partial(shapes.difference, result, change=number),
             f"The change at {place}",
             f"Its size is {size}.",
             f"The mean curve after {place} less the mean before, with its band: {size}.",
         )
         yield _picture(
-            partial(plots.coefficients, result, change=number),
+            partial(shapes.coefficients, result, change=number),
             "What it is made of",
             "The same change in the basis. Percentages are shares of its squared size.",
             f"The {len(change.coefficients)} basis coefficients of the change at {place}.",
@@ -95,7 +95,7 @@ def change_pictures(result: Detection | Segmentation) -> Iterator[Picture]:
 def check_pictures(found: Detection, diagnosis: Diagnosis | None) -> Iterator[Picture]:
     if diagnosis:
         yield _picture(
-            partial(plots.autocorrelations, diagnosis),
+            partial(checks.autocorrelations, diagnosis),
             "Dependence between curves",
             "A mark outside its pale bar is a correlation that chance would seldom give.",
             f"Residual autocorrelations by lag. {diagnosis_text.verdict(diagnosis)}",
@@ -104,7 +104,7 @@ def check_pictures(found: Detection, diagnosis: Diagnosis | None) -> Iterator[Pi
         spectrum = found.details["eigenvalues"]
         weighed = " Lines show how much weight each ridge gives to each direction."
         yield _picture(
-            partial(plots.spectrum, found),
+            partial(checks.spectrum, found),
             "The noise",
             "Bars show how the noise is spread over its principal directions."
             + weighed * ("ridge_weights" in found.details),
@@ -123,7 +123,7 @@ def _scan_picture(found: Detection) -> Picture:
     if found.rejected and found.settings["method"] == "adaptive":
         reading += " The date is fitted afterwards, and can lie off the peak."
     return _picture(
-        partial(plots.scan, found),
+        partial(history.scan, found),
         "The evidence for a single change",
         f"The test statistic at each split. {reading if found.pvalue < 1 else ''}",
         f"The test statistic against time. {text.verdict(found)}",

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from curvebreak._version import __version__
-from curvebreak.analysis.report import Report
 from curvebreak.analysis.results import Change, Segmentation
+from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import text
 from curvebreak.present.layout import page

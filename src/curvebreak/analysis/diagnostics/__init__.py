@@ -1,0 +1,1 @@
+"""Is what the changes leave independent, and what is each change made of?"""

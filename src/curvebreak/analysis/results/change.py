@@ -1,0 +1,53 @@
+"""One change, in the data's own terms."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from curvebreak._stored import stable
+from curvebreak.arrays import Floats
+
+
+@stable
+@dataclass(frozen=True, eq=False)
+class Change:
+    """A split of the record, and how the mean curve differs across it.
+
+    Attributes:
+        index: ``values[:index]`` is before the change and ``values[index:]`` after it.
+        last_before: The label of the last curve before it.
+        first_after: The label of the first curve after it.
+        interval: The lowest and highest index in the date's confidence interval, at level
+            1 - alpha.
+        interval_labels: The earliest and latest label that the first curve after could have.
+        statistic: The method's statistic for this change.
+        pvalue: Its p-value; None when a threshold was given. docs/results.md states its meaning.
+        difference: The mean curve after less the mean curve before, in the data's units.
+        band: Lower and upper curves that hold the whole true difference with confidence
+            1 - alpha.
+        projection: The part of the difference that the basis holds, and the test saw.
+        coefficients: The difference in that basis.
+        level_shift: The difference, averaged over the curve.
+        level_share: The share of the squared difference that this plain shift accounts for.
+        size: The root mean square of the difference.
+        relative_size: The size over the curves' own root-mean-square variation; None if they
+            have none.
+    """
+
+    index: int
+    last_before: Any
+    first_after: Any
+    interval: tuple[int, int]
+    interval_labels: tuple[Any, Any]
+    statistic: float
+    pvalue: float | None
+    difference: Floats
+    band: tuple[Floats, Floats]
+    projection: Floats
+    coefficients: Floats
+    level_shift: float
+    level_share: float
+    size: float
+    relative_size: float | None
+
+    def __repr__(self) -> str:
+        return f"<Change at index {self.index}: {self.last_before!r} | {self.first_after!r}>"

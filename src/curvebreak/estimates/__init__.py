@@ -1,0 +1,1 @@
+"""Dates, sizes and bands, which every method shares."""

@@ -1,0 +1,171 @@
+"""The adaptive search: drop and add changes until they agree with the noise between them."""
+
+import bisect
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.estimates import dating
+from curvebreak.methods.adaptive.null import bootstrap_peaks
+from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
+from curvebreak.noise.model import NoiseFit, fit_noise
+from curvebreak.numerics import cusum
+from curvebreak.running.draws import Simulation, critical_value
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    """
+    Attributes:
+        changes: Each change's index, and the highest statistic between its neighbours.
+        peak: The highest statistic anywhere.
+        draws: The highest statistic of each change-free record; None with a given threshold.
+    """
+
+    changes: dict[int, float]
+    peak: float
+    threshold: float
+    draws: Floats | None
+    record: Studentised
+
+
+@dataclass(frozen=True, eq=False)
+class _Heights:
+    """The statistic of every triple. Triples are sorted by their split."""
+
+    record: Studentised
+    triples: Integers
+    values: Floats
+
+    def best(self, start: int, end: int) -> tuple[float, int]:
+        """The highest statistic within the curves start..end-1, and its row."""
+        first, last = np.searchsorted(self.triples[:, 1], [start, end])
+        nearby = self.triples[first:last]
+        rows = first + np.flatnonzero((nearby[:, 0] >= start) & (nearby[:, 2] <= end))
+        if not rows.size:
+            return -np.inf, -1
+        row = int(rows[cusum.first_maximum(self.values[rows])])
+        return float(self.values[row]), row
+
+    def supports(self, changes: list[int]) -> list[float]:
+        """For each change, the highest statistic between its two neighbours."""
+        edges = [0, *changes, len(self.record.sums) - 1]
+        return [self.best(start, end)[0] for start, end in zip(edges, edges[2:], strict=False)]
+
+
+def stepwise(
+    scores: Floats,
+    pilot: tuple[list[int], NoiseFit],
+    design: Design,
+    min_size: int,
+    given: float | None,
+    alpha: float,
+    simulation: Simulation,
+) -> Settled:
+    changes, noise = pilot
+    # Backwards: whatever fails the threshold goes back into the noise, which is fitted anew.
+    while True:
+        draws, threshold = None, given
+        if threshold is None:
+            draws = bootstrap_peaks(noise, design, simulation).max(axis=1)
+            threshold = critical_value(draws, alpha)
+        heights = _measure(noise, changes or first_look(noise.series, design), design)
+        kept = _drop_weak(heights, changes, threshold)
+        if kept == changes:
+            break
+        changes, noise = kept, fit_noise(scores, kept)
+    peak = float(heights.values.max())
+
+    # Forwards: add the changes that were too faint for the pilot.
+    while noise.model is not None:
+        faint = _faint_changes(scores, noise, changes, design, threshold, min_size)
+        if not faint:
+            break
+        changes = sorted(changes + faint)
+        heights = _measure(noise, changes, design)
+        changes = _relocate(scores, heights, changes, min_size)
+    changes = _relocate(scores, heights, changes, min_size)
+    # A later find, or a neighbour's new date, may explain an earlier change.
+    if (kept := _drop_weak(heights, changes, threshold, keep=1)) != changes:
+        changes = _drop_weak(heights, _relocate(scores, heights, kept, min_size), threshold, keep=1)
+    supports = heights.supports(changes) if len(changes) != 1 else [peak]
+    found = dict(zip(changes, supports, strict=True))
+    return Settled(found, peak, threshold, draws, heights.record)
+
+
+def reportable(settled: Settled, design: Design, min_size: int, most: int | None) -> list[int]:
+    """The strongest changes that keep to the user's limits.
+
+    The limits come last, since a change that the search had to ignore would pass for noise and
+    hide the others.
+    """
+    count = len(settled.record.sums) - 1
+    edges = [0, count]
+    for change in sorted(settled.changes, key=settled.changes.__getitem__, reverse=True):
+        place = bisect.bisect(edges, change)
+        if min(change - edges[place - 1], edges[place] - change) >= min_size:
+            edges.insert(place, change)
+    kept = edges[1:-1]
+    if 0 < len(kept) < len(settled.changes):  # one edge of a merged excursion is no change
+        triples = np.column_stack([edges[:-2], kept, edges[2:]])
+        paths = settled.record.paths(replace(design, triples=triples, emphasis=np.ones(len(kept))))
+        kept = list(compress(kept, paths.max(axis=1) > settled.threshold))
+    return sorted(sorted(kept, key=settled.changes.__getitem__, reverse=True)[:most])
+
+
+def _measure(noise: NoiseFit, steps: list[int], design: Design) -> _Heights:
+    record = studentise(noise.series, steps, design)
+    return _Heights(record, design.triples, record.paths(design).max(axis=1))
+
+
+def _drop_weak(heights: _Heights, changes: list[int], threshold: float, keep: int = 0) -> list[int]:
+    """Weakest first, since each loss gives the neighbours more room."""
+    kept = list(changes)
+    while len(kept) > keep and min(supports := heights.supports(kept)) <= threshold:
+        del kept[int(np.argmin(supports))]
+    return kept
+
+
+def _faint_changes(
+    scores: Floats,
+    noise: NoiseFit,
+    changes: list[int],
+    design: Design,
+    threshold: float,
+    min_size: int,
+) -> list[int]:
+    """The best split of each segment in which the statistic still passes the threshold."""
+    residuals = cusum.residuals(noise.series, changes)
+    if not residuals.any():
+        return []
+    glimpsed = first_look(residuals, design)
+    steps = sorted({*changes, *glimpsed})
+    heights = _measure(noise, steps, design)
+    bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(scores)]))
+    rows = [row for height, row in bests if height > threshold]
+    if not rows:
+        return []
+    metric = dating.noise_metric(scores, steps)
+    return [
+        dating.profile(metric, start, end).best(start + min_size, end - min_size)
+        for start, _, end in design.triples[rows].tolist()
+    ]
+
+
+def _relocate(scores: Floats, heights: _Heights, changes: list[int], min_size: int) -> list[int]:
+    """Date each change on the unfiltered record, at every split."""
+    if not changes:
+        return changes
+    metric, edges = dating.noise_metric(scores, changes), [0, *changes, len(scores)]
+    for number in range(1, len(edges) - 1):
+        start, end = edges[number - 1], edges[number + 1]
+        spans = [(start, end)]
+        # A brief excursion, whose other edge was not found, shows only in a shorter window.
+        if (row := heights.best(start, end)[1]) >= 0:
+            spans.append((int(heights.triples[row, 0]), int(heights.triples[row, 2])))
+        whole, *parts = (dating.profile(metric, *span) for span in spans)
+        fit = next((part for part in parts if part.surprise > 1.25 * whole.surprise), whole)
+        edges[number] = fit.best(fit.start + min_size, fit.end - min_size)
+    return edges[1:-1]

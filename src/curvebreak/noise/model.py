@@ -1,0 +1,87 @@
+"""A record split into steps and noise, on axes along which the noise can be modelled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.noise import spectra
+from curvebreak.noise.echoes import fit_echoes, remove_echoes
+from curvebreak.numerics import cusum
+from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.dependence import NEGLIGIBLE
+
+_ALTERNATIONS = 3
+_CURVES_PER_AXIS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Noise as innovations, passed through an autoregression of echoes and then an ARMA shape."""
+
+    posterior: spectra.Posterior
+    echoes: Floats
+    innovations: Floats
+
+    def long_run_variances(self) -> Floats:
+        gains = 1 / (1 - self.echoes.sum(axis=1)) ** 2
+        return np.asarray(self.posterior.long_run_variances() * gains)
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseFit:
+    """A record on the model's axes.
+
+    Attributes:
+        series: The scores.
+        residuals: The same, less their segment means.
+        model: None if there are only steps and no noise.
+    """
+
+    series: Floats
+    residuals: Floats
+    model: Model | None
+
+
+def fit_noise(scores: Floats, changes: Sequence[int]) -> NoiseFit:
+    residuals = cusum.residuals(scores, changes)
+    total = np.vdot(residuals, residuals)
+    if total <= 1e-20 * np.vdot(scores, scores):
+        return NoiseFit(scores, residuals, None)
+    axes = _innovation_axes(residuals)
+    series = scores @ axes
+    busy = series.var(axis=0) > 1e-9 * total / len(scores)
+    series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
+    variances = residuals.var(axis=0)
+    relevance = variances / (variances + NEGLIGIBLE * variances.sum())
+    return NoiseFit(series, residuals, _fit_model(residuals, changes, relevance))
+
+
+def _innovation_axes(residuals: Floats) -> Floats:
+    """The principal axes of what the previous curve does not predict.
+
+    Those of persistent series themselves would sort them by their chance swings, and so misstate
+    the dependence of each.
+    """
+    past = residuals[:-1]
+    shocks = residuals[1:] - np.vdot(residuals[1:], past) / np.vdot(residuals, residuals) * past
+    # One coefficient for all leaves series of unlike persistence mixed. A whole matrix of them
+    # parts those, as far as the record is long enough to estimate it.
+    if (trust := 1 - _CURVES_PER_AXIS * past.shape[1] / len(past)) > 0:
+        gram = past.T @ past
+        gram += NEGLIGIBLE * np.trace(gram) * np.eye(len(gram))
+        shocks -= past @ (trust * np.linalg.solve(gram, past.T @ shocks))
+    return positive_part(shocks.T @ shocks)[1]
+
+
+def _fit_model(residuals: Floats, changes: Sequence[int], relevance: Floats) -> Model:
+    # A shape fitted with the echoes still in takes some of them for itself, so alternate.
+    quiet = residuals
+    for _ in range(_ALTERNATIONS):
+        posterior = spectra.fit_shapes(quiet, changes, relevance)
+        whitened = spectra.innovations(residuals, posterior.likeliest())
+        if not (echoes := fit_echoes(whitened)).size:
+            break
+        quiet = remove_echoes(residuals, echoes)
+    return Model(posterior, echoes, remove_echoes(whitened, echoes))

@@ -1,1 +1,0 @@
-"""Reference laws: what a statistic looks like when nothing changed."""

@@ -1,0 +1,12 @@
+import numpy as np
+import pytest
+
+from curvebreak.running.draws import critical_value, exceedance
+
+
+@pytest.mark.parametrize("alpha", [0.01, 0.05, 0.07, 0.29])
+@pytest.mark.parametrize("count", [99, 150])
+def test_the_critical_value_agrees_with_the_pvalue(generator, alpha, count):
+    draws = generator.integers(60, size=count).astype(float)
+    for observed in np.arange(0, 61, 0.5):
+        assert (observed > critical_value(draws, alpha)) == (exceedance(draws, observed) <= alpha)
