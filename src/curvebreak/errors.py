@@ -1,8 +1,10 @@
 """The one error type, and the checks of plain options that raise it."""
 
+import importlib
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 from curvebreak._stored import stable
 
@@ -36,3 +38,14 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise CurvebreakError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")
+
+
+def optional_library(module: str, purpose: str) -> Any:
+    """Import a library that is not always installed, or say what ``purpose`` lacks."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        library = module.partition(".")[0]
+        raise CurvebreakError(
+            f"{purpose} needs the library {library}. Install it with: pip install {library}"
+        ) from None

@@ -22,7 +22,7 @@ def spoiled(cell, dtype=float):
         (spoiled("warm", object), "row 4, column 2.*'warm'"),
         (spoiled("warm", object).tolist(), "row 4, column 2.*'warm'"),
         (spoiled(1j, complex), "complex"),
-        (GOOD[0], r"shape \(6,\)"),
+        (GOOD[0], "too few"),
         (GOOD[None], "two-dimensional"),
         ([[1, 2], [3]], "different lengths"),
         (GOOD[:4], "too few curves: 4"),

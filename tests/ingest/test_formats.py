@@ -123,7 +123,7 @@ def test_parquet_and_its_extra(tmp_path, monkeypatch):
     hourly().to_frame("load").to_parquet(tmp_path / "load.parquet")
     np.testing.assert_array_equal(cb.read(tmp_path / "load.parquet").values, HOURLY)
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
-    with pytest.raises(cb.CurvebreakError, match=r"pip install 'curvebreak\[parquet\]'"):
+    with pytest.raises(cb.CurvebreakError, match=r"pip install pyarrow"):
         cb.read(tmp_path / "load.parquet")
 
 

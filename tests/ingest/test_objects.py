@@ -2,9 +2,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
-from ingest.known_curves import MONTHLY, MONTHS, YEARS, monthly, read_text, wide
+from ingest.known_curves import HOURLY, MONTHLY, MONTHS, YEARS, hourly, monthly, read_text, wide
 
 import curvebreak as cb
 from curvebreak.ingest.objects import as_curves
@@ -104,3 +106,61 @@ def test_gaps_are_an_error_unless_the_data_is_read(data):
 def test_what_is_not_curves(data, message):
     with pytest.raises(cb.CurvebreakError, match=message):
         as_curves(data)
+
+
+FLOW = np.random.default_rng(0).normal(size=60) + 3 * (np.arange(60) >= 28)
+FLOW_YEARS = list(range(1871, 1931))
+
+
+@pytest.mark.parametrize(
+    ("series", "labels"),
+    [
+        (FLOW, range(1, 61)),
+        (FLOW.tolist(), range(1, 61)),
+        (pl.Series(FLOW), range(60)),
+        (pa.array(FLOW), range(60)),
+        (pd.Series(FLOW, FLOW_YEARS), FLOW_YEARS),
+        (pd.Series(FLOW, np.array(FLOW_YEARS, float)), FLOW_YEARS),
+        (xr.DataArray(FLOW, {"year": FLOW_YEARS}), FLOW_YEARS),
+        (pd.Series(FLOW, days := pd.date_range("2001", periods=60, freq="MS")), days),
+    ],
+)
+def test_a_plain_series_is_curves_of_one_point(series, labels):
+    curves = as_curves(series)
+    np.testing.assert_array_equal(curves.values, FLOW[:, None])
+    assert (curves.labels, curves.warnings) == (tuple(labels), ())
+
+
+def test_a_cycle_is_named_but_a_wandering_series_has_none():
+    assert "period=12" in as_curves(MONTHLY.ravel()).warnings[0]
+    assert "curve for each day" in as_curves(hourly().to_frame()).warnings[0]
+    hours = pd.date_range("2001", periods=240, freq="h")
+    for walk in np.random.default_rng(0).normal(size=(20, 240)).cumsum(axis=1):
+        assert not as_curves(walk).warnings + as_curves(pd.Series(walk, hours)).warnings
+
+
+LOCAL = hourly().tz_localize("America/New_York").rename_axis("time").reset_index(name="load")
+
+
+@pytest.mark.parametrize("convert", [as_curves, cb.read])
+@pytest.mark.parametrize(
+    "table",
+    [
+        pl.from_pandas(LOCAL),
+        pl.from_pandas(LOCAL).lazy(),
+        pa.table(LOCAL),
+        pa.table(LOCAL).replace_schema_metadata(),
+        pa.record_batch(LOCAL).replace_schema_metadata(),
+        pa.table(LOCAL).to_pandas(types_mapper=pd.ArrowDtype),
+    ],
+)
+def test_other_tables_read_as_pandas_does_and_keep_their_zone(table, convert):
+    np.testing.assert_array_equal(convert(table).values, HOURLY)
+
+
+def test_masked_rows_do_not_show_their_hidden_values():
+    hidden = np.ma.array(np.where(HOLE, 77.0, MONTHLY), mask=HOLE)
+    for rows in (list(hidden), [list(row) for row in hidden]):
+        with pytest.raises(cb.CurvebreakError, match="row 2, column 5"):
+            as_curves(rows)
+        np.testing.assert_array_equal(cb.read(rows).values, cb.read(hidden).values)

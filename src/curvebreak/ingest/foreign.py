@@ -9,8 +9,34 @@ from curvebreak.errors import CurvebreakError
 _FEWEST_POINTS = 101  # at which a basis expansion is evaluated
 
 
+def familiar(data: Any) -> Any:
+    """Other libraries' tables as pandas', and masked rows as one masked array."""
+    marks = ("__arrow_c_stream__", "__arrow_c_array__", "collect_schema")
+    if hasattr(data, "iloc") or is_xarray(data):
+        return data
+    if any(hasattr(type(data), mark) for mark in marks):
+        from curvebreak.ingest.formats.arrow import as_pandas
+
+        return as_pandas(data)
+    if isinstance(data, list | tuple) and any(map(_holds_mask, data)):
+        rows = [np.ma.stack(row) if isinstance(row, list | tuple) else row for row in data]
+        if len({np.shape(row) for row in rows}) == 1:
+            return np.ma.stack(rows)
+    return data
+
+
+def _holds_mask(row: Any) -> bool:
+    if isinstance(row, list | tuple):
+        return any(cell is np.ma.masked for cell in row)
+    return isinstance(row, np.ma.MaskedArray)
+
+
+def is_series(data: Any) -> bool:
+    return hasattr(data, "iloc") and data.ndim == 1
+
+
 def is_frame(data: Any) -> bool:
-    return hasattr(data, "columns") and hasattr(data, "iloc")
+    return hasattr(data, "columns") and hasattr(data, "iloc") and not is_series(data)
 
 
 def is_xarray(data: Any) -> bool:

@@ -50,6 +50,7 @@ def load(file: Any, options: Options, notes: Notes) -> Any:
 
 def to_curves(data: Any, options: Options, notes: Notes) -> Curves:
     """Curves from what ``load`` gives, or from a table, a series or an array in memory."""
+    data = foreign.familiar(data)
     if isinstance(data, np.ndarray) and data.size > _LARGE and _needs_no_work(data, options):
         return Curves(data, notes=notes.done)
     return finish(_draft(data, options, notes), options, notes)

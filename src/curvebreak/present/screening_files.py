@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,7 @@ import pandas as pd
 
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.curves import label_text
-from curvebreak.errors import CurvebreakError
+from curvebreak.errors import CurvebreakError, optional_library
 from curvebreak.files import PathLike, atomic, check_output, spreadsheet_text
 from curvebreak.present.plain import printable
 from curvebreak.records import document
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     import xarray
 
 _NEEDS = {".csv": (), ".parquet": ("pyarrow",), ".nc": ("xarray", "netCDF4")}
-_EXTRAS = {"pyarrow": "parquet", "xarray": "netcdf", "netCDF4": "netcdf"}
 
 
 def check_table_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> str:
@@ -29,7 +27,8 @@ def check_table_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> str:
     suffix = check_output(path, inputs).suffix.lower()
     if suffix not in _NEEDS:
         raise CurvebreakError(f"Cannot tell the format of {path}. End it in .csv, .parquet or .nc.")
-    _require(*_NEEDS[suffix])
+    for library in _NEEDS[suffix]:
+        optional_library(library, f"Writing a {suffix} file")
     return suffix
 
 
@@ -47,7 +46,7 @@ def save(screening: Screening, path: PathLike) -> None:
 
 
 def dataset(screening: Screening, layout: Any) -> "xarray.Dataset":
-    _require("xarray")
+    optional_library("xarray", "A Dataset")
     import xarray
 
     table = _storable(screening.table)
@@ -103,12 +102,3 @@ def _provenance(screening: Screening) -> dict[str, Any]:
     return document(
         "screening", settings=screening.settings, notes=screening.notes, warnings=screening.warnings
     )
-
-
-def _require(*packages: str) -> None:
-    for package in packages:
-        if find_spec(package) is None:
-            raise CurvebreakError(
-                f"This output needs {package}. Install it with: "
-                f'pip install "curvebreak[{_EXTRAS[package]}]"'
-            )

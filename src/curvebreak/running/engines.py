@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from curvebreak._version import __version__
-from curvebreak.errors import CurvebreakError
+from curvebreak.errors import CurvebreakError, optional_library
 
 _Task = TypeVar("_Task")
 Finding = TypeVar("Finding")
@@ -112,13 +112,7 @@ def _follow_parent(parent: int) -> None:
 def _on_dask(
     function: Callable[[_Task], Finding], tasks: Iterator[_Task], scheduler: object
 ) -> Iterator[Finding]:
-    try:
-        import distributed
-    except ImportError:
-        raise CurvebreakError(
-            'A scheduler needs Dask. Install it with: pip install "curvebreak[dask]"'
-        ) from None
-
+    distributed = optional_library("distributed", "A Dask scheduler")
     with ExitStack() as stack:
         client: Any = scheduler
         if isinstance(scheduler, str) and scheduler.strip():

@@ -1,6 +1,5 @@
 """Read the formats that carry their own types: .npy, Parquet and NetCDF."""
 
-import importlib
 import re
 import warnings
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from curvebreak.errors import CurvebreakError
+from curvebreak.errors import CurvebreakError, optional_library
 from curvebreak.ingest import limits
 from curvebreak.ingest.sources import Source
 
@@ -32,7 +31,7 @@ def read_npy(source: Source) -> NDArray[Any]:
 
 
 def read_parquet(source: Source) -> pd.DataFrame:
-    parquet = _extra("pyarrow.parquet", "parquet")
+    parquet = optional_library("pyarrow.parquet", "Reading Parquet")
     try:
         with parquet.ParquetFile(source.opened()) as file:
             limits.require_cells(file.metadata.num_rows * file.metadata.num_columns, source.name)
@@ -47,7 +46,7 @@ def read_parquet(source: Source) -> pd.DataFrame:
 @contextmanager
 def open_netcdf(source: Source) -> Iterator[Any]:
     """An xarray Dataset whose values stay on disk until they are asked for."""
-    xarray, netcdf = _extra("xarray", "netcdf"), _extra("netCDF4", "netcdf")
+    xarray, netcdf = (optional_library(name, "Reading NetCDF") for name in ("xarray", "netCDF4"))
     # xarray remarks on fill values and calendars that it then handles correctly.
     with warnings.catch_warnings(action="ignore", category=xarray.SerializationWarning):
         try:
@@ -91,13 +90,3 @@ def _require_whole(file: Any, source: Source) -> None:
         content = source.content
         if needed > (content.stat().st_size if isinstance(content, Path) else len(content)):
             raise source.damaged("it is shorter than its variables")
-
-
-def _extra(module: str, extra: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise CurvebreakError(
-            f"Reading this file needs {module.partition('.')[0]}. Install it with: "
-            f"pip install 'curvebreak[{extra}]'"
-        ) from None

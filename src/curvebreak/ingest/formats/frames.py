@@ -40,6 +40,8 @@ def column_of(given: Any, name: Any, number: int, rows: Any) -> Column:
     title = title_of(name)
     series: Any = pd.Series(given)
     offsets = None
+    if zone := getattr(getattr(series.dtype, "pyarrow_dtype", None), "tz", None):
+        series = series.astype(pd.DatetimeTZDtype("us", zone))
     if isinstance(series.dtype, pd.PeriodDtype):
         series = series.dt.to_timestamp()
     if isinstance(series.dtype, pd.DatetimeTZDtype):

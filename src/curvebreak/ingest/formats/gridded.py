@@ -57,6 +57,8 @@ def series_table(variable: Any, notes: Notes) -> Table:
 
 def matrix_parts(variable: Any) -> tuple[Any, list[Any], Axis]:
     """The values, labels and axis, with time running down the rows."""
+    if variable.ndim == 1:
+        variable = variable.expand_dims("_point", axis=1)
     first, second = variable.dims
     holds_years = second in variable.coords and variable[second].dtype.kind in "fiu"
     holds_years = holds_years and second == "time" and are_years(variable[second].values)

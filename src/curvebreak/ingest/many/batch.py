@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.foreign import familiar
 from curvebreak.ingest.objects import as_curves
 from curvebreak.ingest.reading import read
 from curvebreak.ingest.table import Table
@@ -43,7 +46,9 @@ class Unusable:
 
 def series_curves(data: Any, reading: Mapping[str, Any]) -> Curves:
     """What ``detect`` could take is taken as it would; the rest goes through ``read``."""
-    if reading or isinstance(data, Path | Table) or getattr(data, "ndim", 2) == 1:
+    data = familiar(data)
+    is_labelled_series = getattr(data, "ndim", 2) == 1 and not isinstance(data, np.ndarray)
+    if reading or isinstance(data, Path | Table) or is_labelled_series:
         return read(data, **reading)
     return as_curves(data)
 

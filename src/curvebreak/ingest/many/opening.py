@@ -12,7 +12,7 @@ from typing import Any
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import PathLike
-from curvebreak.ingest.foreign import is_frame, is_xarray
+from curvebreak.ingest.foreign import familiar, is_frame, is_xarray
 from curvebreak.ingest.formats import binary, frames
 from curvebreak.ingest.loading import is_file, load
 from curvebreak.ingest.many.batch import Batch
@@ -49,6 +49,7 @@ def open_batch(
     data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes
 ) -> Iterator[Batch]:
     """The series in ``data``. A gridded file stays open meanwhile."""
+    data = familiar(data)
     with ExitStack() as stack:
         if is_xarray(data):
             yield grid_batch(data, ids, reading, notes)
