@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import lag_one, long_run_variance
 from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
+from curvebreak.numerics.terms import NO_TERMS, Terms
 
 RIDGES = (0.001, 0.01, 0.1, 1.0)
 _NOISE_SAMPLE = 5000  # curves near a change that are enough to measure the noise there
@@ -25,10 +26,22 @@ class Metric:
     noise: Floats
     changes: tuple[int, ...]
     family: RidgeFamily
+    axes: Floats
+    terms: Terms = NO_TERMS
 
     @property
     def means(self) -> int:
-        return len(self.changes) + 1
+        return len(self.changes) + 1 + self.terms.columns.shape[1]
+
+    def contrasts(self, start: int, splits: Integers, end: int) -> Floats:
+        """At unit variance, with the background fitted beside the changes outside this span."""
+        if not self.terms:
+            return cusum.contrasts(self.sums, start, splits, end)
+        others = [change for change in self.changes if not start < change < end]
+        others = sorted({*others, start, end} - {0, len(self.noise)})
+        sums = cusum.partial_sums(self.terms.removed(np.diff(self.sums, axis=0), others))
+        scales = self.terms.scales(others, start, splits, end)
+        return np.asarray(cusum.contrasts(sums, start, splits, end) * scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +62,15 @@ class Profile:
         )
 
 
-def noise_metric(scores: Floats, changes: Sequence[int]) -> Metric:
-    noise = cusum.residuals(scores, changes)
+def noise_metric(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -> Metric:
+    noise = terms.residuals(scores, changes)
     variances, axes = positive_part(noise.T @ noise / len(noise))
     noise = noise @ axes
-    persistence = np.maximum(lag_one(noise, len(changes) + 1), 0)
+    persistence = np.maximum(lag_one(noise, len(changes) + 1 + terms.columns.shape[1]), 0)
     # The floor gives noiseless steps a metric too.
     variances = variances * (1 + persistence) / (1 - persistence) + 1e-20 * np.mean(scores**2)
     family = ridge_family(variances, RIDGES)
-    return Metric(cusum.partial_sums(scores @ axes), noise, tuple(changes), family)
+    return Metric(cusum.partial_sums(scores @ axes), noise, tuple(changes), family, axes, terms)
 
 
 def profile(metric: Metric, start: int, end: int) -> Profile:
@@ -66,7 +79,7 @@ def profile(metric: Metric, start: int, end: int) -> Profile:
     Simulated p-values tie at their floor when a change is clear; normal scores never do.
     """
     family = metric.family
-    squares = cusum.contrasts(metric.sums, start, np.arange(start + 1, end), end) ** 2
+    squares = metric.contrasts(start, np.arange(start + 1, end), end) ** 2
     paths = family.precisions @ squares.T
     surprise = normal_scores(
         paths.max(axis=1), family.centres, family.spreads**2 / 2, len(metric.noise)
@@ -77,7 +90,7 @@ def profile(metric: Metric, start: int, end: int) -> Profile:
 
 def direction(metric: Metric, fit: Profile) -> Floats:
     """The combination of axes along which the change shows best."""
-    contrast = cusum.contrasts(metric.sums, fit.start, np.array([fit.best()]), fit.end)[0]
+    contrast = metric.contrasts(fit.start, np.array([fit.best()]), fit.end)[0]
     return np.asarray(metric.family.precisions[fit.ridge] * contrast)
 
 
@@ -111,12 +124,14 @@ def _loudness(noise: Floats, split: int) -> float:
     return max(1.0, float(local / (np.mean(noise**2) + 1e-300)))
 
 
-def best_split(scores: Floats, guess: Sequence[int], first: int, last: int) -> int:
+def best_split(
+    scores: Floats, guess: Sequence[int], first: int, last: int, terms: Terms = NO_TERMS
+) -> int:
     """The best single split. It leaves the range first..last only if the data insist."""
-    metric = noise_metric(scores, guess)
+    metric = noise_metric(scores, guess, terms)
     fit = profile(metric, 0, len(scores))
     if len(guess) == 1 and fit.best(first, last) != guess[0]:
-        metric = noise_metric(scores, [fit.best()])
+        metric = noise_metric(scores, [fit.best()], terms)
         fit = profile(metric, 0, len(scores))
     inside = fit.best(first, last)
     if inside == fit.best():

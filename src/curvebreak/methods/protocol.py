@@ -14,6 +14,7 @@ from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError, number_between
 from curvebreak.numerics.intervals import random_intervals, seeded_intervals
+from curvebreak.numerics.terms import NO_TERMS, Terms
 from curvebreak.running.draws import Simulation
 
 _Settings = TypeVar("_Settings")
@@ -110,6 +111,24 @@ class Search:
         return seeded_intervals(count, 2 * (self.min_size or 1))
 
 
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What is known before the test.
+
+    Attributes:
+        terms: A background, which the record and the draws are both to be fitted with.
+        at: The only split to test.
+        times: Each curve's place in time; evenly spaced if None.
+    """
+
+    terms: Terms = NO_TERMS
+    at: int | None = None
+    times: Floats | None = None
+
+
+NOTHING_KNOWN = Known()
+
+
 @dataclass(frozen=True)
 class Method(Generic[_Settings]):
     """A test for one change, and a search for several.
@@ -122,6 +141,8 @@ class Method(Generic[_Settings]):
         search: (scores, settings, search, alpha, simulation) to a Partition.
         tolerated_correlation: The lag-one autocorrelation past which its p-values are known
             to be too small, and results carry a warning.
+        informed: Gives the same method, allowing for what is known. Without it, the method is
+            refused a background, a known date and any aspect but the mean.
     """
 
     name: str
@@ -130,6 +151,7 @@ class Method(Generic[_Settings]):
     test: Callable[[Floats, _Settings, float, Simulation], Outcome]
     search: Callable[[Floats, _Settings, Search, float, Simulation], Partition]
     tolerated_correlation: float
+    informed: Callable[[Known], "Method[_Settings]"] | None = None
 
 
 def nothing_varies(count: int, settings: Any) -> Outcome:

@@ -11,6 +11,7 @@ from curvebreak.noise.echoes import fit_echoes, remove_echoes
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE
+from curvebreak.numerics.terms import NO_TERMS, Terms
 
 _ALTERNATIONS = 3
 _CURVES_PER_AXIS = 4
@@ -34,7 +35,7 @@ class NoiseFit:
     """A record on the model's axes.
 
     Attributes:
-        series: The scores.
+        series: The scores, less the terms that were fitted beside the steps.
         residuals: The same, less their segment means.
         model: None if there are only steps and no noise.
     """
@@ -44,10 +45,11 @@ class NoiseFit:
     model: Model | None
 
 
-def fit_noise(scores: Floats, changes: Sequence[int]) -> NoiseFit:
+def fit_noise(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -> NoiseFit:
+    whole, scores = np.vdot(scores, scores), terms.removed(scores, changes)
     residuals = cusum.residuals(scores, changes)
     total = np.vdot(residuals, residuals)
-    if total <= 1e-20 * np.vdot(scores, scores):
+    if total <= 1e-20 * whole:
         return NoiseFit(scores, residuals, None)
     axes = _innovation_axes(residuals)
     series = scores @ axes
@@ -55,7 +57,7 @@ def fit_noise(scores: Floats, changes: Sequence[int]) -> NoiseFit:
     series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
     variances = residuals.var(axis=0)
     relevance = variances / (variances + NEGLIGIBLE * variances.sum())
-    return NoiseFit(series, residuals, _fit_model(residuals, changes, relevance))
+    return NoiseFit(series, residuals, _fit_model(residuals, changes, relevance, terms))
 
 
 def _innovation_axes(residuals: Floats) -> Floats:
@@ -75,11 +77,11 @@ def _innovation_axes(residuals: Floats) -> Floats:
     return positive_part(shocks.T @ shocks)[1]
 
 
-def _fit_model(residuals: Floats, changes: Sequence[int], relevance: Floats) -> Model:
+def _fit_model(residuals: Floats, changes: Sequence[int], relevance: Floats, terms: Terms) -> Model:
     # A shape fitted with the echoes still in takes some of them for itself, so alternate.
     quiet = residuals
     for _ in range(_ALTERNATIONS):
-        posterior = spectra.fit_shapes(quiet, changes, relevance)
+        posterior = spectra.fit_shapes(quiet, changes, relevance, terms)
         whitened = spectra.innovations(residuals, posterior.likeliest())
         if not (echoes := fit_echoes(whitened)).size:
             break

@@ -14,6 +14,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics.jit import kernel
+from curvebreak.numerics.terms import NO_TERMS, Terms
 
 _COARSE = np.tanh(np.linspace(-1.8, 3.0, 33))  # -0.95 to 0.995, finest near the ends
 _FINE = np.tanh(np.linspace(-1.8, 3.0, 129))
@@ -57,10 +58,14 @@ class _Grid:
     log_precisions: Floats
 
 
-def fit_shapes(noise: Floats, changes: Sequence[int], relevance: Floats) -> Posterior:
-    """Fit residuals about the segment means; ``relevance`` is each series' say in the pooling."""
+def fit_shapes(
+    noise: Floats, changes: Sequence[int], relevance: Floats, terms: Terms = NO_TERMS
+) -> Posterior:
+    """Fit residuals about the steps and terms; ``relevance`` is each series' say in the pooling."""
     grid = _grid(len(noise), len(changes) + 1)
     power, sizes = _banded_power(noise, grid), _freedom(grid, changes, len(noise))
+    if terms:
+        sizes = np.maximum(sizes - _banded_power(terms.beside(changes), grid).sum(axis=1), 0)
     # Whittle's likelihood, with the variance profiled out.
     variances = power.T @ grid.precisions / sizes.sum() + 1e-300
     logs = -0.5 * (sizes.sum() * np.log(variances) - sizes @ grid.log_precisions)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
+from curvebreak.methods.adaptive.lane_terms import LaneTerms
 from curvebreak.methods.adaptive.statistic import FIRST_LOOK_RIDGES, STRONGEST_FILTER, Design
 from curvebreak.numerics.dependence import NEGLIGIBLE
 from curvebreak.numerics.jit import kernel
@@ -43,6 +44,7 @@ class Packed:
     triples: Integers
     factors: Singles
     ridges: Singles
+    terms: LaneTerms | None
 
 
 def pack(design: Design) -> Packed:
@@ -51,6 +53,7 @@ def pack(design: Design) -> Packed:
     start, split, end = design.triples[rows].T
     before, after = split - start, end - split
     scale = np.sqrt(before * after / (before + after))
+    scale *= design.terms.scales((), start, split, end)[:, 0]
     factors = [
         scale / before,
         -scale / before - scale / after,
@@ -62,6 +65,7 @@ def pack(design: Design) -> Packed:
         design.triples[rows],
         np.column_stack(factors).astype(np.float32),
         np.array(design.ridges, np.float32),
+        LaneTerms(design.terms) if design.terms else None,
     )
 
 
@@ -80,11 +84,17 @@ class Workspace:
         """Each ridge's peak form, A1 and A2: (LANES, ridges, 3). This overwrites the record."""
         record, packed, scratch = self.record, self._packed, self._scratch
         out = np.empty((3, len(packed.ridges), LANES), np.float32)
+        if packed.terms:
+            packed.terms.remove(record)
         _first_look(record, packed.triples, packed.factors, scratch, self._edges)
+        if packed.terms:
+            packed.terms.refit(record, self._edges)
         _remove_steps(record, self._edges, self._levels, scratch, self._correlations)
         _filter(record, self._correlations, scratch)
         _covariance(record, packed.design.bandwidth, scratch, self._covariance)
         _restore_steps(record, self._edges, self._levels, self._correlations, scratch)
+        if packed.terms:
+            packed.terms.remove(record)
         _whiten(self._covariance, packed.ridges, self._factor, self._whiteners, out)
         _scan(record, packed.triples, packed.factors, self._whiteners, scratch, out)
         return out.T

@@ -1,6 +1,7 @@
 """The settings, the test and the search."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from curvebreak.methods.adaptive.plain_changes import plain_changes
 from curvebreak.methods.adaptive.search import reportable, stepwise
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
 from curvebreak.methods.protocol import (
+    NOTHING_KNOWN,
     Found,
+    Known,
     Method,
     Outcome,
     Partition,
@@ -31,6 +34,7 @@ from curvebreak.noise.outliers import wild_rows, without
 from curvebreak.numerics import cusum
 from curvebreak.numerics.intervals import sparse_triples, windows
 from curvebreak.numerics.ridge import ridge_family
+from curvebreak.numerics.terms import Terms
 from curvebreak.running.draws import Simulation, critical_value, exceedance
 
 _RIDGES = (0.001, 0.02, 1.0)
@@ -68,19 +72,29 @@ class Adaptive:
                 number_between("An entry of ridges", ridge, *_RIDGE_RANGE)
 
 
-def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulation) -> Outcome:
-    count = len(scores)
-    splits = require_splits(cusum.trimmed_splits(count, settings.trim), count)
+def test(
+    scores: Floats,
+    settings: Adaptive,
+    alpha: float,
+    simulation: Simulation,
+    known: Known = NOTHING_KNOWN,
+) -> Outcome:
+    count, terms = len(scores), known.terms
+    splits = np.array([known.at]) if known.at else cusum.trimmed_splits(count, settings.trim)
+    require_splits(splits, count)
     splits = splits[np.unique(np.linspace(0, len(splits) - 1, _MOST_SPLITS).round().astype(int))]
     triples = np.column_stack([np.zeros_like(splits), splits, np.full_like(splits, count)])
-    emphasis = (4 * splits * (count - splits) / count**2) ** 0.5
+    emphasis = (4 * splits * (count - splits) / count**2) ** 0.5 if len(splits) > 1 else np.ones(1)
 
-    outliers = wild_rows(scores, int(splits[0]))
+    outliers = wild_rows(scores, int(min(splits[0], count - splits[-1])))
     scores = without(scores, outliers)
     if not scores.any():
         return replace(nothing_varies(count, settings), outliers=outliers)
-    plain, noise = plain_changes(scores, _default_min_size(count), _TEST_CAUTION)
-    design = _design(triples, emphasis, settings, noise)
+    if known.at:  # Other changes stay in the noise, or else they would make any date stand out.
+        plain, noise = [known.at], fit_noise(scores, [known.at], terms)
+    else:
+        plain, noise = plain_changes(scores, _default_min_size(count), _TEST_CAUTION, terms)
+    design = _design(triples, emphasis, settings, noise, terms)
     steps = plain or first_look(noise.series, design)
     record = studentise(noise.series, steps, design)
     paths = record.paths(design).T
@@ -98,7 +112,7 @@ def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulatio
     return Outcome(
         statistic,
         exceedance(reference, statistic),
-        dating.best_split(scores, steps, splits[0], splits[-1]),
+        known.at or dating.best_split(scores, steps, splits[0], splits[-1], terms),
         Scan(splits, paths, names, np.full(len(names), critical), chosen),
         replace(settings, ridges=design.ridges, bandwidth=design.bandwidth),
         details,
@@ -108,9 +122,14 @@ def test(scores: Floats, settings: Adaptive, alpha: float, simulation: Simulatio
 
 
 def search(
-    scores: Floats, settings: Adaptive, options: Search, alpha: float, simulation: Simulation
+    scores: Floats,
+    settings: Adaptive,
+    options: Search,
+    alpha: float,
+    simulation: Simulation,
+    known: Known = NOTHING_KNOWN,
 ) -> Partition:
-    count = len(scores)
+    count, terms = len(scores), known.terms
     min_size = options.min_size or _default_min_size(count)
     intervals = "seeded" if options.intervals is None else options.intervals
     options = replace(options, intervals=intervals, min_size=min_size)
@@ -127,13 +146,13 @@ def search(
     scores = without(scores, outliers)
     if not scores.any():
         return replace(nothing_to_split(settings, options), outliers=outliers)
-    plain, noise = plain_changes(scores, shortest, _SEARCH_CAUTION)
+    plain, noise = plain_changes(scores, shortest, _SEARCH_CAUTION, terms)
     # A change that no interval reaches must not stay in the noise either.
     if unreached := [k for k in plain if not ((tried[:, 2] <= k) & (k <= tried[:, 3])).any()]:
-        scores = _levelled(scores, plain, unreached)
+        scores = _levelled(terms.removed(scores, plain), plain, unreached)
         plain = [change for change in plain if change not in unreached]
-        noise = fit_noise(scores, plain)
-    design = _design(triples, emphasis, settings, noise)
+        noise = fit_noise(scores, plain, terms)
+    design = _design(triples, emphasis, settings, noise, terms)
     settled = stepwise(
         scores, (plain, noise), design, shortest, options.threshold, alpha, simulation
     )
@@ -161,11 +180,13 @@ def _levelled(scores: Floats, changes: list[int], unwanted: list[int]) -> Floats
     return cusum.residuals(scores - np.cumsum(jumps, axis=0), [])
 
 
-def _design(triples: Integers, emphasis: Floats, settings: Adaptive, noise: NoiseFit) -> Design:
+def _design(
+    triples: Integers, emphasis: Floats, settings: Adaptive, noise: NoiseFit, terms: Terms
+) -> Design:
     count = len(noise.series)
     bandwidth = settings.bandwidth or max(1, round(count ** (1 / 3) / 2))
     whole_number(f"With {count} curves, bandwidth", bandwidth, 1, count // 4)
-    design = Design(triples, emphasis, settings.ridges or _RIDGES, bandwidth)
+    design = Design(triples, emphasis, settings.ridges or _RIDGES, bandwidth, terms)
     if settings.ridges or noise.model is None:
         return design
     # A ridge that lets through nearly as many directions as there are curves only overfits.
@@ -188,6 +209,16 @@ def _details(record: Studentised, design: Design) -> dict[str, Any]:
     }
 
 
-METHOD = Method(
-    "adaptive", "ridge CUSUM test, calibrated on this record's own noise", Adaptive, test, search, 1
+def _informed(known: Known) -> Method[Adaptive]:
+    return replace(METHOD, test=partial(test, known=known), search=partial(search, known=known))
+
+
+METHOD: Method[Adaptive] = Method(
+    "adaptive",
+    "ridge CUSUM test, calibrated on this record's own noise",
+    Adaptive,
+    test,
+    search,
+    1,
+    _informed,
 )

@@ -16,22 +16,25 @@ from curvebreak.numerics import cusum, window_scan
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.intervals import seeded_intervals, windows
 from curvebreak.numerics.ridge import RidgeFamily, form_at_score, ridge_family
+from curvebreak.numerics.terms import NO_TERMS, Terms
 
 _ROUNDS = 8
 
 
-def plain_changes(scores: Floats, min_size: int, caution: float) -> tuple[list[int], NoiseFit]:
+def plain_changes(
+    scores: Floats, min_size: int, caution: float, terms: Terms = NO_TERMS
+) -> tuple[list[int], NoiseFit]:
     """Changes whose normal score is ``caution`` above the largest of n chance ones."""
     count = len(scores)
     height = math.sqrt(2 * math.log(count)) + caution
-    changes = _candidates(scores, min_size, height)
+    changes = _candidates(terms.removed(scores), min_size, height)
     while True:
-        noise = fit_noise(scores, changes)
+        noise = fit_noise(scores, changes, terms)
         if noise.model is None or not changes:
             return changes, noise
         variances = np.maximum(noise.model.long_run_variances(), noise.residuals.var(axis=0))
         family = _scaled_to(variances, height, count - len(changes))
-        kept = _prune(noise, family, np.array(changes))
+        kept = _prune(noise, family, np.array(changes), terms)
         if len(kept) == len(changes):
             return changes, noise
         changes = kept.tolist()
@@ -72,7 +75,7 @@ def _settle(sums: Floats, family: RidgeFamily, changes: list[int], min_size: int
     return [int(edge) for edge in edges[1:-1]]
 
 
-def _prune(noise: NoiseFit, family: RidgeFamily, changes: Integers) -> Integers:
+def _prune(noise: NoiseFit, family: RidgeFamily, changes: Integers, terms: Terms) -> Integers:
     """Drop changes below 1, the weakest of each neighbourhood first."""
     sums = cusum.partial_sums(noise.series)
     # Where the curves are noisier than usual, a step must be that much larger.
@@ -85,7 +88,11 @@ def _prune(noise: NoiseFit, family: RidgeFamily, changes: Integers) -> Integers:
         lengths = np.diff(edges)[:, None]
         local = np.diff(loudness[edges], axis=0) / lengths**2
         inflation = np.maximum((local[:-1] + local[1:]) / (1 / lengths[:-1] + 1 / lengths[1:]), 1)
-        forms = cusum.contrasts(sums, edges[:-2], changes, edges[2:]) ** 2 @ family.precisions.T
+        if terms:
+            sums = cusum.partial_sums(terms.removed(noise.series, changes.tolist()))
+        sides = edges[:-2], changes, edges[2:]
+        contrasts = cusum.contrasts(sums, *sides) * terms.scales(changes.tolist(), *sides)
+        forms = contrasts**2 @ family.precisions.T
         heights = ((forms / inflation - family.centres) / family.spreads).max(axis=1)
         around = np.pad(heights, 1, constant_values=np.inf)
         weak = (heights <= 1) & (heights < around[:-2]) & (heights <= around[2:])

@@ -2,6 +2,7 @@
 
 import bisect
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress, pairwise
 
 import numpy as np
@@ -12,6 +13,7 @@ from curvebreak.methods.adaptive.null import bootstrap_peaks
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
 from curvebreak.noise.model import NoiseFit, fit_noise
 from curvebreak.numerics import cusum
+from curvebreak.numerics.terms import Terms
 from curvebreak.running.draws import Simulation, critical_value
 
 
@@ -65,17 +67,18 @@ def stepwise(
     simulation: Simulation,
 ) -> Settled:
     changes, noise = pilot
+    relocate = partial(_relocate, scores, design.terms, min_size)
     # Backwards: whatever fails the threshold goes back into the noise, which is fitted anew.
     while True:
         draws, threshold = None, given
         if threshold is None:
             draws = bootstrap_peaks(noise, design, simulation).max(axis=1)
             threshold = critical_value(draws, alpha)
-        heights = _measure(noise, changes or first_look(noise.series, design), design)
+        heights = _measure(noise, changes or first_look(noise.series, design), design, changes)
         kept = _drop_weak(heights, changes, threshold)
         if kept == changes:
             break
-        changes, noise = kept, fit_noise(scores, kept)
+        changes, noise = kept, fit_noise(scores, kept, design.terms)
     peak = float(heights.values.max())
 
     # Forwards: add the changes that were too faint for the pilot.
@@ -84,12 +87,12 @@ def stepwise(
         if not faint:
             break
         changes = sorted(changes + faint)
-        heights = _measure(noise, changes, design)
-        changes = _relocate(scores, heights, changes, min_size)
-    changes = _relocate(scores, heights, changes, min_size)
+        heights = _measure(noise, changes, design, changes)
+        changes = relocate(heights, changes)
+    changes = relocate(heights, changes)
     # A later find, or a neighbour's new date, may explain an earlier change.
     if (kept := _drop_weak(heights, changes, threshold, keep=1)) != changes:
-        changes = _drop_weak(heights, _relocate(scores, heights, kept, min_size), threshold, keep=1)
+        changes = _drop_weak(heights, relocate(heights, kept), threshold, keep=1)
     supports = heights.supports(changes) if len(changes) != 1 else [peak]
     found = dict(zip(changes, supports, strict=True))
     return Settled(found, peak, threshold, draws, heights.record)
@@ -115,8 +118,8 @@ def reportable(settled: Settled, design: Design, min_size: int, most: int | None
     return sorted(sorted(kept, key=settled.changes.__getitem__, reverse=True)[:most])
 
 
-def _measure(noise: NoiseFit, steps: list[int], design: Design) -> _Heights:
-    record = studentise(noise.series, steps, design)
+def _measure(noise: NoiseFit, steps: list[int], design: Design, changes: list[int]) -> _Heights:
+    record = studentise(noise.series, steps, design, changes)
     return _Heights(record, design.triples, record.paths(design).max(axis=1))
 
 
@@ -137,28 +140,29 @@ def _faint_changes(
     min_size: int,
 ) -> list[int]:
     """The best split of each segment in which the statistic still passes the threshold."""
-    residuals = cusum.residuals(noise.series, changes)
-    if not residuals.any():
+    if not design.terms.residuals(noise.series, changes).any():
         return []
-    glimpsed = first_look(residuals, design)
+    glimpsed = first_look(noise.series, design, changes)
     steps = sorted({*changes, *glimpsed})
-    heights = _measure(noise, steps, design)
+    heights = _measure(noise, steps, design, changes)
     bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(scores)]))
     rows = [row for height, row in bests if height > threshold]
     if not rows:
         return []
-    metric = dating.noise_metric(scores, steps)
+    metric = replace(dating.noise_metric(scores, steps, design.terms), changes=tuple(changes))
     return [
         dating.profile(metric, start, end).best(start + min_size, end - min_size)
         for start, _, end in design.triples[rows].tolist()
     ]
 
 
-def _relocate(scores: Floats, heights: _Heights, changes: list[int], min_size: int) -> list[int]:
+def _relocate(
+    scores: Floats, terms: Terms, min_size: int, heights: _Heights, changes: list[int]
+) -> list[int]:
     """Date each change on the unfiltered record, at every split."""
     if not changes:
         return changes
-    metric, edges = dating.noise_metric(scores, changes), [0, *changes, len(scores)]
+    metric, edges = dating.noise_metric(scores, changes, terms), [0, *changes, len(scores)]
     for number in range(1, len(edges) - 1):
         start, end = edges[number - 1], edges[number + 1]
         spans = [(start, end)]

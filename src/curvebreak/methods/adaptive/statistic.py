@@ -15,6 +15,7 @@ from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE, products
 from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
+from curvebreak.numerics.terms import NO_TERMS, Terms
 
 FIRST_LOOK_RIDGES = (0.003, 0.5)
 STRONGEST_FILTER = 0.9
@@ -30,12 +31,14 @@ class Design:
             many short or lopsided comparisons do not use up the whole false-alarm rate.
         ridges: In units of the trace.
         bandwidth: Curves in each overlapping sum.
+        terms: The background that is fitted to the record, and to every draw.
     """
 
     triples: Integers
     emphasis: Floats
     ridges: tuple[float, ...]
     bandwidth: int
+    terms: Terms = NO_TERMS
 
     def freedom(self, count: int) -> float:
         """The degrees of freedom of the covariance estimate."""
@@ -44,29 +47,40 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class Studentised:
-    """A filtered record's partial sums, on the eigenvectors of its long-run covariance."""
+    """A filtered record's partial sums, on the eigenvectors of its long-run covariance.
+
+    The background has been taken out, fitted beside the steps at ``changes``.
+    """
 
     sums: Floats
     eigenvalues: Floats
     family: RidgeFamily
     correlations: Floats
+    changes: Sequence[int] = ()
 
     def paths(self, design: Design) -> Floats:
         """Normal scores, one row a triple and one column a ridge."""
         first, second = self.family.centres, self.family.spreads**2 / 2
-        excess = design.emphasis[:, None] * (_forms(self.sums, design, self.family) - first)
+        forms = _forms(self.sums, design, self.family, self.changes)
+        excess = design.emphasis[:, None] * (forms - first)
         return normal_scores(first + excess, first, second, design.freedom(len(self.sums) - 1))
 
 
-def first_look(series: Floats, design: Design) -> list[int]:
+def first_look(series: Floats, design: Design, changes: Sequence[int] = ()) -> list[int]:
     """The ends and the split of the most striking triple, judged without regard to dependence."""
+    series = design.terms.residuals(series, changes)
     family = ridge_family(series.var(axis=0), FIRST_LOOK_RIDGES)
-    heights = (_forms(cusum.partial_sums(series), design, family) - family.centres) / family.spreads
+    forms = _forms(cusum.partial_sums(series), design, family, changes)
+    heights = (forms - family.centres) / family.spreads
     best = design.triples[cusum.first_maximum(design.emphasis * heights.max(axis=1))]
     return [int(edge) for edge in best if 0 < edge < len(series)]
 
 
-def studentise(series: Floats, steps: Sequence[int], design: Design) -> Studentised:
+def studentise(
+    series: Floats, steps: Sequence[int], design: Design, changes: Sequence[int] = ()
+) -> Studentised:
+    """``steps`` are kept out of the noise. ``changes`` are also kept out of the background."""
+    series = design.terms.removed(series, steps)
     noise = cusum.residuals(series, steps)
     squares = products(noise, noise)
     floor = 1e-24 * np.sum(series**2)  # so that steps without noise get a finite statistic
@@ -78,11 +92,14 @@ def studentise(series: Floats, steps: Sequence[int], design: Design) -> Studenti
     eigenvalues, vectors = positive_part(sums.T @ sums / (len(sums) * design.bandwidth))
     eigenvalues = eigenvalues + floor / series.size
     restored = running + (1 - correlations) * cusum.partial_sums(series - noise)
+    if design.terms:
+        restored = cusum.partial_sums(design.terms.removed(np.diff(restored, axis=0), changes))
     family = ridge_family(eigenvalues, design.ridges)
-    return Studentised(restored @ vectors, eigenvalues, family, correlations)
+    return Studentised(restored @ vectors, eigenvalues, family, correlations, changes)
 
 
-def _forms(sums: Floats, design: Design, family: RidgeFamily) -> Floats:
+def _forms(sums: Floats, design: Design, family: RidgeFamily, changes: Sequence[int]) -> Floats:
     runs = chunks(len(design.triples), 64 * sums.shape[1])  # short enough to stay in cache
     squares = (cusum.contrasts(sums, *design.triples[run].T) ** 2 for run in runs)
-    return np.concatenate([part @ family.precisions.T for part in squares])
+    forms = np.concatenate([part @ family.precisions.T for part in squares])
+    return np.asarray(forms * design.terms.scales(changes, *design.triples.T) ** 2)

@@ -1,0 +1,87 @@
+"""Columns that are fitted beside the steps, such as a trend, and what fitting them costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.numerics import cusum
+
+_COLLINEAR = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Centred, orthonormal columns, one row a curve. With no columns they change nothing."""
+
+    columns: Floats
+
+    def __bool__(self) -> bool:
+        return bool(self.columns.size)
+
+    def removed(self, series: Floats, changes: Sequence[int] = ()) -> Floats:
+        """The series less the terms, fitted jointly with these steps so that the steps stay."""
+        if not self:
+            return series
+        free = cusum.residuals(self.columns, changes)
+        return np.asarray(series - self.columns @ (_inverse(free) @ (free.T @ series)))
+
+    def residuals(self, series: Floats, changes: Sequence[int]) -> Floats:
+        """What neither the terms nor the steps explain."""
+        return cusum.residuals(self.removed(series, changes), changes)
+
+    def beside(self, changes: Sequence[int]) -> Floats:
+        """Orthonormal columns for what the terms hold and these steps do not."""
+        return orthonormal(cusum.residuals(self.columns, changes)) if self else self.columns
+
+    def scales(
+        self, changes: Sequence[int], start: int | Integers, split: Integers, end: int | Integers
+    ) -> Floats:
+        """A column of factors that bring contrasts of ``removed`` back to unit variance.
+
+        The fit takes up part of a step that it does not know of, and adds its own error to one
+        that it does. A contrast that the terms hold entirely gets zero.
+        """
+        if not self:
+            return np.ones((len(split), 1))
+        free = cusum.residuals(self.columns, changes)
+        whole, within = (
+            cusum.contrasts(cusum.partial_sums(part), start, split, end)
+            for part in (self.columns, free)
+        )
+        variances = 1 + np.sum(whole @ _inverse(free) * (whole - 2 * within), axis=1, keepdims=True)
+        return np.where(variances > 1e-4, np.maximum(variances, 1e-4) ** -0.5, 0)
+
+
+NO_TERMS = Terms(np.empty((0, 0)))
+
+
+def terms_of(*blocks: Floats) -> Terms:
+    """The span of these columns, apart from a constant."""
+    if not blocks:
+        return NO_TERMS
+    columns = np.hstack(blocks)
+    lengths = np.linalg.norm(columns, axis=0)
+    return Terms(orthonormal((columns - columns.mean(axis=0)) / np.where(lengths, lengths, 1)))
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """A basis for columns that are at most of unit length."""
+    vectors, singular, _ = np.linalg.svd(columns, full_matrices=False)
+    return np.asarray(vectors[:, singular > _COLLINEAR])
+
+
+def spline_columns(times: Floats, freedom: int) -> Floats:
+    """So many columns that, with a constant, span a polynomial or a cubic spline in time.
+
+    Truncated powers are accurate enough for a few dozen knots, and need no SciPy.
+    """
+    places = (2 * (times - times[0]) / (times[-1] - times[0]) - 1)[:, None]
+    knots = np.quantile(places, np.linspace(0, 1, max(2, freedom - 1))[1:-1])
+    outward = np.maximum((places - knots) * np.where(knots < 0, -1, 1), 0)
+    return np.hstack([places ** np.arange(1, min(freedom, 3) + 1), outward**3])
+
+
+def _inverse(free: Floats) -> Floats:
+    return np.linalg.inv(free.T @ free + _COLLINEAR * 1e-3 * np.eye(free.shape[1]))
