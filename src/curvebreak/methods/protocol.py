@@ -50,6 +50,7 @@ class Outcome:
         settings: The method's settings object, with every automatic choice filled in.
         outliers: Rows that the method set aside as wild.
         steps: Changes that it found too plain to count as noise.
+        long_memory_pvalue: Of a finding, its p-value if the noise may have long memory.
     """
 
     statistic: float
@@ -60,6 +61,7 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     outliers: tuple[int, ...] = ()
     steps: tuple[int, ...] = ()
+    long_memory_pvalue: float | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,10 @@ class Partition:
         settings: As in Outcome.
         search: The search as it was run, with the method's defaults filled in.
         steps: All the changes that it knows of, also those that the options rule out.
+        long_memory_pvalue: As in Outcome, for "no change anywhere".
+        candidates: Splits that nearly passed, the strongest first.
+        trimmed: Pairs of a reported change and the split that fits clearly better, but lies
+            where the search does not look.
     """
 
     changes: tuple[Found, ...]
@@ -91,6 +97,9 @@ class Partition:
     details: Mapping[str, Any] = field(default_factory=dict)
     outliers: tuple[int, ...] = ()
     steps: tuple[int, ...] = ()
+    long_memory_pvalue: float | None = None
+    candidates: tuple[Found, ...] = ()
+    trimmed: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

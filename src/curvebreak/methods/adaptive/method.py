@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
-from curvebreak.errors import number_between, whole_number
+from curvebreak.errors import number_between, one_of, whole_number
 from curvebreak.estimates import dating
 from curvebreak.methods.adaptive.null import bootstrap_peaks
 from curvebreak.methods.adaptive.plain_changes import plain_changes
@@ -56,13 +56,18 @@ class Adaptive:
             with the small ones raised where the sample is too short for them.
         bandwidth: Curves in each sum of the long-run covariance; near n^(1/3) / 2 by default.
         trim: The share of each end where no split is tested.
+        memory: What the noise may be. "short" allows for dependence that dies away
+            geometrically, "long" also for slower swings, and "none" takes the curves as
+            independent.
     """
 
     ridges: tuple[float, ...] | None = None
     bandwidth: int | None = None
     trim: float = 0.1
+    memory: Literal["short", "none", "long"] = "short"
 
     def __post_init__(self) -> None:
+        one_of("memory", self.memory, ("short", "none", "long"))
         if self.bandwidth is not None:
             whole_number("bandwidth", self.bandwidth, 1)
         check_trim(self.trim)
