@@ -17,6 +17,32 @@ PERIODS = ("year", "week", "day")
 _LARGEST_COPY = 1 << 27  # bytes
 
 
+@dataclass(frozen=True)
+class Variable:
+    """One of several variables that lie side by side in the columns start..stop-1.
+
+    Attributes:
+        offset: What was added to its own positions, to keep the whole grid increasing.
+    """
+
+    name: str
+    unit: str | None
+    start: int
+    stop: int
+    offset: float = 0.0
+
+    @property
+    def columns(self) -> slice:
+        return slice(self.start, self.stop)
+
+
+class _AllObserved:
+    """Answers for curves that store no mask: those without holes, and those in old pickles."""
+
+    def __get__(self, curves: "Curves | None", owner: type) -> Any:
+        return None if curves is None else np.broadcast_to(True, curves.values.shape)
+
+
 @stable
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Curves:
@@ -24,7 +50,8 @@ class Curves:
 
     Attributes:
         values: Finite numbers of shape (n, N), read-only. Memory-mapped arrays and arrays
-            over 128 MB are viewed; smaller ones are copied.
+            over 128 MB are viewed; smaller ones are copied. A plain series of n numbers
+            becomes n curves of one point.
         grid: The N increasing positions within a curve; 1..N by default.
         labels: What each curve is called, such as its year; 1..n by default.
         notes: What was done to get these curves, in sentences.
@@ -36,6 +63,9 @@ class Curves:
         grid_labels: A name for each position, such as "Oct", where a number would mislead.
         slots: Each curve's place in the unbroken sequence. A jump of more than one marks
             curves that are missing; 0..n-1 by default.
+        observed: Shape (n, N), read-only: True where a value was measured, False where filled.
+        variables: The variables that are tested jointly; empty if there is only one.
+        ordered: False if the columns have no order, as with places or sensors.
     """
 
     values: NDArray[np.floating[Any]]
@@ -49,6 +79,9 @@ class Curves:
     grid_name: str | None
     grid_labels: tuple[str, ...] | None
     slots: Integers
+    observed: NDArray[np.bool_] = _AllObserved()  # type: ignore[assignment]
+    variables: tuple[Variable, ...] = ()
+    ordered: bool = True
 
     def __init__(
         self,
@@ -64,6 +97,9 @@ class Curves:
         grid_name: str | None = None,
         grid_labels: Iterable[str] | None = None,
         slots: ArrayLike | None = None,
+        observed: ArrayLike | None = None,
+        variables: Iterable[Variable] = (),
+        ordered: bool = True,
     ) -> None:
         matrix = _matrix(values)
         count, width = matrix.shape
@@ -81,7 +117,11 @@ class Curves:
             grid_name=grid_name,
             grid_labels=None if grid_labels is None else _names("grid_labels", grid_labels, width),
             slots=_increasing("slots", slots, np.arange(count), "curve"),
+            variables=_side_by_side(tuple(variables), width),
+            ordered=bool(ordered),
         )
+        if observed is not None and not np.all(observed):
+            vars(self).update(observed=_mask(observed, matrix.shape))
         self._require_finite()
 
     def __len__(self) -> int:
@@ -90,6 +130,11 @@ class Curves:
     def __repr__(self) -> str:
         span = f"{label_text(self.labels[0])!r} to {label_text(self.labels[-1])!r}"
         return f"<Curves: {len(self)} curves of {len(self.grid)} points, {span}>"
+
+    @property
+    def has_holes(self) -> bool:
+        """Whether any value was filled."""
+        return "observed" in vars(self)
 
     def _require_finite(self) -> None:
         for rows in chunks(*self.values.shape):
@@ -100,7 +145,8 @@ class Curves:
                 raise CurvebreakError(
                     f"The value at row {row}, column {column} (counting from 0; curve "
                     f"{label_text(self.labels[row])!r}) is {kind}. Fill it or drop that curve; "
-                    "curvebreak.read and curvebreak.fold fill short gaps for you."
+                    "curvebreak.read and curvebreak.fold fill short gaps for you, and with "
+                    'gaps="keep" they keep every curve.'
                 )
 
 
@@ -120,11 +166,12 @@ def _matrix(values: ArrayLike) -> NDArray[np.floating[Any]]:
         raise CurvebreakError(
             "The curves have different lengths. Put them on a common grid, one curve a row."
         ) from None
+    if array.ndim == 1 and array.size:
+        return _matrix(np.asanyarray(values)[:, None])
     if array.ndim != 2 or array.size == 0:
         raise CurvebreakError(
             f"The data has shape {array.shape}, but curves need a two-dimensional table with one "
-            "curve a row. Cut a long series into curves with curvebreak.fold, or pass "
-            "values[:, None] to treat each number as a curve."
+            "curve a row, or a plain series of numbers."
         )
     if array.dtype.kind not in "fiub":
         _require_real(array)
@@ -161,6 +208,23 @@ def _spells_number(cell: Any) -> bool:
     except (TypeError, ValueError):
         return False
     return True
+
+
+def _mask(given: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    mask = np.array(given)
+    if mask.dtype != bool or (mask[:, None] if mask.ndim == 1 else mask).shape != shape:
+        raise CurvebreakError(
+            f"observed has shape {mask.shape} and type {mask.dtype}. Give True or False for each "
+            f"value, in the shape {shape}."
+        )
+    return read_only(mask.reshape(shape))
+
+
+def _side_by_side(variables: tuple[Variable, ...], width: int) -> tuple[Variable, ...]:
+    starts, stops = [each.start for each in variables], [each.stop for each in variables]
+    if variables and [*starts, width] != [0, *stops]:
+        raise CurvebreakError(f"The variables must cover the {width} columns, one after another.")
+    return variables
 
 
 def _increasing(

@@ -51,6 +51,11 @@ def data_summary(curves: Curves) -> dict[str, Any]:
         "unit": curves.unit,
         "period": curves.period,
         "notes": curves.notes,
+        "n_filled": curves.values.size - np.count_nonzero(curves.observed)
+        if curves.has_holes
+        else 0,
+        "ordered": curves.ordered,
+        "variables": curves.variables,
     }
 
 

@@ -31,7 +31,7 @@ class ReadOptions:
     time: Annotated[Text, _option("COLUMNS", "The times or labels: date, or year,month,day.")] = (
         None
     )
-    value: Annotated[Text, _option("COLUMN", "The values, by name or by number from 1.")] = None
+    value: Annotated[Text, _option("COLUMNS", "The values, by name or number: a, or a,b.")] = None
     position: Annotated[Text, _option("COLUMN", "The position within a curve, such as age.")] = None
     where: Annotated[list[str] | None, _option("COLUMN=TEXT", "Keep one of several series.")] = None
     layout: Annotated[Text, _option("NAME", "Where the curves are: rows, columns or long.")] = None
@@ -49,7 +49,8 @@ class ReadOptions:
     start: Annotated[Text, _option("WHEN", "The month, weekday or hour a curve starts at.")] = None
     since: Annotated[Text, _option("TIME", "The first time to keep.", "--from", "--since")] = None
     until: Annotated[Text, _option("TIME", "The last time to keep.", "--to", "--until")] = None
-    max_gap: Annotated[int | None, _option("POINTS", "The longest gap to interpolate.")] = None
+    max_gap: Annotated[int | None, _option("POINTS", "The longest gap to fill.")] = None
+    gaps: Annotated[Text, _option("RULE", "Curves with longer gaps: drop or keep.")] = None
     points: Annotated[int | None, _option("COUNT", "Interpolate onto a common grid.")] = None
     log: Annotated[bool, _option("", "Take logarithms, for skewed data.", "--log")] = False
     adjust: Annotated[Text, _option("CYCLES", "Remove cycles: weekday, annual or both.")] = None

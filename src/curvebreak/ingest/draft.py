@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, Variable, label_text
 from curvebreak.ingest.notes import Notes
 
 
@@ -27,6 +27,9 @@ class Draft:
     name: str | None = None
     unit: str | None = None
     is_unbroken: bool = False  # cut from one series, although its period has no name
+    ordered: bool = True
+    variables: tuple[Variable, ...] = ()
+    observed: NDArray[np.bool_] | None = None  # set once the gaps are filled
 
     def rows(self, keep: NDArray[np.bool_]) -> "Draft":
         if keep.all():
@@ -36,7 +39,17 @@ class Draft:
 
     def columns(self, keep: NDArray[np.bool_]) -> "Draft":
         names = None if self.grid_labels is None else list(compress(self.grid_labels, keep))
-        return replace(self, values=self.values[:, keep], grid=self.grid[keep], grid_labels=names)
+        before = np.append(0, np.cumsum(keep)).tolist()
+        return replace(
+            self,
+            values=self.values[:, keep],
+            grid=self.grid[keep],
+            grid_labels=names,
+            variables=tuple(
+                replace(each, start=before[each.start], stop=before[each.stop])
+                for each in self.variables
+            ),
+        )
 
     def position_name(self, column: int) -> str:
         return self.grid_labels[column] if self.grid_labels else f"{self.grid[column]:g}"
@@ -58,4 +71,7 @@ class Draft:
             grid_name=self.grid_name,
             grid_labels=self.grid_labels,
             slots=self.slots - self.slots[0],
+            observed=self.observed,
+            variables=self.variables,
+            ordered=self.ordered,
         )

@@ -29,7 +29,8 @@ def close_gaps(draft: Draft, max_gap: int | None, notes: Notes) -> Draft:
         complete = np.asarray(~np.isnan(filled).any(axis=1))
         _report_dropped(draft, complete, limit, notes)
         _report_filled(draft.rows(complete), limit, notes)
-        draft = replace(draft, values=filled).rows(complete)
+        draft = replace(draft, values=filled, observed=~np.isnan(draft.values[complete]))
+        draft = draft.rows(complete)
     _report_holes(draft, notes)
     return draft
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import zoneinfo
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -18,6 +18,7 @@ _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
     "stamps": ("start", "end"),
+    "gaps": ("drop", "keep"),
 }
 _LEAST = {"header": 0, "max_gap": 0, "points": 2}
 
@@ -47,6 +48,8 @@ class Options:
     points: int | None = None
     log: bool = False
     adjust: str | Iterable[str] | None = None
+    gaps: str | None = None
+    values: tuple[Key, ...] = ()  # all of ``value`` if that was a list; it then holds the first
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -55,10 +58,10 @@ class Options:
         for name, least in _LEAST.items():
             if getattr(self, name) is not None:
                 whole_number(name, getattr(self, name), least)
-        if self.period is not None and self.period not in PERIODS and (self.count or 0) < 2:
+        if self.period is not None and self.period not in PERIODS and (self.count or 0) < 1:
             raise CurvebreakError(
                 f"period is {self.period!r}. Choose one of: {', '.join(PERIODS)}, or give the "
-                "count of samples in a curve (2 or more)."
+                "count of samples in a curve, or 1 for no folding."
             )
         if self.where is not None and not isinstance(self.where, Mapping):
             raise CurvebreakError(f"where is {self.where!r}. Give it as {{'station': 'north'}}.")
@@ -66,6 +69,18 @@ class Options:
             _require_zone(self.timezone)
         # An iterator would be used up by its first reader.
         vars(self).update(na=several(self.na))
+        if isinstance(self.value, Iterable) and not isinstance(self.value, str):
+            if not (keys := several(self.value)):
+                raise CurvebreakError("value is an empty list. Name a column, or leave it out.")
+            vars(self).update(value=keys[0], values=keys)
+
+    def each_value(self, names: Iterable[object]) -> list["Options"]:
+        """These options for each variable that is asked for, given the names there are."""
+        is_a_name = str(self.value).casefold() in {str(name).casefold() for name in names}
+        keys = self.values
+        if not keys and isinstance(self.value, str) and "," in self.value and not is_a_name:
+            keys = tuple(key.strip() for key in self.value.split(","))
+        return [replace(self, value=key, values=()) for key in keys] or [self]
 
     @property
     def count(self) -> int | None:

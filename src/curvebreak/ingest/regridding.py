@@ -38,4 +38,4 @@ def resampled(draft: Draft, points: int, notes: Notes) -> Draft:
     if np.array_equal(draft.grid, np.linspace(draft.grid[0], draft.grid[-1], points)):
         return draft
     grid, values = on_common_grid([(draft.grid, row) for row in draft.values], points, notes)
-    return replace(draft, values=values, grid=grid, grid_labels=None)
+    return replace(draft, values=values, grid=grid, grid_labels=None, observed=None)

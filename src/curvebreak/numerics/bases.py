@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, chunks
+from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError, one_of, whole_number
 
 AUTOMATIC_SIZE = 21
 _WORST_CONDITION = 1e6
+_MOST_UNORDERED = 64  # columns that serve as scores; of more, so many principal axes do
 
 
 @stable
@@ -81,6 +83,24 @@ class Projection:
         return coefficients if self.functions is None else coefficients @ self.functions.T
 
 
+def projection_for(curves: Curves, basis: BasisOption) -> Projection:
+    """As ``project_on``, but never smoothing across variables, or columns that have no order."""
+    if basis is None and not curves.ordered:
+        return _unordered(curves)
+    if not curves.variables:
+        return project_on(curves.grid, basis)
+    parts = [project_on(curves.grid[each.columns], basis) for each in curves.variables]
+    weights = np.concatenate([part.weights for part in parts]) / len(parts)
+    blocks = [part.functions for part in parts if part.functions is not None]
+    if not blocks:
+        return Projection(None, weights, None)
+    functions, first = np.zeros((len(weights), sum(block.shape[1] for block in blocks))), 0
+    for each, block in zip(curves.variables, blocks, strict=True):
+        functions[each.columns, first : first + block.shape[1]] = block * np.sqrt(len(parts))
+        first += block.shape[1]
+    return Projection(parts[0].basis, weights, functions)
+
+
 def project_on(grid: Floats, basis: BasisOption) -> Projection:
     """Lay a basis on the grid, choosing one if need be, or say why it does not fit."""
     if isinstance(basis, str) and basis == "none":
@@ -141,6 +161,17 @@ def scores(values: NDArray[np.floating[Any]], projection: Projection) -> Floats:
         return np.zeros_like(result)
     result -= result.mean(axis=0)
     return result
+
+
+def _unordered(curves: Curves) -> Projection:
+    count, width = curves.values.shape
+    plain = project_on(curves.grid, "none")
+    if width <= _MOST_UNORDERED:
+        return plain
+    # The axes ignore the order of the curves, so they favour no date.
+    sample = curves.values[:: -(-count // 1000)].astype(np.float64)
+    axes = np.linalg.svd(sample - sample.mean(axis=0), full_matrices=False)[2][:_MOST_UNORDERED]
+    return Projection(None, plain.weights, axes.T * np.sqrt(width))
 
 
 def _automatic(grid: Floats) -> Projection:
