@@ -45,7 +45,7 @@ class ReadOptions:
     stamps: Annotated[Text, _option("SIDE", "Whether a stamp is its interval's start or end.")] = (
         None
     )
-    period: Annotated[Text, _option("SPAN", "One curve: year, week, day or a count.")] = None
+    period: Annotated[Text, _option("SPAN", "One curve: year, week, day, a count or 1.")] = None
     start: Annotated[Text, _option("WHEN", "The month, weekday or hour a curve starts at.")] = None
     since: Annotated[Text, _option("TIME", "The first time to keep.", "--from", "--since")] = None
     until: Annotated[Text, _option("TIME", "The last time to keep.", "--to", "--until")] = None
