@@ -14,6 +14,9 @@ _Class = TypeVar("_Class", bound=type)
 # What results hold, besides public classes.
 _PARTS = {
     "Record": "records",
+    "Background": "analysis.results.background",
+    "Trend": "estimates.trend",
+    **dict.fromkeys(("Candidate", "VariableShift"), "analysis.results.change"),
     "Scan": "methods.protocol",
     "Windows": "analysis.results.stability",
     "PowerCurve": "study.planning",

@@ -32,3 +32,8 @@ def runs_one_way(values: Floats) -> bool:
     """Whether the values only rise, or only fall."""
     steps = np.diff(values)
     return bool((steps > 0).all() or (steps < 0).all())
+
+
+def weighted(values: NDArray[np.floating[Any]], weights: Floats) -> Floats:
+    """``values @ weights``, a few rows at a time."""
+    return np.concatenate([values[rows] @ weights for rows in chunks(*values.shape)])

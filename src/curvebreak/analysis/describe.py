@@ -1,6 +1,7 @@
 """From bare splits to what a user needs beside them. Every method shares this."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,18 @@ import numpy as np
 from curvebreak.analysis.doubts import doubts
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
-from curvebreak.arrays import Floats, Integers, read_only
+from curvebreak.analysis.results.background import Background
+from curvebreak.analysis.sizes import measure
+from curvebreak.analysis.verdict import judge
+from curvebreak.arrays import Floats, read_only
+from curvebreak.aspects.protocol import Watched
+from curvebreak.background.protocol import Fit
 from curvebreak.estimates import dating
-from curvebreak.estimates.bands import Levels, segment_levels
 from curvebreak.methods.protocol import Found
 from curvebreak.noise.outliers import without
+from curvebreak.records import Record
+
+_SAME_CHANGE = 4  # a plain step this near the reported one is that one
 
 
 def describe(
@@ -22,64 +30,78 @@ def describe(
     significant: bool,
     steps: Sequence[int] = (),
     whole: bool = True,
+    critical: float | None = None,
 ) -> tuple[tuple[Change, ...], dict[str, Any]]:
     """The changes in full, and the fields that both kinds of result hold.
 
     ``steps`` are all the changes that the method noticed, which may be more than it reports.
     A single test dates its change on the ``whole`` record, and a search between those steps.
+    ``critical`` is the height that the default method's statistic needed.
     """
     indices = [change.index for change in found]
-    rows = _ordinary_rows(len(problem.curves), indices, outliers)
-    levels = segment_levels(problem.curves.values, indices, rows, problem.alpha)
-    scores = without(problem.scores, outliers)
-    metric = _metric(scores, steps if len(steps) > len(indices) else indices)
-    edges = sorted({0, *indices, *(() if whole else steps), len(scores)})
+    others = [k for k in steps if all(abs(k - index) > _SAME_CHANGE for index in indices)]
+    marks = sorted({*indices, *others})
+    values, fits = problem.expected.fit(marks)
+    series = without(problem.scores, outliers)
+    record = Watched(values, problem.projection, series, problem.known, indices, problem.alpha)
+    metric = _metric(problem, series, steps if len(steps) > len(indices) else indices)
+
+    edges = sorted({0, *indices, *(() if whole else steps), len(series)})
     spans = dict(zip(edges[1:], zip(edges, edges[2:], strict=False), strict=False))
-    intervals = [_date_interval(metric, k, spans[k], outliers, problem.alpha) for k in indices]
-    changes = tuple(
-        _change(problem, change, interval, levels, number)
-        for number, (change, interval) in enumerate(zip(found, intervals, strict=True))
-    )
-    return changes, {
+    means, sizes = measure(problem, record, outliers)
+    shown = record
+    if fits and not significant:  # a step that is not there must not bend the background
+        values, fits = problem.expected.fit()
+        shown = replace(record, values=values, changes=())
+    judged = judge(problem, shown, fits, metric, marks if significant else [], outliers, critical)
+    changes = []
+    for change, size in zip(found, sizes, strict=True):
+        start, end = spans[change.index]
+        interval = _date_interval(problem, metric, (start, change.index, end), outliers)
+        fields = size | {"interval": interval, "abrupt": judged.abrupt.get(change.index)}
+        own = problem.aspect.describe(record, (start, change.index, end))
+        changes.append(_change(problem, change, fields | dict(own)))
+    warnings = doubts(problem, record, metric, changes, outliers, judged, whole)
+    return tuple(changes), {
         "curves": problem.curves,
-        "means": read_only(levels.means),
-        "levels": read_only(levels.means @ problem.projection.weights),
+        "means": read_only(means),
+        "levels": read_only(means @ problem.projection.weights),
         "outliers": outliers,
-        "warnings": tuple(doubts(problem, scores, metric, changes, outliers, significant, whole)),
+        "warnings": tuple(warnings),
+        "verdict": judged.verdict,
+        "trend": judged.trend,
+        "gradual": judged.gradual,
+        "detectable": judged.detectable,
+        "watched": read_only(judged.watched),
+        "background": _background(fits, problem.projection.weights),
     }
 
 
-def _ordinary_rows(count: int, indices: list[int], outliers: tuple[int, ...]) -> Integers:
-    ordinary = np.ones(count, dtype=bool)
-    ordinary[list(outliers)] = False
-    for segment in np.split(ordinary, indices):
-        if not segment.any():
-            segment[:] = True
-    return np.flatnonzero(ordinary)
-
-
-def _metric(scores: Floats, indices: Sequence[int]) -> dating.Metric | None:
-    if not scores.any():
+def _metric(problem: Problem, series: Floats, indices: Sequence[int]) -> dating.Metric | None:
+    terms = problem.known.terms
+    if not series.any():
         return None
-    metric = dating.noise_metric(scores, indices)
-    if len(indices) <= 1:
+    metric = dating.noise_metric(series, indices, terms)
+    if len(indices) <= 1 and not problem.known.at:
         # A change that was misplaced, or not significant, would stay in the noise.
-        best = (dating.profile(metric, 0, len(scores)).best(),)
-        metric = metric if best == metric.changes else dating.noise_metric(scores, best)
+        best = (dating.profile(metric, 0, len(series)).best(),)
+        metric = metric if best == metric.changes else dating.noise_metric(series, best, terms)
     return metric
 
 
 def _date_interval(
+    problem: Problem,
     metric: dating.Metric | None,
-    index: int,
-    span: tuple[int, int],
+    rows: tuple[int, int, int],
     outliers: tuple[int, ...],
-    alpha: float,
 ) -> tuple[int, int]:
-    first, last = span[0] + 1, span[1] - 1
+    start, index, end = rows
+    first, last = start + 1, end - 1
+    if problem.known.at:
+        return index, index
     if metric is None:
         return first, last
-    low, high = dating.date_interval(metric, dating.profile(metric, *span), alpha)
+    low, high = dating.date_interval(metric, dating.profile(metric, start, end), problem.alpha)
     low, high = min(low, index), max(high, index)
     # A wild curve could belong to either side.
     while low > first and low - 1 in outliers:
@@ -89,28 +111,26 @@ def _date_interval(
     return low, high
 
 
-def _change(
-    problem: Problem, found: Found, interval: tuple[int, int], levels: Levels, number: int
-) -> Change:
-    labels, weights = problem.curves.labels, problem.projection.weights
-    difference, margin = levels.differences[number], levels.margins[number]
-    coefficients = problem.projection.coefficients(difference)
-    shift, size = float(difference @ weights), float(np.sqrt(difference**2 @ weights))
-    variation = float(np.sqrt(levels.variances @ weights))
+def _change(problem: Problem, found: Found, fields: dict[str, Any]) -> Change:
+    labels, (low, high) = problem.curves.labels, fields["interval"]
     return Change(
         index=found.index,
         last_before=labels[found.index - 1],
         first_after=labels[found.index],
-        interval=interval,
-        interval_labels=(labels[interval[0]], labels[interval[1]]),
+        interval_labels=(labels[low], labels[high]),
         statistic=float(found.statistic),
         pvalue=found.pvalue,
-        difference=read_only(difference),
-        band=(read_only(difference - margin), read_only(difference + margin)),
-        projection=read_only(problem.projection.curves(coefficients)),
-        coefficients=read_only(coefficients),
-        level_shift=shift,
-        level_share=min(1.0, (shift / size) ** 2) if size else 0.0,
-        size=size,
-        relative_size=size / variation if variation > 1e-12 * size else None,
+        **fields | {"details": Record(fields["details"]) if "details" in fields else None},
+    )
+
+
+def _background(fits: dict[str, Fit], weights: Floats) -> Background | None:
+    if not fits:
+        return None
+    values = np.sum([fit.values for fit in fits.values()], axis=0)
+    return Background(
+        read_only(values),
+        read_only(values @ weights),
+        tuple(note for fit in fits.values() for note in fit.notes),
+        Record({name: value for fit in fits.values() for name, value in fit.details.items()}),
     )

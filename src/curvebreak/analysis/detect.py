@@ -5,6 +5,7 @@ from dataclasses import replace
 from curvebreak.analysis.describe import describe
 from curvebreak.analysis.doubts import edge_doubts
 from curvebreak.analysis.inputs import Problem, Seed, prepare, running
+from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Detection
 from curvebreak.arrays import read_only
 from curvebreak.methods.protocol import Found, Outcome, nothing_varies
@@ -18,6 +19,12 @@ def detect(
     curves: object,
     method: object = "adaptive",
     *,
+    trend: str | None = None,
+    covariates: object = None,
+    reference: object = None,
+    at: object = None,
+    aspect: str = "mean",
+    scale: bool = False,
     basis: BasisOption = None,
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -32,6 +39,16 @@ def detect(
             DataArray or a scikit-fda object.
         method: "adaptive", "rht", "ars", "bghk" or "sn", or a settings object such as
             ``RHT(bandwidth=5)``.
+        trend: "linear" or "smooth": allow for such a trend, and test for a change on top.
+        covariates: What drives the curves, such as the weather: ``Curves``, or a series or
+            table with a row for each curve.
+        reference: ``Curves`` of a neighbour that shares the weather but not the change, or a
+            list of them.
+        at: The label of the first curve after a date that was chosen beforehand. Only that
+            date is tested.
+        aspect: What may have changed: "mean", "slope", "variance", "covariance" or
+            "distribution".
+        scale: True if the columns are in different units.
         basis: ``Fourier(size)``, ``Cosine(size)`` or ``BSpline(size)``; "none" to use the
             columns as scores; None to choose from the grid.
         alpha: The accepted rate of false alarms. Intervals and bands have level 1 - alpha.
@@ -44,13 +61,24 @@ def detect(
     Raises:
         CurvebreakError: If the data or an option cannot be used.
     """
-    problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers)
+    question = Question(
+        trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
+    )
+    problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers, question)
     with running(problem, progress) as simulation:
-        outcome = run_test(problem, simulation)
-        rejected = bool(outcome.pvalue <= problem.alpha)
-        found = Found(outcome.index, outcome.statistic, outcome.pvalue)
-        (change,), shared = describe(problem, [found], outcome.outliers, rejected, outcome.steps)
-    shared["warnings"] += tuple(edge_doubts(outcome, rejected))
+        return conclude(problem, run_test(problem, simulation))
+
+
+def conclude(problem: Problem, outcome: Outcome) -> Detection:
+    """From the bare test to the whole answer."""
+    rejected = bool(outcome.pvalue <= problem.alpha)
+    found = Found(outcome.index, outcome.statistic, outcome.pvalue)
+    critical = outcome.details.get("critical_value") if problem.method.informed else None
+    (change,), shared = describe(
+        problem, [found], outcome.outliers, rejected, outcome.steps, critical=critical
+    )
+    if not problem.known.at and shared["verdict"] != "drift":
+        shared["warnings"] += tuple(edge_doubts(outcome, rejected))
     return Detection(
         **shared,
         settings=Record(problem.record(outcome.settings)),

@@ -7,65 +7,73 @@ import numpy as np
 
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
+from curvebreak.analysis.scaling import unit_doubts
+from curvebreak.analysis.verdict import Judgement
 from curvebreak.arrays import Floats
+from curvebreak.aspects.protocol import Watched
 from curvebreak.curves import Curves, label_text
 from curvebreak.estimates import dating
-from curvebreak.estimates.patterns import cycle_length, drift_share, escapes_basis
+from curvebreak.estimates.patterns import cycle_length, escapes_basis
+from curvebreak.estimates.sensitivity import FEWEST_INDEPENDENT
 from curvebreak.methods.protocol import Outcome, Partition
 from curvebreak.noise.outliers import wild_rows
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import lag_one
 
-_LEADING = 3  # principal components that are searched for persistence and cycles
-_FEWEST_INDEPENDENT = 12
 _TINY = 0.2
-_PLAIN_DRIFT = 0.4  # a share of variance worth a word even when no step is significant
 
 
 def doubts(
     problem: Problem,
-    scores: Floats,
+    record: Watched,
     metric: dating.Metric | None,
     changes: Sequence[Change],
     outliers: tuple[int, ...],
-    significant: bool,
+    judged: Judgement,
     single: bool,
 ) -> Iterator[str]:
-    curves = problem.curves
+    curves, scores, significant = problem.curves, record.series, judged.significant
+    of_mean, drifting = problem.aspect.name == "mean", judged.verdict == "drift"
     yield from curves.warnings
     yield from _about_outliers(curves, outliers)
-    if not significant and escapes_basis(curves.values, problem.projection):
+    if not problem.question.scale:
+        yield from unit_doubts(curves)
+    if of_mean and not significant and escapes_basis(record.values, problem.projection):
         yield (
             "The curves seem to change in detail that is too fine for the basis, and so for the "
             'test, to see. Use a larger basis, or the basis "none".'
         )
     if metric is None:
         which = "The other curves" if outliers else "The curves"
-        yield f"{which} are identical, as far as the basis can see, so there is nothing to test."
+        apart = " apart from the background," if problem.expected.sources else ""
+        yield (
+            f"{which} are identical,{apart} as far as the basis can see, so there is nothing to "
+            "test."
+        )
         return
     noisy = metric.noise.var() > 1e-18 * scores.var()
+    yield from problem.expected.doubts([change.index for change in changes if significant])
+    if problem.aspect.path:  # the rest is about steps
+        return
     if significant:
         for change in changes:
-            yield from _about_change(curves, change)
-        if noisy or len(changes) > 3:
+            if change.abrupt is not False:
+                yield from _about_change(curves, change, of_mean)
+        if of_mean and (noisy or len(changes) > 3):
             yield from _about_copies(curves, problem.scores)
-        if noisy:
+        if of_mean and noisy:
             yield from _about_extremes(problem, scores, metric.noise)
-    drifting = _drift_share(curves, metric) > (0 if significant else _PLAIN_DRIFT)
-    if drifting:
-        yield (
-            f"A steady trend fits better than {'steps' if len(changes) > 1 else 'a step'}. The "
-            "mean seems to drift gradually, so a date here marks no single event."
-        )
-    elif single and len(metric.changes) > 1:
+    if problem.known.at and significant and not drifting:
+        yield from _about_known_date(curves, metric, problem.known.at)
+    elif single and len(metric.changes) > 1 and not drifting:
         yield "The record seems to hold several changes, and this is only one. Use segment."
-    axes = np.flatnonzero(metric.noise.var(axis=0) > 0.05 * metric.noise.var(axis=0).sum())
-    if noisy and axes.size:
-        leading = metric.noise[:, axes[:_LEADING]]
-        yield from _about_dependence(problem, leading, metric.means)
+    if noisy and (axes := metric.leading).size:
+        leading = metric.noise[:, axes]
+        if not drifting or problem.method.informed is None:
+            yield from _about_dependence(problem, leading, metric.means)
         # Many steps may have traced a slow cycle and taken it out, or cut a drift into a sawtooth.
         if len(metric.changes) > 3:
-            stepped = np.diff(metric.sums[:, axes[:_LEADING]], axis=0)
+            stepped = np.diff(metric.sums[:, axes], axis=0)
             leading = stepped if drifting else np.hstack([leading, stepped])
         yield from _about_cycles(curves, leading)
 
@@ -93,7 +101,7 @@ def edge_doubts(outcome: Outcome, significant: bool) -> Iterator[str]:
         ).strip()
 
 
-def _about_change(curves: Curves, change: Change) -> Iterator[str]:
+def _about_change(curves: Curves, change: Change, of_mean: bool) -> Iterator[str]:
     place = f"{label_text(change.last_before)} | {label_text(change.first_after)}"
     missing = int(curves.slots[change.index] - curves.slots[change.index - 1]) - 1
     if missing:
@@ -102,7 +110,7 @@ def _about_change(curves: Curves, change: Change) -> Iterator[str]:
             f"{'curve is' if missing == 1 else 'curves are'} missing. It may have happened at "
             "any time in that gap, or gradually."
         )
-    if change.relative_size is not None and change.relative_size < _TINY:
+    if of_mean and change.relative_size is not None and change.relative_size < _TINY:
         yield (
             f"The change at {place} is significant but tiny: {change.relative_size:.0%} of the "
             "curves' own variation. Consider whether it matters."
@@ -134,7 +142,7 @@ def _about_copies(curves: Curves, scores: Floats) -> Iterator[str]:
 
 def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator[str]:
     energies = (noise**2).sum(axis=1)
-    if problem.method.name != "adaptive" and (wild := wild_rows(scores)):
+    if problem.method.informed is None and (wild := wild_rows(scores)):
         yield (
             f"Outlier: {_name_curves(problem.curves, wild)} far from the neighbouring curves, "
             'which this method can take for a change. The method "adaptive" sets them aside.'
@@ -142,14 +150,19 @@ def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator
     elif (shares := (energies / energies.sum()) ** 2).sum() * min(15, len(shares) / 10) > 1:
         yield (
             "A few curves carry most of the variation, and the p-value may then be too small. "
-            "If the values are skewed, take their logarithm (--log)."
+            'Use the method "robust"; or, if the values are skewed, take their logarithm (--log).'
         )
 
 
-def _drift_share(curves: Curves, metric: dating.Metric) -> float:
-    direction = dating.direction(metric, dating.profile(metric, 0, len(curves)))
-    series = np.diff(metric.sums @ direction)
-    return drift_share(series, curves.slots.astype(np.float64), metric.changes)
+def _about_known_date(curves: Curves, metric: dating.Metric, at: int) -> Iterator[str]:
+    fit = dating.profile(metric, 0, len(curves))
+    low, high = dating.date_interval(metric, fit, 0.01)
+    if not low <= at <= high:
+        before, after = map(label_text, curves.labels[fit.best() - 1 : fit.best() + 1])
+        yield (
+            f"A change at {before} | {after} fits clearly better than one at the given date. "
+            "The difference may come from that one."
+        )
 
 
 def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[str]:
@@ -157,7 +170,7 @@ def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[s
     highest, strongest = correlations.max(), correlations[np.abs(correlations).argmax()]
     independent = count * (1 - highest) / (1 + highest)
     chance = 2.5 / math.sqrt(count)
-    if highest > chance and independent < _FEWEST_INDEPENDENT:
+    if highest > chance and independent < FEWEST_INDEPENDENT:
         yield (
             f"Persistence is too strong for this sample: with a lag-one autocorrelation of "
             f"{highest:.2f}, the {count:,} curves are worth about {max(1, round(independent))} "

@@ -11,13 +11,19 @@ from typing import Any, TypeAlias
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from curvebreak.analysis.question import PLAIN_QUESTION, Question, known_split
+from curvebreak.analysis.scaling import scaled_projection
 from curvebreak.arrays import Floats
+from curvebreak.aspects.protocol import Aspect
+from curvebreak.aspects.registry import ASPECTS
+from curvebreak.background.joint import Expected, aligned, expect
 from curvebreak.curves import Curves
-from curvebreak.errors import CurvebreakError, number_between, whole_number
+from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.ingest.objects import as_curves
-from curvebreak.methods.protocol import Method
+from curvebreak.methods.adaptive.plain_changes import plain_changes
+from curvebreak.methods.protocol import Known, Method
 from curvebreak.methods.registry import resolve
-from curvebreak.numerics.bases import BasisOption, Projection, project_on, scores
+from curvebreak.numerics.bases import BasisOption, Projection, projection_for, scores
 from curvebreak.running.draws import Simulation, available_cores
 from curvebreak.running.progress import Progress, reporter
 
@@ -30,7 +36,12 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | np.random
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Checked data and options, ready for a method."""
+    """Checked data and options, ready for a method.
+
+    Attributes:
+        scores: The aspect's series, made from the scores of what the background leaves.
+        method: It allows for what is ``known``.
+    """
 
     curves: Curves
     projection: Projection
@@ -39,11 +50,16 @@ class Problem:
     settings: Any
     alpha: float
     simulation: Simulation
+    question: Question
+    expected: Expected
+    aspect: Aspect
+    known: Known
 
     def record(self, settings: Any) -> dict[str, Any]:
         """Everything needed to repeat the run, given the method's filled-in settings."""
         return {
             "method": self.method.name,
+            **self.question.record(),
             **dataclasses.asdict(settings),
             **basis_record(self.projection),
             "alpha": self.alpha,
@@ -60,8 +76,9 @@ def prepare(
     n_resamples: int,
     rng: Seed,
     workers: int | None,
+    question: Question = PLAIN_QUESTION,
 ) -> Problem:
-    chosen, settings = resolve(method)
+    resolve(method)
     alpha = number_between("alpha", alpha, 0, 1)
     simulation = plan_simulation(n_resamples, rng, workers)
     if 1 / (simulation.count + 1) > alpha:
@@ -69,23 +86,70 @@ def prepare(
             f"With n_resamples = {n_resamples} no p-value can be as small as alpha = {alpha:g}. "
             f"Use at least {int(np.ceil(1 / alpha)) - 1:,} resamples."
         )
-    return Problem(*scored(data, basis), chosen, settings, alpha, simulation)
+    return pose(data, method, basis, alpha, simulation, question)
+
+
+def pose(
+    data: object,
+    method: object,
+    basis: BasisOption,
+    alpha: float,
+    simulation: Simulation,
+    question: Question = PLAIN_QUESTION,
+) -> Problem:
+    """The one path: scores, less the background, as the aspect's series."""
+    chosen, settings = resolve(method)
+    aspect = ASPECTS[one_of("aspect", question.aspect, ASPECTS)]
+    asked = [name for name in question.given() if name != "scale"]
+    if asked and chosen.informed is None:
+        raise CurvebreakError(
+            f"The method {chosen.name} cannot be calibrated for {asked[0]}. Leave that out, or "
+            'use the default method, "adaptive".'
+        )
+    curves = aligned(as_curves(data), vars(question))
+    projection = _projection(curves, basis, question.scale)
+    expected = expect(curves, vars(question))
+    at = None if question.at is None else known_split(curves, question.at)
+    known = Known(expected.terms(), at, curves.slots.astype(np.float64))
+    series, known = aspect.pose(_unexpected(expected, projection, known), known)
+    if asked and (informed := (aspect.method or chosen).informed):
+        chosen = informed(known)
+    return Problem(
+        curves, projection, series, chosen, settings, alpha, simulation,
+        question, expected, aspect, known,
+    )  # fmt: skip
+
+
+def _unexpected(expected: Expected, projection: Projection, known: Known) -> Floats:
+    """The scores of what the background leaves, fitted beside any plain change."""
+    left = scores(expected.fit([known.at] if known.at else [])[0], projection)
+    if known.at or not left.any() or not any(s.pointwise for s in expected.sources.values()):
+        return left
+    plain, _ = plain_changes(left, min(5, len(left) // 4), 1.0, known.terms)
+    return scores(expected.fit(plain)[0], projection) if plain else left
 
 
 def scored(data: object, basis: BasisOption) -> tuple[Curves, Projection, Floats]:
     curves = as_curves(data)
+    projection = _projection(curves, basis, False)
+    return curves, projection, scores(curves.values, projection)
+
+
+def _projection(curves: Curves, basis: BasisOption, scale: object) -> Projection:
+    if not isinstance(scale, bool | np.bool_):
+        raise CurvebreakError(f"scale is {scale!r}. Give True or False.")
     if len(curves) < FEWEST_CURVES:
         raise CurvebreakError(
             f"There are too few curves: {len(curves)}, where a test needs at least "
             f"{FEWEST_CURVES}. Check that each row is one curve, or use a longer record."
         )
-    projection = project_on(curves.grid, basis)
-    if projection.basis is None and len(curves.grid) > _MOST_SCORES:
+    projection = (scaled_projection if scale else projection_for)(curves, basis)
+    if projection.functions is None and len(curves.grid) > _MOST_SCORES:
         raise CurvebreakError(
             f'basis="none" would make {len(curves.grid):,} scores, and the limit is '
             f"{_MOST_SCORES:,}. Leave the basis unset, or choose a smaller one."
         )
-    return curves, projection, scores(curves.values, projection)
+    return projection
 
 
 def basis_record(projection: Projection) -> dict[str, Any]:

@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 from curvebreak.analysis.detect import detect
 from curvebreak.analysis.diagnostics.diagnose import diagnose
 from curvebreak.analysis.inputs import Seed, root_seed
+from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.analysis.results.report import Report
 from curvebreak.analysis.segment import segment
+from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
 from curvebreak.methods.registry import METHODS
@@ -26,6 +28,12 @@ def report(
     threshold: float | None = None,
     min_size: int | None = None,
     max_changes: int | None = None,
+    trend: str | None = None,
+    covariates: object = None,
+    reference: object = None,
+    at: object = None,
+    aspect: str = "mean",
+    scale: bool = False,
     basis: BasisOption = None,
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -35,7 +43,8 @@ def report(
 ) -> Report:
     """Run ``segment``, ``detect`` by every method, and ``diagnose``, all with one seed.
 
-    The arguments are those of ``segment``. ``report(curves).save("report.html")`` writes the page.
+    The arguments are theirs. With ``at``, the page leads with the test of that date.
+    ``report(curves).save("report.html")`` writes the page.
     """
     data = as_curves(curves)
     shared: dict[str, Any] = {
@@ -46,6 +55,8 @@ def report(
         "workers": workers,
         "progress": progress,
     }
+    asked = shared | {"trend": trend, "covariates": covariates, "reference": reference}
+    asked |= {"aspect": aspect, "scale": scale}
     parts = segment(
         data,
         method,
@@ -53,18 +64,24 @@ def report(
         threshold=threshold,
         min_size=min_size,
         max_changes=max_changes,
-        **shared,
+        **asked,
     )
-    found = detect(data, method, **shared)
+    found = detect(data, method, at=at, **asked)
     opinions, skipped, diagnosis = {found.settings["method"]: found}, {}, None
     for name in [name for name in METHODS if name not in opinions]:
         try:
-            opinions[name] = detect(data, name, **shared)
+            opinions[name] = detect(data, name, at=at, **asked)
         except CurvebreakError as error:
             skipped[name] = str(error)
     try:
         indices = parts.indices or ([found.change.index] if found.rejected else [])
-        diagnosis = diagnose(data, indices, **shared)
+        diagnosis = diagnose(_tested(parts), indices if aspect == "mean" else [], **shared)
     except CurvebreakError as error:
         skipped["diagnose"] = str(error)
     return Report(found, parts, Comparison(Record(opinions)), diagnosis, Record(skipped))
+
+
+def _tested(parts: Segmentation) -> Curves:
+    if parts.background is None:
+        return parts.curves
+    return Curves(**vars(parts.curves) | {"values": parts.curves.values - parts.background.values})

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from curvebreak.analysis.describe import describe
 from curvebreak.analysis.doubts import search_doubts
 from curvebreak.analysis.inputs import Problem, Seed, prepare, running
+from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Segmentation
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError, number_between, whole_number
@@ -29,6 +30,11 @@ def segment(
     threshold: float | None = None,
     min_size: int | None = None,
     max_changes: int | None = None,
+    trend: str | None = None,
+    covariates: object = None,
+    reference: object = None,
+    aspect: str = "mean",
+    scale: bool = False,
     basis: BasisOption = None,
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -50,7 +56,10 @@ def segment(
     The other arguments are those of ``detect``. Here ``alpha`` is the accepted chance of
     reporting any change in a record that has none.
     """
-    problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers)
+    question = Question(
+        trend=trend, covariates=covariates, reference=reference, aspect=aspect, scale=scale
+    )
+    problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers, question)
     count = len(problem.curves)
     options = Search(
         _checked_intervals(intervals, count),
@@ -61,8 +70,10 @@ def segment(
     with running(problem, progress) as simulation:
         partition = run_search(problem, options, simulation)
         found = partition.changes
+        calibrated = problem.method.informed and partition.pvalue is not None
+        critical = partition.threshold if calibrated else None
         changes, shared = describe(
-            problem, found, partition.outliers, bool(found), partition.steps, whole=False
+            problem, found, partition.outliers, bool(found), partition.steps, False, critical
         )
     shared["warnings"] += tuple(search_doubts(problem, partition))
     return Segmentation(

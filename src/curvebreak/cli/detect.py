@@ -6,16 +6,19 @@ from typing import Any
 import curvebreak as cb
 from curvebreak.cli.method_options import BasisOptions, MethodOptions
 from curvebreak.cli.outputs import ChangeOutputOptions
+from curvebreak.cli.question import At, QuestionOptions
 from curvebreak.cli.reading import File, ReadOptions, load
 from curvebreak.errors import CurvebreakError
 
 
 def detect(
     file: File,
+    question: QuestionOptions,
     method: MethodOptions,
     basis: BasisOptions,
     reading: ReadOptions,
     output: ChangeOutputOptions,
+    at: At = None,
 ) -> None:
     """Test whether the mean curve changed, and date the change.
 
@@ -23,14 +26,22 @@ def detect(
 
     Examples:
       curvebreak detect temperatures.csv --plot change.png
+      curvebreak detect temperatures.csv --trend linear
       curvebreak detect temperatures.csv --method all
     """
     output.check(file)
     every = method.method.lower() == "all"
     if every and output.csv:
         raise CurvebreakError("--csv lists one method's change. Name one, in place of all.")
+    if every and (at or question != QuestionOptions()):
+        raise CurvebreakError(
+            "--method all compares the plain tests of the mean. Name one method to allow for a "
+            "background, a date, an aspect or a scale."
+        )
     keywords = _every_method(method) if every else method.keywords()
     curves = load(file, reading)
+    if not every:
+        keywords |= question.keywords(file, reading, curves) | {"at": at}
     run = cb.compare if every else cb.detect
     output.deliver(run(curves, basis=basis.for_grid(curves.grid), **keywords))
 

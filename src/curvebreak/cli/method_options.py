@@ -59,6 +59,9 @@ class MethodOptions:
     n_resamples: Annotated[int, typer.Option(help="Simulated records behind a p-value.")] = 1999
     seed: Seed = 0
     workers: Workers = None
+    memory: Annotated[
+        str | None, _tuning("What the noise may be: short (the default), none or long.")
+    ] = None
     bandwidth: Annotated[int | None, _tuning("Lags in the long-run covariance.")] = None
     ridges: Annotated[str | None, _tuning("The ridge grid, such as 0.1,0.2,0.4.")] = None
     trim: Annotated[float | None, _tuning("The share of each end with no split (0.1).")] = None

@@ -11,6 +11,7 @@ import typer
 import curvebreak as cb
 from curvebreak.cli.method_options import BasisOptions, Json, MethodOptions
 from curvebreak.cli.outputs import draw_offscreen
+from curvebreak.cli.question import At, QuestionOptions
 from curvebreak.cli.reading import File, ReadOptions, load
 from curvebreak.cli.segment import SearchOptions
 from curvebreak.cli.terminal import show, tell
@@ -24,10 +25,12 @@ _ALWAYS_STATED = ("method", "seed")
 def report(
     file: File,
     output: Annotated[Path, _OUTPUT],
+    question: QuestionOptions,
     method: MethodOptions,
     search: SearchOptions,
     basis: BasisOptions,
     reading: ReadOptions,
+    at: At = None,
     title: Annotated[str | None, _TITLE] = None,
     as_json: Json = False,
 ) -> None:
@@ -40,6 +43,7 @@ def report(
     check_output(output, [file])
     keywords = method.keywords() | search.keywords()
     curves = load(file, reading)
+    keywords |= question.keywords(file, reading, curves) | {"at": at}
     result = cb.report(curves, basis=basis.for_grid(curves.grid), **keywords)
 
     draw_offscreen()
@@ -47,7 +51,9 @@ def report(
 
     # The page names files without their folders, which are no business of its readers.
     words = ["curvebreak", "report", _bare(file), "-o", _bare(output)]
-    words += [flag for group in (reading, method, search, basis) for flag in _flags(group)]
+    groups = (reading, question, method, search, basis)
+    words += [flag for group in groups for flag in _flags(group)]
+    words += [f"--at={at}"] if at else []
     words += [f"--title={title}"] if title else []
     name = None if str(file) == "-" else file.name
     write_page(result, output, title or name, Origin(shlex.join(words), _read_call(name, reading)))

@@ -8,6 +8,7 @@ import typer
 import curvebreak as cb
 from curvebreak.cli.method_options import BasisOptions, MethodOptions
 from curvebreak.cli.outputs import ChangeOutputOptions
+from curvebreak.cli.question import QuestionOptions
 from curvebreak.cli.reading import File, ReadOptions, load
 
 
@@ -29,6 +30,7 @@ class SearchOptions:
 
 def segment(
     file: File,
+    question: QuestionOptions,
     method: MethodOptions,
     search: SearchOptions,
     basis: BasisOptions,
@@ -44,4 +46,5 @@ def segment(
     output.check(file)
     keywords = method.keywords() | search.keywords()
     curves = load(file, reading)
+    keywords |= question.keywords(file, reading, curves)
     output.deliver(cb.segment(curves, basis=basis.for_grid(curves.grid), **keywords))

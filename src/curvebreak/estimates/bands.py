@@ -78,6 +78,11 @@ def _simultaneous(alpha: float, points: int, path_length: float) -> float:
     return high
 
 
+def student_multiplier(alpha: float, freedom: float) -> float:
+    """The half-width of an interval at level 1 - alpha, in standard errors."""
+    return float(_student(-NormalDist().inv_cdf(alpha / 2), np.array([freedom]))[0])
+
+
 def _student(height: float, freedom: Floats) -> Floats:
     """The t quantile with the tail of this normal one (Wallace's bound, which errs wide)."""
     return np.sqrt(freedom * np.expm1(height**2 / (freedom - 0.5)))

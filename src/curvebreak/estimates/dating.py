@@ -33,6 +33,12 @@ class Metric:
     def means(self) -> int:
         return len(self.changes) + 1 + self.terms.columns.shape[1]
 
+    @property
+    def leading(self) -> Integers:
+        """The few axes that carry enough of the noise to be searched for patterns."""
+        variances = self.noise.var(axis=0)
+        return np.flatnonzero(variances > 0.05 * variances.sum())[:3]
+
     def contrasts(self, start: int, splits: Integers, end: int) -> Floats:
         """At unit variance, with the background fitted beside the changes outside this span."""
         if not self.terms:

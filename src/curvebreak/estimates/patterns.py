@@ -1,7 +1,6 @@
-"""Patterns that the tests do not look for: drifts, cycles, and changes outside the basis."""
+"""Patterns that the tests do not look for: cycles, and changes outside the basis."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -17,21 +16,6 @@ from curvebreak.numerics.dependence import long_run_variance
 _NEIGHBOURS = 20  # frequencies on each side that set the background of a peak
 _FEWEST_CYCLES = 4
 _BLOCKS = 48
-
-
-def drift_share(series: Floats, times: Floats, changes: Sequence[int]) -> float:
-    """The share of variance that a smooth drift explains if it beats these steps, or else zero.
-
-    The drift is a polynomial with as many parameters as the steps: a parabola against one step.
-    """
-    degree = min(2 * len(changes), 8, len(series) // 3)
-    drift = np.polynomial.Legendre.fit(times, series, degree)
-    smooth = float(np.sum((series - drift(times)) ** 2))
-    stepped = float(np.sum(residuals(series[:, None], changes) ** 2))
-    # The first step has the benefit of the doubt; each further one must earn its place.
-    handicap = math.exp(((len(changes) - 1) * math.log(len(series)) - 2) / len(series))
-    total = float(np.var(series)) * len(series)
-    return 1 - smooth / total if smooth < stepped * handicap and total else 0.0
 
 
 def cycle_length(series: Floats, level: float = 1e-3) -> float | None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from curvebreak.analysis.results.comparison import Comparison
-from curvebreak.present import text
+from curvebreak.present import phrases
 from curvebreak.present.layout import page
+from curvebreak.present.verdict import verdict as finding_verdict
 
 
 def comparison_text(comparison: Comparison) -> str:
@@ -15,10 +16,10 @@ def verdict(comparison: Comparison) -> str:
     total = len(comparison.results)
     finders = {name: found for name, found in comparison.results.items() if found.rejected}
     if not finders:
-        return f"No method finds a change. {text.NO_PROOF}"
+        return f"No method finds a change. {phrases.NO_PROOF}"
     if total == 1:
-        return text.verdict(*finders.values())
-    places = {text.boundary(found.change) for found in finders.values()}
+        return finding_verdict(*finders.values())
+    places = {phrases.boundary(found.change) for found in finders.values()}
     where = f"at {places.pop()}" if len(places) == 1 else "but not at the same split"
     if len(finders) == total:
         return f"All {total} methods find a change, {where}."
@@ -33,14 +34,21 @@ def method_table(comparison: Comparison) -> list[list[str]]:
     """A header, and a row for each method."""
     alpha = next(iter(comparison.results.values())).settings["alpha"]
     return [
-        ["Method", "p", "Change", "Best split", f"{text.confidence(alpha)} interval", "Statistic"],
+        [
+            "Method",
+            "p",
+            "Change",
+            "Best split",
+            f"{phrases.confidence(alpha)} interval",
+            "Statistic",
+        ],
         *(
             [
                 name,
-                text.pvalue_text(found.pvalue),
+                phrases.pvalue_text(found.pvalue),
                 "yes" if found.rejected else "no",
-                text.boundary(found.change) if found.pvalue < 1 else "-",
-                text.interval_span(found.change) if found.rejected else "-",
+                phrases.boundary(found.change) if found.pvalue < 1 else "-",
+                phrases.interval_span(found.change) if found.rejected else "-",
                 f"{found.statistic:.4g}",
             ]
             for name, found in comparison.results.items()
@@ -51,16 +59,16 @@ def method_table(comparison: Comparison) -> list[list[str]]:
 def _facts(comparison: Comparison) -> Iterator[tuple[str, str]]:
     results = comparison.results
     first = next(iter(results.values()))
-    yield "Tested", text.subject(first.curves) + ", for a change in the mean curve"
+    yield "Tested", phrases.subject(first.curves) + ", for a change in the mean curve"
     shared = {
         key: value
         for key, value in first.settings.items()
         if key.startswith("basis") or key in ("alpha", "n_resamples", "seed")
     }
-    yield "Settings", text.settings_words(shared)
+    yield "Settings", phrases.settings_words(shared)
     for name, found in results.items():
         own = {key: value for key, value in found.settings.items() if key not in shared}
-        yield name, text.settings_words(own)
+        yield name, phrases.settings_words(own)
     yield from (("Data", note) for note in first.curves.notes)
     for warning in dict.fromkeys(line for found in results.values() for line in found.warnings):
         names = [name for name, found in results.items() if warning in found.warnings]

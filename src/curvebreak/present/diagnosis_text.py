@@ -6,7 +6,7 @@ import numpy as np
 
 from curvebreak.analysis.results.diagnosis import Decomposition, Diagnosis
 from curvebreak.curves import label_text
-from curvebreak.present import text
+from curvebreak.present import phrases
 from curvebreak.present.layout import page
 
 _TITLES = {
@@ -29,7 +29,7 @@ def diagnosis_text(diagnosis: Diagnosis) -> str:
 def verdict(diagnosis: Diagnosis) -> str:
     count = len(diagnosis.changes)
     removed = {0: "the overall mean", 1: "one change"}.get(count, f"{count:,} changes")
-    evidence = f"p = {text.pvalue_text(diagnosis.pvalue)} for the four diagnostics together"
+    evidence = f"p = {phrases.pvalue_text(diagnosis.pvalue)} for the four diagnostics together"
     if not diagnosis.rejected:
         return (
             f"With {removed} taken out, no serial dependence is found ({evidence}). "
@@ -50,7 +50,7 @@ def diagnostic_table(diagnosis: Diagnosis) -> list[list[str]]:
             [
                 _TITLES[name],
                 f"{one.statistic:.4f}",
-                text.pvalue_text(one.pvalue),
+                phrases.pvalue_text(one.pvalue),
                 f"{one.lag or '-'}",
             ]
             for name, one in diagnosis.diagnostics.items()
@@ -76,7 +76,7 @@ def decomposition_table(diagnosis: Diagnosis) -> list[list[str]]:
 def _largest_terms(change: Decomposition, terms: tuple[str, ...]) -> str:
     shares = change.energy_shares
     words = [
-        f"{terms[j]}: {text.figures(change.coefficients[j])} ({shares[j]:.0%})"
+        f"{terms[j]}: {phrases.figures(change.coefficients[j])} ({shares[j]:.0%})"
         for j in np.argsort(-shares, kind="stable")[:_TERMS_SHOWN]
         if shares[j] > 0.005
     ]
@@ -96,12 +96,12 @@ def _lag_table(diagnosis: Diagnosis) -> list[list[str]]:
 
 
 def _facts(diagnosis: Diagnosis) -> Iterator[tuple[str, str]]:
-    band = text.confidence(diagnosis.settings["alpha"])
+    band = phrases.confidence(diagnosis.settings["alpha"])
     shown = f", for the first {_LAGS_SHOWN} lags" if len(diagnosis.pairs) > _LAGS_SHOWN else ""
-    yield "Tested", text.subject(diagnosis.curves) + ", by reordering them within segments"
+    yield "Tested", phrases.subject(diagnosis.curves) + ", by reordering them within segments"
     yield "Lags", f"give autocorrelations{shown}; * marks one outside its {band} chance range"
     error = f"{diagnosis.reconstruction_error:.3f} of the curves' norm about the grand mean"
     yield "Basis", f"{len(diagnosis.terms)} terms, with a reconstruction error of {error}"
-    yield "Settings", text.settings_words(diagnosis.settings)
+    yield "Settings", phrases.settings_words(diagnosis.settings)
     yield from (("Data", note) for note in diagnosis.curves.notes)
     yield from (("Warning", warning) for warning in diagnosis.warnings)

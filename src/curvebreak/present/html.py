@@ -9,7 +9,8 @@ from markupsafe import Markup
 
 from curvebreak.analysis.results import Detection, Segmentation
 from curvebreak.present.plain import printable
-from curvebreak.present.text import change_table, facts, verdict
+from curvebreak.present.text import change_table, facts, lists_changes
+from curvebreak.present.verdict import verdict
 
 _DATES = re.compile(r"\b\d{4}(-\d\d-\d\d)?( \| \d{4}(-\d\d-\d\d)?|(?<=-\d\d))\b")
 
@@ -20,8 +21,7 @@ def render(template: str, **values: Any) -> str:
 
 def result_html(result: Detection | Segmentation) -> str:
     """What a notebook shows: the printed result, laid out as tables."""
-    listed = isinstance(result, Segmentation) and result.changes
-    changes = change_table(result) if listed else None
+    changes = change_table(result) if lists_changes(result) else None
     return render("result.html", verdict=verdict(result), changes=changes, facts=facts(result))
 
 

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.analysis.question import Question
 from curvebreak.methods.protocol import Search
 from curvebreak.methods.registry import METHODS
 from curvebreak.numerics.bases import BasisOption, BSpline, Cosine, Fourier
 
+_DATA = ("covariates", "reference")  # a result names these, and does not hold them
 _BASES: dict[str, Any] = {"fourier": Fourier, "cosine": Cosine, "bspline": BSpline}
 
 
@@ -25,6 +27,7 @@ def python_call(function: str, settings: Mapping[str, Any]) -> str:
     searched = {field.name: settings.get(field.name) for field in dataclasses.fields(Search)}
     arguments = {
         "method": _rebuild(METHODS[settings["method"]].settings, settings),
+        **{field.name: settings.get(field.name) for field in dataclasses.fields(Question)},
         "basis": recorded_basis(settings),
         **searched,
         "alpha": settings["alpha"],
@@ -35,12 +38,15 @@ def python_call(function: str, settings: Mapping[str, Any]) -> str:
 
 
 def _rebuild(kind: Any, settings: Mapping[str, Any], prefix: str = "") -> Any:
-    return kind(**{field.name: settings[prefix + field.name] for field in dataclasses.fields(kind)})
+    names = [field.name for field in dataclasses.fields(kind)]
+    return kind(**{name: settings[prefix + name] for name in names if prefix + name in settings})
 
 
 def _keywords(arguments: Mapping[str, Any]) -> str:
     given = {name: value for name, value in arguments.items() if value is not None}
-    return ", ".join(f"{name}={_source(value)}" for name, value in given.items())
+    return ", ".join(
+        f"{name}={name if name in _DATA else _source(value)}" for name, value in given.items()
+    )
 
 
 def _source(value: Any) -> str:

@@ -6,8 +6,8 @@ import io
 from curvebreak.analysis.results import Detection, Segmentation
 from curvebreak.curves import label_text
 from curvebreak.files import spreadsheet_text
+from curvebreak.present.phrases import significant_changes
 from curvebreak.present.plain import printable
-from curvebreak.present.text import significant_changes
 
 _COLUMNS = (
     "index",

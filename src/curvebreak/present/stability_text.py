@@ -7,7 +7,7 @@ import numpy as np
 from curvebreak.analysis.results.stability import Stability, Windows
 from curvebreak.curves import Curves, label_text
 from curvebreak.methods.registry import METHODS
-from curvebreak.present import text
+from curvebreak.present import phrases, text
 from curvebreak.present.layout import page
 
 
@@ -23,10 +23,10 @@ def verdict(stability: Stability) -> str:
     rejected = np.concatenate([run.rejected for run in stability.windows])
     windows = "window" if len(rejected) == 1 else "windows"
     whole = stability.whole
-    found = f"a change at {text.boundary(whole.change)}" if whole.rejected else "no change"
+    found = f"a change at {phrases.boundary(whole.change)}" if whole.rejected else "no change"
     return (
         f"A change is found in {rejected.sum():,} of {len(rejected):,} {windows}. "
-        f"The whole record shows {found} ({text.evidence_words(whole)})."
+        f"The whole record shows {found} ({phrases.evidence_words(whole)})."
     )
 
 
@@ -39,7 +39,7 @@ def frequency_table(stability: Stability) -> list[list[str]]:
                 f"{run.length:,}",
                 f"{len(run.starts):,}",
                 f"{run.rejected.sum():,} ({run.frequency:.1%})",
-                text.pvalue_text(float(np.median(run.pvalues))),
+                phrases.pvalue_text(float(np.median(run.pvalues))),
                 _favourite(run, stability.curves),
             ]
             for run in stability.windows
@@ -66,7 +66,7 @@ def _window_table(stability: Stability) -> list[list[str]]:
             [
                 f"{run.length:,}",
                 f"{label_text(labels[start])} to {label_text(labels[start + run.length - 1])}",
-                text.pvalue_text(run.pvalues[row]),
+                phrases.pvalue_text(run.pvalues[row]),
                 "yes" if run.rejected[row] else "no",
                 _split(stability.curves, run.indices[row]),
             ]
@@ -78,13 +78,13 @@ def _window_table(stability: Stability) -> list[list[str]]:
 
 def _facts(stability: Stability) -> Iterator[tuple[str, str]]:
     method = METHODS[stability.settings["method"]]
-    yield "Tested", text.subject(stability.curves) + ", for a change within each window"
+    yield "Tested", phrases.subject(stability.curves) + ", for a change within each window"
     yield (
         "Reading",
         "Windows overlap and their p-values are uncorrected, so a run of them can find a change "
         "by chance. The shares describe stability, and are not a test.",
     )
     yield "Method", f"{method.name}: {method.title}"
-    yield "Settings", text.settings_words(stability.settings)
+    yield "Settings", phrases.settings_words(stability.settings)
     yield from (("Data", note) for note in stability.curves.notes)
     yield from (("Warning", warning) for warning in stability.warnings)

@@ -1,66 +1,157 @@
 """Results as a short verdict that needs no paper to read."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
-from curvebreak.curves import Curves, label_text
+from curvebreak.arrays import Floats
+from curvebreak.curves import label_text
+from curvebreak.estimates.trend import Trend
 from curvebreak.methods.registry import METHODS
+from curvebreak.present import aspect_text
+from curvebreak.present.phrases import (
+    amount,
+    amounts,
+    between,
+    boundary,
+    confidence,
+    interval_span,
+    item,
+    listed,
+    pvalue_text,
+    settings_words,
+    significant_changes,
+    subject,
+)
 from curvebreak.present.plain import printable
+from curvebreak.present.positions import clear_stretches, position_name
+from curvebreak.present.verdict import aspect_of, mixed_units, rate_words, verdict, watched_name
 
 _WIDTH = 88
-NO_PROOF = "This does not show that there is none: a small change can go unnoticed."
+_KINDS = {True: "step", False: "part of the drift", None: "step or drift"}
 
 
-def detection_text(found: Detection) -> str:
-    return "\n".join([_fill(verdict(found)), "", *_rows(facts(found))])
+def finding_text(result: Detection | Segmentation) -> str:
+    changes = [*table(change_table(result)), ""] if lists_changes(result) else []
+    return "\n".join([_fill(verdict(result)), "", *changes, *_rows(facts(result))])
 
 
-def segmentation_text(parts: Segmentation) -> str:
-    changes = [*table(change_table(parts)), ""] if parts.changes else []
-    return "\n".join([_fill(verdict(parts)), "", *changes, *_rows(facts(parts))])
+def lists_changes(result: Detection | Segmentation) -> bool:
+    """A drift's splits are left out of the table, since readers would quote them as dates."""
+    return isinstance(result, Segmentation) and result.verdict in ("step", "change")
 
 
 def facts(result: Detection | Segmentation) -> list[tuple[str, str]]:
-    """What stands under the verdict, as pairs of a heading and a text."""
-    curves, alpha = result.curves, result.settings["alpha"]
-    if isinstance(result, Segmentation):
-        rows = [("Tested", subject(curves) + ", for changes in the mean curve")]
-        if result.changes:
-            rows.append(("Intervals", "give the range of the first curve after each change"))
-        return [*rows, *_closing(result)]
-    change = result.change
-    rows = [("Tested", subject(curves) + ", for a change in the mean curve")]
-    if result.rejected:
-        before, after = amounts(result.levels, curves.unit)
-        rows += [
-            ("When", f"{boundary(change)}; {interval_words(change, alpha)}"),
-            ("Average", f"{before} before, {after} after"),
-            ("Size", size_words(change, curves.unit)),
-        ]
-    elif result.pvalue < 1:
-        rows.append(("Best split", f"{boundary(change)}, which is not significant"))
-    return [*rows, *_closing(result)]
+    """What stands under the verdict, as pairs of a heading and a text. The settings come last."""
+    curves, method = result.curves, METHODS[result.settings["method"]]
+    sought = "changes" if isinstance(result, Segmentation) else "a change"
+    allowed = result.background.notes if result.background else ()
+    return [
+        *_findings(result),
+        *(("Warning", warning) for warning in result.warnings),
+        ("Tested", f"{subject(curves)}, for {sought} in {watched_name(result)}"),
+        *(("Allowed for", note) for note in allowed),
+        *(("Data", note) for note in curves.notes),
+        ("Method", f"{method.name}: {method.title}"),
+        ("Settings", settings_words(result.settings)),
+    ]
 
 
 def change_table(result: Detection | Segmentation) -> list[list[str]]:
-    """A header, and a row for each significant change."""
-    levels, alpha = amounts(result.levels, None), result.settings["alpha"]
+    """A header, and a row for each significant change that is not just part of a drift."""
+    header = ["Change", f"{confidence(result.settings['alpha'])} interval", "p"]
+    rows: list[list[str]] = []
+    for number, change in enumerate(significant_changes(result)):
+        sizes = _sizes(result, number, change)
+        chance = "-" if change.pvalue is None else pvalue_text(change.pvalue)
+        header[3:] = sizes
+        if change.abrupt is not False:
+            rows.append([boundary(change), interval_span(change), chance, *sizes.values()])
+    return [header, *rows]
+
+
+def _sizes(result: Detection | Segmentation, number: int, change: Change) -> dict[str, str]:
+    if aspect_of(result) != "mean":
+        return aspect_text.columns(result, change)
+    kind = {"Kind": _KINDS[change.abrupt]}
+    if mixed_units(result):
+        return kind | {"Clear in": listed(_carriers(result, change), 3) or "-"}
+    levels = amounts(result.levels, None)
     unit = f" ({result.curves.unit})" if result.curves.unit else ""
-    return [
-        ["Change", f"{confidence(alpha)} interval", "p", f"Average{unit}", "RMS size"],
-        *(
-            [
-                boundary(change),
-                interval_span(change),
-                "-" if change.pvalue is None else pvalue_text(change.pvalue),
-                f"{levels[number]} to {levels[number + 1]}",
-                figures(change.size),
-            ]
-            for number, change in enumerate(significant_changes(result))
-        ),
-    ]
+    # On a drift, the means of two segments differ by more than the step between them.
+    jumps = dict(result.trend.jumps) if result.trend and not result.background else {}
+    if change.index in jumps:
+        return kind | {f"Average{unit}": f"{jumps[change.index]:+.3g} on the drift"}
+    return kind | {f"Average{unit}": f"{levels[number]} to {levels[number + 1]}"}
+
+
+def _findings(result: Detection | Segmentation) -> Iterator[tuple[str, str]]:
+    changes, row = significant_changes(result), item(result.curves)
+    dated = [change for change in changes if change.abrupt is not False]
+    if isinstance(result, Detection) and result.verdict != "drift":
+        if result.rejected and "at" not in result.settings:
+            yield "When", f"{boundary(result.change)}; {interval_words(result, result.change)}"
+        elif result.pvalue < 1 and "at" not in result.settings:
+            yield "Best split", f"{boundary(result.change)}, which is not significant"
+    elif lists_changes(result):
+        yield "Intervals", f"give the range of the first {row} after each change"
+    if len(dated) == 1 and result.verdict != "drift":
+        yield from _about_change(result, changes.index(dated[0]), dated[0])
+    if result.trend and aspect_of(result) == "mean" and not mixed_units(result):
+        yield from _about_trend(result, result.trend)
+    if isinstance(result, Segmentation) and result.candidates and result.verdict != "drift":
+        near = [
+            f"{boundary(split)} (p = {pvalue_text(split.pvalue)})" for split in result.candidates
+        ]
+        yield "Nearly", f"{listed(near, 4)}; not significant"
+
+
+def _about_change(
+    result: Detection | Segmentation, number: int, change: Change
+) -> Iterator[tuple[str, str]]:
+    curves = result.curves
+    if aspect_of(result) != "mean":
+        yield from aspect_text.facts(result, change)
+        return
+    for each in change.variables:
+        shift = f"{each.level_shift:+.3g}{f' {each.unit}' if each.unit else ''}"
+        doubt = "" if each.clear else ", no clear change"
+        yield "Variable", f"{each.name}: {shift} ({between(each.level_interval)}){doubt}"
+    if not mixed_units(result):
+        if isinstance(result, Detection):
+            before, after = amounts(result.levels[number : number + 2], curves.unit)
+            apart = ", with the background at its average" if result.background else ""
+            yield "Average", f"{before} before, {after} after{apart}"
+        yield "Size", size_words(result, change)
+    if len(curves.grid) > 1 and not curves.variables and change.smooth_band:
+        yield (
+            "Clearly",
+            clear_stretches(curves, change, mixed_units(result))
+            or "at no single part of the curve",
+        )
+
+
+def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tuple[str, str]]:
+    path, labels = trend.levels, result.curves.labels
+    turns = [row for row in sorted((path.argmin(), path.argmax())) if _is_turn(path, row)]
+    rows = [0, *turns, len(path) - 1]
+    stops = zip(amounts(path[rows], result.curves.unit), rows, strict=True)
+    route = ", ".join(f"{level} in {label_text(labels[row])}" for level, row in stops)
+    yield "Path", route + (", apart from the steps" if trend.jumps else "")
+    yield "Rate", f"the level {rate_words(result, trend)} on average"
+
+
+def _is_turn(path: Floats, row: int) -> bool:
+    return bool(np.abs(path[[0, -1]] - path[row]).min() > 0.2 * np.ptp(path))
+
+
+def _carriers(result: Detection | Segmentation, change: Change) -> list[str]:
+    if change.variables:
+        return [each.name for each in change.variables if each.clear]
+    clear = np.flatnonzero((change.band[0] > 0) | (change.band[1] < 0))
+    return [position_name(result.curves, column) for column in clear]
 
 
 def without_notes(text: str, notes: Iterable[str]) -> str:
@@ -70,97 +161,19 @@ def without_notes(text: str, notes: Iterable[str]) -> str:
     return text
 
 
-def verdict(result: Detection | Segmentation) -> str:
-    """The conclusion in a sentence or two."""
-    evidence, changes = evidence_words(result), significant_changes(result)
-    if not changes:
-        caveat = (
-            "This does not show that there is none: see the warnings."
-            if result.warnings
-            else NO_PROOF
-        )
-        return f"No change found ({evidence}). {caveat}"
-    if len(changes) == 1:
-        return f"The mean curve changed at {boundary(changes[0])} ({evidence})."
-    return f"The mean curve changed {len(changes)} times ({evidence})."
+def interval_words(result: Detection | Segmentation, change: Change) -> str:
+    level = confidence(result.settings["alpha"])
+    return f"first {item(result.curves)} after it: {interval_span(change)} ({level} interval)"
 
 
-def evidence_words(result: Detection | Segmentation) -> str:
-    if result.pvalue is None:
-        return f"threshold {result.settings['threshold']:g} given, so no p-value"
-    floor = result.pvalue == 1 / (result.settings["n_resamples"] + 1)
-    return f"p = {pvalue_text(result.pvalue)}" + (", the least possible" if floor else "")
-
-
-def significant_changes(result: Detection | Segmentation) -> tuple[Change, ...]:
-    if isinstance(result, Segmentation):
-        return result.changes
-    return (result.change,) if result.rejected else ()
-
-
-def subject(curves: Curves) -> str:
-    kind = {"year": "yearly ", "week": "weekly ", "day": "daily ", None: ""}[curves.period]
-    name = f" of {curves.name}" if curves.name else ""
-    span = f"{label_text(curves.labels[0])} to {label_text(curves.labels[-1])}"
-    return f"{len(curves):,} {kind}curves{name} ({span}, {len(curves.grid):,} points each)"
-
-
-def boundary(change: Change) -> str:
-    return f"{label_text(change.last_before)} | {label_text(change.first_after)}"
-
-
-def interval_span(change: Change) -> str:
-    return " to ".join(dict.fromkeys(map(label_text, change.interval_labels)))
-
-
-def interval_words(change: Change, alpha: float) -> str:
-    return f"first curve after it: {interval_span(change)} ({confidence(alpha)} interval)"
-
-
-def size_words(change: Change, unit: str | None) -> str:
-    size = f"{figures(change.size)}{f' {unit}' if unit else ''} (root mean square)"
+def size_words(result: Detection | Segmentation, change: Change) -> str:
+    curves = result.curves
+    size = amount(change.size, curves.unit) + " (root mean square)" * (len(curves.grid) > 1)
     if change.relative_size is not None:
-        size += f", {change.relative_size:.2g} times the curves' own variation"
+        size += f", {change.relative_size:.2g} times the {item(curves)}s' own variation"
+    if len(curves.grid) == 1:
+        return size
     return f"{size}; {change.level_share:.0%} of it is a plain shift in level"
-
-
-def confidence(alpha: float) -> str:
-    return f"{100 * (1 - alpha):g}%"
-
-
-def pvalue_text(pvalue: float) -> str:
-    """Two digits, or more where rounding would move the value onto a usual level."""
-    text = f"{pvalue:.2g}"
-    return f"{pvalue:.4g}" if text in ("0.1", "0.05", "0.01") else text
-
-
-def figures(number: float) -> str:
-    """Three significant figures, with 1234 as 1230 and not as 1.23e+03."""
-    return f"{float(f'{number:.3g}'):g}"
-
-
-def amounts(values: Iterable[float], unit: str | None) -> list[str]:
-    """Numbers with four digits, or as many more as it takes to show their differences."""
-    numbers = [float(value) for value in values]
-    spread, largest = max(numbers) - min(numbers), max(map(abs, numbers))
-    digits = next((d for d in range(4, 15) if not spread or spread >= largest * 10.0 ** (2 - d)), 4)
-    digits = max(digits, len(f"{largest:.0f}")) if largest < 1e9 else digits
-    return [f"{number:.{digits}g}{f' {unit}' if unit else ''}" for number in numbers]
-
-
-def settings_words(settings: Mapping[str, Any]) -> str:
-    def spell(value: Any) -> str:
-        if isinstance(value, tuple):
-            return " ".join(map(spell, value))
-        if hasattr(value, "shape"):
-            return f"{len(value)} given"
-        return f"{value:g}" if isinstance(value, float) else str(value)
-
-    return ", ".join(
-        f"{name}={spell(value)}"
-        for name, value in settings.items()
-        if value is not None and name != "method"
-    )
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -168,16 +181,6 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-
-
-def _closing(result: Detection | Segmentation) -> list[tuple[str, str]]:
-    method = METHODS[result.settings["method"]]
-    return [
-        ("Method", f"{method.name}: {method.title}"),
-        ("Settings", settings_words(result.settings)),
-        *(("Data", note) for note in result.curves.notes),
-        *(("Warning", warning) for warning in result.warnings),
-    ]
 
 
 def _rows(rows: Sequence[tuple[str, str]]) -> list[str]:

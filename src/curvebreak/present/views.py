@@ -6,8 +6,7 @@ from typing import Any
 
 _VIEWS = {
     "Result": {"figure": "figures.overview:overview", "panel": "figures.overview:first_panel"},
-    "Detection": {"text": "text:detection_text", "html": "html:result_html"},
-    "Segmentation": {"text": "text:segmentation_text", "html": "html:result_html"},
+    "Finding": {"text": "text:finding_text", "html": "html:result_html"},
     "Comparison": {"text": "comparison_text:comparison_text"},
     "Diagnosis": {"text": "diagnosis_text:diagnosis_text"},
     "Stability": {"text": "stability_text:stability_text"},

@@ -1,10 +1,39 @@
 """One change, in the data's own terms."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats
+
+
+@stable
+@dataclass(frozen=True)
+class VariableShift:
+    """What one of several variables did at a change, in its own unit.
+
+    Attributes:
+        clear: Whether its level or its shape changed by more than chance would give.
+    """
+
+    name: str
+    unit: str | None
+    level_shift: float
+    level_interval: tuple[float, float]
+    clear: bool
+
+
+@stable
+@dataclass(frozen=True)
+class Candidate:
+    """A split that nearly passed. Its fields are as in ``Change``."""
+
+    index: int
+    last_before: Any
+    first_after: Any
+    statistic: float
+    pvalue: float
 
 
 @stable
@@ -31,6 +60,20 @@ class Change:
         size: The root mean square of the difference.
         relative_size: The size over the curves' own root-mean-square variation; None if they
             have none.
+        abrupt: True for a jump, False for part of a drift, None if the record cannot tell.
+        level_interval: The confidence interval of ``level_shift``.
+        percent: For positive data, ``level_shift`` in per cent of what the level after the change
+            would have been without it.
+        percent_interval: Its confidence interval.
+        smooth_band: As ``band``, for the difference in seven smooth functions. It is narrower.
+        slopes: For the aspect "slope": the level's rate for each curve, before and after.
+        ratio: For the aspect "variance": the deviation after over that before.
+        ratio_interval: Its confidence interval.
+        time_shift: How much later the shape comes, in the grid's units; None unless that
+            describes the change.
+        time_shift_interval: Its confidence interval.
+        variables: What each of several variables did.
+        details: What else the aspect measured, if anything.
     """
 
     index: int
@@ -48,6 +91,18 @@ class Change:
     level_share: float
     size: float
     relative_size: float | None
+    abrupt: bool | None = None
+    level_interval: tuple[float, float] | None = None
+    percent: float | None = None
+    percent_interval: tuple[float, float] | None = None
+    smooth_band: tuple[Floats, Floats] | None = None
+    slopes: tuple[float, float] | None = None
+    ratio: float | None = None
+    ratio_interval: tuple[float, float] | None = None
+    time_shift: float | None = None
+    time_shift_interval: tuple[float, float] | None = None
+    variables: tuple[VariableShift, ...] = ()
+    details: Mapping[str, Any] | None = None
 
     def __repr__(self) -> str:
         return f"<Change at index {self.index}: {self.last_before!r} | {self.first_after!r}>"

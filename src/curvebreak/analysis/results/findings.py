@@ -1,16 +1,32 @@
 """What detect and segment return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from curvebreak._stored import stable
+from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.results.base import Result
-from curvebreak.analysis.results.change import Change
+from curvebreak.analysis.results.change import Candidate, Change
+from curvebreak.analysis.results.correction import corrected
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
+from curvebreak.estimates.trend import Trend
 from curvebreak.methods.protocol import Scan
 from curvebreak.records import data_summary, document
+
+
+class _Unjudged:
+    """The verdict of a result that was stored without one."""
+
+    def __get__(self, result: "Finding | None", owner: type) -> str:
+        if result is None:
+            return ""
+        return "change" if result._significant() else "none"
+
+
+def _summary(background: Background) -> dict[str, Any]:
+    return {name: value for name, value in vars(background).items() if name != "values"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,12 +35,21 @@ class Finding(Result):
 
     Attributes:
         curves: The data.
-        means: The mean curve of each segment, one a row.
+        means: The mean curve of each segment, one a row, with any background taken out.
         levels: Each of those, averaged over the curve.
         outliers: The rows of wild curves, which count neither as changes nor in the means.
         warnings: Reasons to doubt the answer, in plain words.
         settings: Every choice made, the seed too.
         details: The method's own intermediate values.
+        verdict: "step", "drift", "change" (of either kind), "unsteady" or "none".
+        trend: The path of a drift, or of a trend that was allowed for.
+        gradual: For the verdict "change": the path, if the change was gradual.
+        background: What was allowed for.
+        watched: One number a curve for what was tested: its level less the background, or the
+            aspect's own measure.
+        detectable: For the verdict "none": the shift in level, in the middle of the record or
+            at the known date, that would be found 8 times in 10.
+        long_memory_pvalue: Of a finding: its p-value if the noise may have long memory.
     """
 
     curves: Curves
@@ -34,6 +59,28 @@ class Finding(Result):
     warnings: tuple[str, ...]
     settings: Mapping[str, Any]
     details: Mapping[str, Any]
+    _: KW_ONLY
+    verdict: str = _Unjudged()  # type: ignore[assignment]
+    trend: Trend | None = None
+    gradual: Trend | None = None
+    background: Background | None = None
+    watched: Floats | None = None
+    detectable: float | None = None
+    long_memory_pvalue: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.verdict:
+            del vars(self)["verdict"]
+
+    def corrected(self) -> Curves:
+        """The curves with the changes taken out, brought to the last segment.
+
+        The background stays in, and a note says what was added.
+        """
+        return corrected(self.curves, self._significant())
+
+    def _significant(self) -> tuple[Change, ...]:
+        raise NotImplementedError
 
     def _repr_html_(self) -> str:
         return str(self._show("html"))
@@ -41,7 +88,14 @@ class Finding(Result):
     def _document(self, kind: str, **fields: Any) -> dict[str, Any]:
         return document(
             kind,
+            verdict=self.verdict,
             **fields,
+            trend=self.trend,
+            gradual=self.gradual,
+            background=self.background and _summary(self.background),
+            watched=self.watched,
+            detectable=self.detectable,
+            long_memory_pvalue=self.long_memory_pvalue,
             means=self.means,
             levels=self.levels,
             outliers=self.outliers,
@@ -71,6 +125,9 @@ class Detection(Finding):
     change: Change
     scan: Scan
 
+    def _significant(self) -> tuple[Change, ...]:
+        return (self.change,) if self.rejected else ()
+
     def to_dict(self) -> dict[str, Any]:
         """The result in plain JSON types."""
         return self._document(
@@ -92,11 +149,16 @@ class Segmentation(Finding):
         threshold: The height that a statistic had to exceed; None for methods that retest
             each segment.
         pvalue: For "the mean never changed"; None when a threshold was given.
+        candidates: The splits that nearly passed, the nearest first.
     """
 
     changes: tuple[Change, ...]
     threshold: float | None
     pvalue: float | None
+    candidates: tuple[Candidate, ...] = ()
+
+    def _significant(self) -> tuple[Change, ...]:
+        return self.changes
 
     @property
     def indices(self) -> tuple[int, ...]:
@@ -111,4 +173,5 @@ class Segmentation(Finding):
             threshold=self.threshold,
             indices=self.indices,
             changes=self.changes,
+            candidates=self.candidates,
         )

@@ -44,13 +44,16 @@ class Report(Result):
 
     @property
     def result(self) -> Detection | Segmentation:
-        """What the page shows: the segmentation if it has a change, and else the test."""
-        return self.segmentation if self.segmentation.changes else self.detection
+        """What the page shows: the segmentation if it has a change and no date was given."""
+        searched = self.segmentation.changes and "at" not in self.detection.settings
+        return self.segmentation if searched else self.detection
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of ``result``, and any that the other analysis raises about the same finding."""
         found, parts, doubts = self.detection, self.segmentation, list(self.result.warnings)
+        if "at" in found.settings:
+            return tuple(doubts)
         if found.rejected != bool(parts.changes):
             doubts.insert(0, _DISAGREEMENT)
         elif len(parts.changes) == 1:

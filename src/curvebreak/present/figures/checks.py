@@ -18,7 +18,7 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Result, require
 from curvebreak.present.figures.scales import Timeline, timeline
-from curvebreak.present.text import confidence, pvalue_text
+from curvebreak.present.phrases import confidence, pvalue_text
 
 _MOST_DIRECTIONS = 100
 _AUTOCORRELATIONS = {"functional": "Whole curves", "level": "Their averages"}

@@ -11,8 +11,8 @@ from curvebreak.arrays import Floats, chunks
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.numerics.bases import project_on
+from curvebreak.present.phrases import significant_changes
 from curvebreak.present.recipe import recorded_basis
-from curvebreak.present.text import significant_changes
 
 Result = Detection | Segmentation
 

@@ -17,7 +17,7 @@ from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Findings, Result, findings, require
 from curvebreak.present.figures.scales import Timeline, label_positions, label_values, timeline
 from curvebreak.present.figures.style import Entries
-from curvebreak.present.text import boundary, confidence
+from curvebreak.present.phrases import boundary, confidence
 
 _MOST_TIMES, _MOST_POSITIONS = 300, 60  # cells of the heat map
 _FEW_CHANGES = 10

@@ -11,9 +11,10 @@ from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.analysis.results.diagnosis import Diagnosis
 from curvebreak.analysis.results.report import Report
 from curvebreak.analysis.results.stability import Stability
-from curvebreak.present import comparison_text, diagnosis_text, stability_text, text
+from curvebreak.present import comparison_text, diagnosis_text, phrases, stability_text
 from curvebreak.present.figures import checks, history, planning, shapes, style
 from curvebreak.present.report import words
+from curvebreak.present.verdict import verdict as finding_verdict
 from curvebreak.study.studies import Study
 
 Panel = tuple[str, Callable[[Any, Axes], Axes]]
@@ -52,7 +53,7 @@ def first_panel(result: Any, ax: Axes) -> Axes:
 def _contents(result: Any) -> tuple[str, list[Panel]]:
     match result:
         case Detection() | Segmentation():
-            return text.verdict(result), _change_panels(result)
+            return finding_verdict(result), _change_panels(result)
         case Report():
             return " ".join(words.verdict(result)), _change_panels(result.result)
         case Comparison():
@@ -68,7 +69,7 @@ def _contents(result: Any) -> tuple[str, list[Panel]]:
 
 
 def _change_panels(result: Detection | Segmentation) -> list[Panel]:
-    count = len(text.significant_changes(result))
+    count = len(phrases.significant_changes(result))
     levels: Panel = ("The level over time", history.levels)
     panels: list[Panel] = [("The curves", shapes.curves)]
     if count:

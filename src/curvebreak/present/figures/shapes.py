@@ -18,7 +18,7 @@ from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Result, findings, require
 from curvebreak.present.figures.scales import label_positions, label_values, timeline
-from curvebreak.present.text import boundary, confidence, significant_changes
+from curvebreak.present.phrases import boundary, confidence, significant_changes
 
 _MOST_CURVES = 150
 _MOST_POINTS = 2000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from curvebreak._version import __version__
 from curvebreak.analysis.results.report import Report
 from curvebreak.files import PathLike, atomic, check_output
-from curvebreak.present import comparison_text, diagnosis_text, text
+from curvebreak.present import comparison_text, diagnosis_text, phrases, text
 from curvebreak.present.html import render
 from curvebreak.present.recipe import python_call
 from curvebreak.present.report import pictures, words
@@ -34,7 +34,7 @@ def write_page(
     page = render(
         "report.html",
         title=title or report.curves.name or "Changes in the mean curve",
-        subject=text.subject(report.curves),
+        subject=phrases.subject(report.curves),
         verdict=words.verdict(report),
         dissent=words.dissent(report),
         warnings=leading,

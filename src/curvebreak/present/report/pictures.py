@@ -15,9 +15,10 @@ from matplotlib.figure import Figure
 from curvebreak.analysis.results import Detection, Segmentation
 from curvebreak.analysis.results.diagnosis import Diagnosis
 from curvebreak.analysis.results.report import Report
-from curvebreak.present import diagnosis_text, text
+from curvebreak.present import diagnosis_text, phrases, text
 from curvebreak.present.figures import checks, history, shapes
 from curvebreak.present.figures.checks import has_spectrum
+from curvebreak.present.verdict import verdict as finding_verdict
 
 _NARROW, _WIDE = (4.4, 3.4), (9.0, 3.1)  # inches
 _MOST_DIFFERENCES = 3
@@ -41,12 +42,12 @@ class Picture:
 
 def record_pictures(report: Report) -> Iterator[Picture]:
     result = report.result
-    changes = text.significant_changes(result)
+    changes = phrases.significant_changes(result)
     marked = _marked(result)
     lines = (
         " Upright lines are changes, and the bars above them their intervals." if changes else ""
     )
-    levels = text.amounts(result.levels[[0, -1]], result.curves.unit)
+    levels = phrases.amounts(result.levels[[0, -1]], result.curves.unit)
     moved = f"The level is {levels[0]} in the first segment and {levels[1]} in the last. "
     yield _picture(
         partial(history.levels, result),
@@ -67,17 +68,17 @@ def record_pictures(report: Report) -> Iterator[Picture]:
         partial(shapes.curves, result),
         "The curves",
         f"Thin lines are single curves, drawn behind {means}.",
-        f"Lines for {text.subject(result.curves)}, with {means}.",
+        f"Lines for {phrases.subject(result.curves)}, with {means}.",
     )
     yield _scan_picture(report.detection)
 
 
 def change_pictures(result: Detection | Segmentation) -> Iterator[Picture]:
-    changes = text.significant_changes(result)
+    changes = phrases.significant_changes(result)
     largest = sorted(range(len(changes)), key=lambda number: -changes[number].size)
     for number in sorted(largest[:_MOST_DIFFERENCES]):
-        change, place = changes[number], text.boundary(changes[number])
-        size = text.size_words(change, result.curves.unit)
+        change, place = changes[number], phrases.boundary(changes[number])
+        size = text.size_words(result, change)
         yield _picture(
             partial(shapes.difference, result, change=number),
             f"The change at {place}",
@@ -126,12 +127,12 @@ def _scan_picture(found: Detection) -> Picture:
         partial(history.scan, found),
         "The evidence for a single change",
         f"The test statistic at each split. {reading if found.pvalue < 1 else ''}",
-        f"The test statistic against time. {text.verdict(found)}",
+        f"The test statistic against time. {finding_verdict(found)}",
     )
 
 
 def _marked(result: Detection | Segmentation) -> str:
-    places = [text.boundary(change) for change in text.significant_changes(result)]
+    places = [phrases.boundary(change) for change in phrases.significant_changes(result)]
     if not 0 < len(places) <= 5:
         return f"{len(places)} changes are marked." if places else "No change is marked."
     return f"Marked: {', '.join(places)}."

@@ -7,8 +7,9 @@ from curvebreak._version import __version__
 from curvebreak.analysis.results import Change, Segmentation
 from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
-from curvebreak.present import text
+from curvebreak.present import phrases, text
 from curvebreak.present.layout import page
+from curvebreak.present.verdict import verdict as finding_verdict
 
 _MOST_LISTED = 3  # changes that the top of the page names
 _PAPER = (
@@ -33,8 +34,8 @@ _RETESTED = (
 
 def report_text(report: Report) -> str:
     result = report.result
-    tables = [text.change_table(result)] if text.significant_changes(result) else []
-    facts = [("Tested", text.subject(report.curves))]
+    tables = [text.change_table(result)] if phrases.significant_changes(result) else []
+    facts = [("Tested", phrases.subject(report.curves))]
     facts += [("Warning", warning) for warning in report.warnings]
     return page(" ".join(verdict(report)), tables, facts)
 
@@ -42,13 +43,15 @@ def report_text(report: Report) -> str:
 def verdict(report: Report) -> tuple[str, str]:
     """The conclusion, and a sentence that keeps the test and the search in one story."""
     found, parts = report.detection, report.segmentation
-    single, several = text.evidence_words(found), text.evidence_words(parts)
+    single, several = phrases.evidence_words(found), phrases.evidence_words(parts)
     if not parts.changes and not found.rejected:
-        return f"No change found ({single}).", text.NO_PROOF
+        return f"No change found ({single}).", phrases.NO_PROOF
     if not parts.changes:
-        return text.verdict(found), f"A search for several changes does not confirm it ({several})."
-    places = [text.boundary(change) for change in parts.changes]
-    headline = text.verdict(parts)
+        return finding_verdict(
+            found
+        ), f"A search for several changes does not confirm it ({several})."
+    places = [phrases.boundary(change) for change in parts.changes]
+    headline = finding_verdict(parts)
     if 1 < len(places) <= _MOST_LISTED:
         headline = (
             f"The mean curve changed at {', '.join(places[:-1])} and {places[-1]} ({several})."
@@ -58,7 +61,7 @@ def verdict(report: Report) -> tuple[str, str]:
             f"The test for a single change finds none ({single}); it can miss a mean that moves "
             "back, or that moves near an end of the record."
         )
-    best = text.boundary(found.change)
+    best = phrases.boundary(found.change)
     if len(places) > 1:
         return headline, f"The test for a single change picks {best} ({single})."
     if found.change.index not in parts.indices:
@@ -67,20 +70,20 @@ def verdict(report: Report) -> tuple[str, str]:
 
 
 def _particulars(parts: Segmentation, tested: Change) -> str:
-    (change,), (before, after) = parts.changes, text.amounts(parts.levels, parts.curves.unit)
-    span = text.interval_span(change)
+    (change,), (before, after) = parts.changes, phrases.amounts(parts.levels, parts.curves.unit)
+    span = phrases.interval_span(change)
     if tested.interval[0] < change.interval[0] or tested.interval[1] > change.interval[1]:
-        span += f", or {text.interval_span(tested)} by the test for a single change"
+        span += f", or {phrases.interval_span(tested)} by the test for a single change"
     return (
         f"Its average went from {before} to {after}, and the "
-        f"{text.confidence(parts.settings['alpha'])} interval for the first curve after the "
+        f"{phrases.confidence(parts.settings['alpha'])} interval for the first curve after the "
         f"change is {span}."
     )
 
 
 def dissent(report: Report) -> str | None:
     """A word on the other methods, if any is against the verdict."""
-    changed = bool(text.significant_changes(report.result))
+    changed = bool(phrases.significant_changes(report.result))
     _, *others = report.comparison.results.values()
     if not (count := sum(found.rejected != changed for found in others)):
         return None
@@ -130,7 +133,7 @@ def other_warnings(report: Report) -> Iterator[str]:
 def methods_paragraph(report: Report) -> str:
     settings, name = report.detection.settings, report.detection.settings["method"]
     sentences = [
-        f"We analysed {text.subject(report.curves)} with curvebreak {__version__}.",
+        f"We analysed {phrases.subject(report.curves)} with curvebreak {__version__}.",
         _basis_sentence(settings),
         f"We tested for one change in the mean curve with the method “{name}” "
         f"({METHODS[name].title}; {_own_settings(settings)}), and searched for several with the "
@@ -161,4 +164,4 @@ def _basis_sentence(settings: Mapping[str, Any]) -> str:
 def _own_settings(settings: Mapping[str, Any]) -> str:
     shared = ("basis", "alpha", "n_resamples", "seed")
     own = {name: value for name, value in settings.items() if not name.startswith(shared)}
-    return text.settings_words(own).replace("=", " = ")
+    return phrases.settings_words(own).replace("=", " = ")

@@ -1,0 +1,127 @@
+"""How large each change is, and how sure that is."""
+
+from typing import Any
+
+import numpy as np
+
+from curvebreak.analysis.inputs import Problem
+from curvebreak.analysis.results.change import VariableShift
+from curvebreak.analysis.scaling import Scaled
+from curvebreak.arrays import Floats, Integers, read_only, weighted
+from curvebreak.aspects.protocol import Watched
+from curvebreak.curves import Curves
+from curvebreak.estimates.bands import Levels, segment_levels
+from curvebreak.estimates.smoothing import smooth_differences
+
+
+def measure(
+    problem: Problem, record: Watched, outliers: tuple[int, ...]
+) -> tuple[Floats, list[dict[str, Any]]]:
+    """The mean curve of each segment, and for each change the fields that give its size."""
+    curves, values, changes = problem.curves, record.values, record.changes
+    rows, alpha = _ordinary_rows(len(curves), list(changes), outliers), problem.alpha
+    levels = segment_levels(values, changes, rows, alpha)
+    if not changes:
+        return levels.means, []
+    # A date chosen from the data exaggerates the difference, so part of the error rate is kept.
+    kept = 1 if problem.known.at else 0.8
+    weights = _level_weights(curves, problem.projection.weights)
+    averages = weighted(values, weights)
+    overall = segment_levels(averages[:, :1], changes, rows, 2 * kept * alpha)
+    smooth, smooth_margins = smooth_differences(curves, values, changes, rows, alpha) or (
+        levels.differences,
+        levels.margins,
+    )
+    each = segment_levels(averages[:, 1:], changes, rows, 2 * alpha) if curves.variables else None
+    edges = np.array([0, *changes, len(curves)])
+    # What a background could have done, too, is that much less sure.
+    scales = problem.expected.terms().scales(changes, edges[:-2], edges[1:-1], edges[2:])
+    sizes, proportional = [], _is_proportional(problem)
+    for number, widening in enumerate(1 / np.maximum(scales[:, 0], 1e-3)):
+        shift, margin = overall.differences[number, 0], widening * overall.margins[number, 0]
+        smooth_band = _band(smooth[number], widening * smooth_margins[number])
+        fields = _size(problem, levels, number) | {
+            "band": _band(levels.differences[number], widening * levels.margins[number]),
+            "smooth_band": smooth_band,
+            "level_interval": (float(shift - margin), float(shift + margin)),
+        }
+        if proportional:
+            after = slice(*edges[number + 1 : number + 3])
+            base = weighted(curves.values[after], weights[:, 0]).mean() - shift
+            fields |= _per_cent(float(shift), float(margin), float(base))
+        if each is not None:
+            fields["variables"] = _by_variable(curves, each, number, widening, smooth_band)
+        sizes.append(fields)
+    return levels.means, sizes
+
+
+def _ordinary_rows(count: int, indices: list[int], outliers: tuple[int, ...]) -> Integers:
+    ordinary = np.ones(count, dtype=bool)
+    ordinary[list(outliers)] = False
+    for segment in np.split(ordinary, indices):
+        if not segment.any():
+            segment[:] = True
+    return np.flatnonzero(ordinary)
+
+
+def _level_weights(curves: Curves, weights: Floats) -> Floats:
+    """A column for the whole curve, and one for each variable."""
+    columns = np.zeros((len(weights), 1 + len(curves.variables)))
+    columns[:, 0] = weights
+    for number, variable in enumerate(curves.variables, 1):
+        columns[variable.columns, number] = weights[variable.columns]
+    return np.asarray(columns / columns.sum(axis=0))
+
+
+def _is_proportional(problem: Problem) -> bool:
+    """Whether the values have a true zero, as far as they show it."""
+    curves = problem.curves
+    logged = (curves.name or "").startswith("log(")
+    mixed = problem.question.scale or curves.variables
+    return not (logged or mixed) and bool(curves.values.min() >= 0)
+
+
+def _per_cent(shift: float, margin: float, base: float) -> dict[str, Any]:
+    if base <= 0:
+        return {}
+    low, high = (100 * (shift + side * margin) / base for side in (-1, 1))
+    return {"percent": 100 * shift / base, "percent_interval": (low, high)}
+
+
+def _band(centre: Floats, margin: Floats) -> tuple[Floats, Floats]:
+    return read_only(centre - margin), read_only(centre + margin)
+
+
+def _size(problem: Problem, levels: Levels, number: int) -> dict[str, Any]:
+    projection, difference = problem.projection, levels.differences[number]
+    weights, coefficients = projection.weights, projection.coefficients(difference)
+    shift, size = float(difference @ weights), float(np.sqrt(difference**2 @ weights))
+    if isinstance(projection, Scaled):
+        weights = weights / projection.spreads**2
+    relative, variation = np.sqrt([difference**2 @ weights, levels.variances @ weights]).tolist()
+    return {
+        "difference": read_only(difference),
+        "projection": read_only(projection.curves(coefficients)),
+        "coefficients": read_only(coefficients),
+        "level_shift": shift,
+        "level_share": min(1.0, (shift / size) ** 2) if size else 0.0,
+        "size": size,
+        "relative_size": relative / variation if variation > 1e-12 * relative else None,
+    }
+
+
+def _by_variable(
+    curves: Curves, each: Levels, number: int, widening: float, band: tuple[Floats, Floats]
+) -> tuple[VariableShift, ...]:
+    clear = (band[0] > 0) | (band[1] < 0)
+    shifts, margins = each.differences[number].tolist(), (widening * each.margins[number]).tolist()
+    return tuple(
+        VariableShift(
+            variable.name,
+            variable.unit,
+            shift,
+            (shift - margin, shift + margin),
+            bool(abs(shift) > margin or clear[variable.columns].any()),
+        )
+        for variable, shift, margin in zip(curves.variables, shifts, margins, strict=True)
+    )

@@ -1,0 +1,1 @@
+"""Which feature of the curves is watched: one file for each."""

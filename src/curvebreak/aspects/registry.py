@@ -1,0 +1,5 @@
+"""Every aspect, by name. A new one is a file beside this one and a line here."""
+
+from curvebreak.aspects import mean
+
+ASPECTS = {aspect.name: aspect for aspect in (mean.ASPECT,)}

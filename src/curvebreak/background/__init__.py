@@ -1,0 +1,1 @@
+"""What is expected anyway: a trend, covariates, neighbours."""

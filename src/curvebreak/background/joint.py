@@ -1,0 +1,74 @@
+"""Fit all the kinds of background together with the changes, so that neither absorbs the other."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.background.protocol import Fit, Source
+from curvebreak.background.registry import KINDS
+from curvebreak.curves import Curves
+from curvebreak.errors import CurvebreakError
+from curvebreak.numerics.terms import Terms, terms_of
+
+
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """The backgrounds that were asked for, laid on the curves that they all cover.
+
+    Attributes:
+        learnt: The number of leading curves that they are fitted to.
+    """
+
+    curves: Curves
+    sources: Mapping[str, Source]
+    learnt: int
+
+    def terms(self) -> Terms:
+        return terms_of(*(source.terms for source in self.sources.values()))
+
+    def fit(self, changes: Sequence[int] = ()) -> tuple[Floats, dict[str, Fit]]:
+        """The values with the background taken out, and its parts."""
+        rest, fits = self.curves.values, {}
+        if not self.sources:
+            return rest, {}
+        steps = np.arange(self.learnt)[:, None] >= np.array([0, *changes])
+        waiting = [source.terms[: self.learnt] for source in self.sources.values()]
+        for number, (name, source) in enumerate(self.sources.items()):
+            beside = np.hstack([steps, *waiting[number + 1 :]], dtype=np.float64)
+            fits[name] = source.fit(np.asarray(rest[: self.learnt], np.float64), beside)
+            rest = rest - fits[name].values
+        if np.ptp(rest, axis=0).max() <= 1e-11 * np.abs(self.curves.values).max():
+            rest = np.tile(rest.mean(axis=0), (len(rest), 1))  # only rounding is left
+        return np.asarray(rest), fits
+
+    def doubts(self, changes: Sequence[int]) -> Iterator[str]:
+        for source in self.sources.values():
+            yield from source.doubts(changes)
+
+
+def aligned(curves: Curves, options: Mapping[str, Any]) -> Curves:
+    """The curves that every background in these options covers."""
+    for name, given in _chosen(options).items():
+        curves = KINDS[name].align(curves, given)
+    return curves
+
+
+def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None) -> Expected:
+    """Lay the backgrounds on curves that are already aligned."""
+    learnt = learnt or len(curves)
+    sources = {
+        name: KINDS[name].lay(curves, given, learnt) for name, given in _chosen(options).items()
+    }
+    if (count := sum(source.terms.shape[1] for source in sources.values())) > learnt / 3:
+        raise CurvebreakError(
+            f"The background has {count} terms, too many for {learnt} curves. Allow for less, or "
+            "use a longer record."
+        )
+    return Expected(curves, sources, learnt)
+
+
+def _chosen(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in KINDS if options.get(name) is not None}

@@ -1,0 +1,60 @@
+"""What a kind of background receives, and what it hands back."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from curvebreak.arrays import Floats
+from curvebreak.curves import Curves
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One part of the background.
+
+    Attributes:
+        values: What it adds to every curve; zero on average over the rows that were fitted.
+        notes: What was fitted, in sentences.
+        details: Figures for the result, such as the neighbours' weights.
+    """
+
+    values: Floats
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A kind of background, laid on a record.
+
+    Attributes:
+        terms: Columns, one row a curve, that the fit could confuse with a change. The method
+            fits them to the record again, and to every draw.
+        fit: From the leading rows of the values, and columns to be fitted beside this part on
+            those rows (a constant among them), to this part for all rows.
+        pointwise: Whether the fit goes beyond the terms, as where each point of the curve has
+            its own predictors. It is then told of any plain change before the test.
+        doubts: From the indices of the changes to warnings.
+    """
+
+    terms: Floats
+    fit: Callable[[Floats, Floats], Fit]
+    pointwise: bool = False
+    doubts: Callable[[Sequence[int]], Iterable[str]] = lambda changes: ()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """An option of ``detect`` that names a background.
+
+    Attributes:
+        name: The option.
+        lay: From the curves, the option's value, and the number of leading rows that it may
+            learn from, to a Source.
+        align: Comes first. It gives the curves for which the option's value has data, with a
+            note about the others.
+    """
+
+    name: str
+    lay: Callable[[Curves, Any, int], Source]
+    align: Callable[[Curves, Any], Curves] = lambda curves, given: curves

@@ -1,0 +1,36 @@
+"""A straight or smooth trend at every point of the curve."""
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.background.protocol import Fit, Kind, Source
+from curvebreak.curves import Curves
+from curvebreak.errors import CurvebreakError, one_of
+from curvebreak.numerics.terms import spline_columns
+
+# Six follow a wave and a half to within 7% of its height, and leave a third of a step's evidence.
+FREEDOM = {"linear": 1, "smooth": 6}
+_CURVES_PER_TERM = 5
+
+
+def lay(curves: Curves, shape: object, learnt: int) -> Source:
+    freedom = FREEDOM[one_of("trend", shape, FREEDOM)]
+    if learnt < _CURVES_PER_TERM * freedom:
+        raise CurvebreakError(
+            f"A {shape} trend needs {_CURVES_PER_TERM * freedom} curves, and there are {learnt}. "
+            'Use the trend "linear", or a longer record.'
+        )
+    if freedom > 1 and learnt < len(curves):
+        raise CurvebreakError('A smooth trend cannot be carried forward. Use the trend "linear".')
+    times = (curves.slots - curves.slots[0]) / (curves.slots[learnt - 1] - curves.slots[0])
+    terms = spline_columns(times, freedom) if freedom > 1 else times[:, None]
+    terms = terms - terms[:learnt].mean(axis=0)
+
+    def fit(values: Floats, beside: Floats) -> Fit:
+        solver = np.linalg.pinv(np.hstack([terms[:learnt], beside]))[:freedom]
+        return Fit(terms @ (solver @ values), (f"a {shape} trend",))
+
+    return Source(terms, fit)
+
+
+KIND = Kind("trend", lay)

@@ -1,0 +1,35 @@
+"""The options that say what is asked: apart from which background, when, and of what."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from curvebreak.cli.reading import ReadOptions
+
+if TYPE_CHECKING:
+    from curvebreak.curves import Curves
+
+
+def _option(metavar: str, text: str, *flags: str) -> Any:
+    panel = "What to allow for, and what to watch"
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+At = Annotated[
+    str | None, _option("DATE", "Test only this date, chosen beforehand: the first curve after.")
+]
+
+
+@dataclass(frozen=True)
+class QuestionOptions:
+    trend: Annotated[str | None, _option("SHAPE", "Allow for a linear or smooth trend.")] = None
+    aspect: Annotated[
+        str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
+    ] = "mean"
+    scale: Annotated[bool, _option("", "The columns are in different units.", "--scale")] = False
+
+    def keywords(self, file: Path, reading: ReadOptions, curves: "Curves") -> dict[str, Any]:
+        """Arguments for detect and its like, for these curves from this file."""
+        return dict(vars(self))

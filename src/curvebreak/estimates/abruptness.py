@@ -1,0 +1,112 @@
+"""Step or drift? Each change is judged between its neighbours, and then the record as a whole."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.estimates import dating
+from curvebreak.estimates.paths import FIRST_STEP, Series
+from curvebreak.numerics import cusum
+from curvebreak.numerics.terms import NO_TERMS, spline_columns, terms_of
+
+# Differences of cost, which are on the scale of chi-square. benchmarks/rates/verdicts.py has the
+# rates of wrong verdicts that they give.
+_STEP, _DRIFT = 4.0, 3.0
+_FIRM = 10.0  # for a step that stands whatever the rest of the record does
+_DRIFT_BESIDE_STEPS = 14.0
+_SHORTEST_WINDOW = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """How a record changed.
+
+    Attributes:
+        abrupt: For each change's index: True, False, or None if the record cannot tell.
+        drifts: Whether a gradual path, beside the abrupt changes, fits clearly better than steps.
+        path: Columns that span the best gradual path, whether or not it drifts.
+    """
+
+    abrupt: dict[int, bool | None]
+    drifts: bool
+    path: Floats
+
+
+def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom: int) -> Reading:
+    """``freedom`` is that of a trend which the user expects anyway, and the scores still hold."""
+    count = len(scores)
+    smooth = terms_of(spline_columns(times, max(freedom, min(4, count // 10))))
+    # Neither reading may count as noise, or the metric would turn away from it.
+    metric = dating.noise_metric(scores, changes, smooth)
+    trend = spline_columns(times, freedom)
+    metric = replace(metric, terms=terms_of(trend) if freedom else NO_TERMS)
+    series = scores @ metric.axes
+    edges = [0, *changes, count]
+    evidence = {
+        split: _jump_evidence(series, times, metric, (start, split, end), freedom)
+        for start, split, end in zip(edges, edges[1:], edges[2:], strict=False)
+    }
+    firm = [split for split in changes if evidence[split] > _FIRM]
+    loose = [split for split in changes if split not in firm]
+    whole = Series(series @ _main_direction(series, metric, firm, loose), times, trend)
+    path, kept, cost = _path_with_steps(whole, firm, loose)
+    drifts = whole.best_steps(firm, loose) - cost > (_DRIFT if loose else _DRIFT_BESIDE_STEPS)
+
+    def abrupt(split: int) -> bool | None:
+        if not drifts:
+            return True if evidence[split] > _STEP else None
+        return True if split in kept else None if evidence[split] > _STEP else False
+
+    return Reading({split: abrupt(split) for split in changes}, drifts, np.hstack([trend, path]))
+
+
+def _jump_evidence(
+    series: Floats, times: Floats, metric: dating.Metric, rows: tuple[int, int, int], freedom: int
+) -> float:
+    """How much better a jump fits than any gradual path, along the change's own direction."""
+    start, split, end = rows
+    if end - start < _SHORTEST_WINDOW:
+        return 0.0
+    along = series[start:end] @ _direction(metric, rows)
+    trend = spline_columns(times[start:end], math.ceil(freedom * (end - start) / len(series)))
+    window, step = Series(along, times[start:end], trend), [split - start]
+    on_a_drift = window.best_path(step, ramps=False).cost + math.log(end - start)
+    return window.best_path([]).cost - min(window.steps_cost(step), on_a_drift) - FIRST_STEP
+
+
+def _direction(metric: dating.Metric, rows: tuple[int, int, int]) -> Floats:
+    start, split, end = rows
+    precisions = metric.family.precisions[dating.profile(metric, start, end).ridge]
+    return np.asarray(precisions * metric.contrasts(start, np.array([split]), end)[0])
+
+
+def _main_direction(
+    series: Floats, metric: dating.Metric, firm: list[int], loose: list[int]
+) -> Floats:
+    """Where the changes in doubt move most; with none, where the record varies most."""
+    rest = metric.terms.residuals(series, firm)
+    if not loose:
+        return np.asarray(np.linalg.eigh(rest.T @ rest)[1][:, -1])
+    moves = rest - metric.terms.residuals(series, metric.changes)
+    ridge = dating.profile(replace(metric, sums=cusum.partial_sums(rest)), 0, len(rest)).ridge
+    whitening = np.sqrt(metric.family.precisions[ridge])
+    moves *= whitening
+    return np.asarray(whitening * np.linalg.eigh(moves.T @ moves)[1][:, -1])
+
+
+def _path_with_steps(
+    whole: Series, firm: list[int], loose: list[int]
+) -> tuple[Floats, list[int], float]:
+    """The best gradual path, the steps that stand on top of it, and their cost."""
+    charge = 2 * math.log(len(whole.values)) + 4  # the best of all dates, by chance
+    kept, path = list(firm), whole.best_path(firm)
+    while others := [split for split in loose if split not in kept]:
+        split = min(others, key=lambda k: whole.steps_cost(sorted([*kept, k]), path.columns))
+        better = whole.best_path(sorted([*kept, split]))
+        if better.cost + charge >= path.cost:
+            break
+        kept, path = sorted([*kept, split]), better
+    return path.columns, kept, path.cost + charge * (len(kept) - len(firm))

@@ -1,0 +1,44 @@
+"""What a record without a finding can rule out."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from curvebreak.arrays import Floats
+from curvebreak.estimates.dating import Metric
+from curvebreak.numerics.dependence import lag_one
+from curvebreak.numerics.ridge import form_at_score
+
+FEWEST_INDEPENDENT = 12
+_WIDEST_RANGE = 9  # local deviations; chance gives at most 8 with a correlation of 0.5
+_POWER_SCORE = 0.8416  # the normal quantile for 8 times in 10
+_SEARCH_GAIN = 0.3  # the best split stands so much above the true one, as a normal score
+
+
+def wanders(noise: Floats, levels: Floats) -> bool:
+    """Whether these leading series, or the level, swing so slowly that a change could hide."""
+    count, highest = len(noise), lag_one(noise).max(initial=0)
+    if highest > 2.5 / count**0.5 and count * (1 - highest) / (1 + highest) < FEWEST_INDEPENDENT:
+        return True
+    local = np.sqrt(np.mean(np.diff(levels) ** 2) / 2)
+    return bool(np.ptp(np.median(sliding_window_view(levels, 5), axis=1)) > _WIDEST_RANGE * local)
+
+
+def detectable_shift(metric: Metric, unit: Floats, critical: float, at: int | None) -> float:
+    """The multiple of ``unit`` that, added after a split, is significant 8 times in 10.
+
+    ``critical`` is the normal score that the test needs. Without a known date, the split is in
+    the middle. The root of each ridge's form is taken as normal, and the best ridge counts.
+    """
+    count, family = len(metric.noise), metric.family
+    split = at or count // 2
+    scale = metric.terms.scales((), 0, np.array([split]), count)[0, 0]
+    squares = (unit @ metric.axes) ** 2 * split * (count - split) / count / max(scale, 1e-3) ** 2
+    score = critical if at else critical - _SEARCH_GAIN
+    needed = form_at_score(score, family.centres, family.spreads**2 / 2, count / 2)
+    signal = family.precisions @ squares
+    shared = (family.precisions * family.weights) @ squares / (signal + 1e-300)
+    forms = np.maximum(needed - family.centres, 0)
+    for _ in range(8):
+        spread = np.sqrt((family.spreads**2 + 4 * forms * shared) / (4 * (family.centres + forms)))
+        forms = (np.sqrt(needed) + _POWER_SCORE * spread) ** 2 + spread**2 - family.centres
+    return float(np.sqrt(np.maximum(forms, 0) / (signal + 1e-300)).min())

@@ -1,0 +1,104 @@
+"""Numbers, dates and names as every printed result spells them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.analysis.results.change import Candidate
+from curvebreak.curves import Curves, label_text
+
+NO_PROOF = "This does not show that there is none: a small change can go unnoticed."
+
+
+def evidence_words(result: Detection | Segmentation) -> str:
+    if result.pvalue is None:
+        return f"threshold {result.settings['threshold']:g} given, so no p-value"
+    floor = result.pvalue == 1 / (result.settings["n_resamples"] + 1)
+    return f"p = {pvalue_text(result.pvalue)}" + (", the least possible" if floor else "")
+
+
+def significant_changes(result: Detection | Segmentation) -> tuple[Change, ...]:
+    if isinstance(result, Segmentation):
+        return result.changes
+    return (result.change,) if result.rejected else ()
+
+
+def subject(curves: Curves) -> str:
+    kind = {"year": "yearly ", "week": "weekly ", "day": "daily ", None: ""}[curves.period]
+    name = f" of {curves.name}" if curves.name else ""
+    span = f"{label_text(curves.labels[0])} to {label_text(curves.labels[-1])}"
+    if len(curves.grid) == 1:
+        return f"{len(curves):,} {kind}values{name} ({span})"
+    return f"{len(curves):,} {kind}curves{name} ({span}, {len(curves.grid):,} points each)"
+
+
+def item(curves: Curves) -> str:
+    """What one row of the record is called."""
+    return "value" if len(curves.grid) == 1 else "curve"
+
+
+def boundary(change: Change | Candidate) -> str:
+    return f"{label_text(change.last_before)} | {label_text(change.first_after)}"
+
+
+def interval_span(change: Change) -> str:
+    return " to ".join(dict.fromkeys(map(label_text, change.interval_labels)))
+
+
+def confidence(alpha: float) -> str:
+    return f"{100 * (1 - alpha):g}%"
+
+
+def pvalue_text(pvalue: float) -> str:
+    """Two digits, or more where rounding would move the value onto a usual level."""
+    text = f"{pvalue:.2g}"
+    return f"{pvalue:.4g}" if text in ("0.1", "0.05", "0.01") else text
+
+
+def figures(number: float) -> str:
+    """Three significant figures, with 1234 as 1230 and not as 1.23e+03."""
+    return f"{float(f'{number:.3g}'):g}"
+
+
+def amounts(values: Iterable[float], unit: str | None) -> list[str]:
+    """Numbers with four digits, or as many more as it takes to show their differences."""
+    numbers = [float(value) for value in values]
+    spread, largest = max(numbers) - min(numbers), max(map(abs, numbers))
+    digits = next((d for d in range(4, 15) if not spread or spread >= largest * 10.0 ** (2 - d)), 4)
+    digits = max(digits, len(f"{largest:.0f}")) if largest < 1e9 else digits
+    return [f"{number:.{digits}g}{f' {unit}' if unit else ''}" for number in numbers]
+
+
+def settings_words(settings: Mapping[str, Any]) -> str:
+    def spell(value: Any) -> str:
+        if isinstance(value, tuple):
+            return " ".join(map(spell, value))
+        if hasattr(value, "shape"):
+            return f"{len(value)} given"
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    return ", ".join(
+        f"{name}={spell(value)}"
+        for name, value in settings.items()
+        if value is not None and name != "method"
+    )
+
+
+def amount(number: float, unit: str | None) -> str:
+    return figures(number) + (f" {unit}" if unit else "")
+
+
+def between(interval: Sequence[float], factor: float = 1) -> str:
+    """An interval's ends, to the digit that its width allows."""
+    low, high = sorted(factor * end for end in interval)
+    if not 1e-4 < high - low < 1e9:
+        return f"{figures(low)} to {figures(high)}"
+    digits = 1 - math.floor(math.log10(high - low))
+    return " to ".join(f"{round(end, digits) + 0.0:.{max(0, digits)}f}" for end in (low, high))
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
