@@ -4,8 +4,11 @@ python benchmarks/validity.py [TABLE ...] [--runs N] [--jobs N] [--methods adapt
 """
 
 import argparse
+import importlib
+import pkgutil
 import zlib
 
+import rates
 import validity_designs as designs
 from joblib import Parallel, delayed
 
@@ -16,7 +19,7 @@ from curvebreak.analysis.segment import run_search
 from curvebreak.methods.protocol import Search
 
 DRAWS = 199
-WARNING_WORDS = ("steady trend", "Persistence", "cycle", "Outlier")
+WARNING_WORDS = ("Persistence", "cycle", "Outlier")
 
 
 def rejects(scores, method, seed):
@@ -80,6 +83,9 @@ TABLES = {  # designs, what to measure, runs a cell
     "coverage": (designs.COVERAGE, coverage, 500),
     "warnings": (designs.WARNINGS, warnings, 200),
 }
+PAPER_TOO = tuple(TABLES)  # the rest are about what only the default method can do
+for subject in pkgutil.iter_modules(rates.__path__):
+    TABLES |= importlib.import_module(f"rates.{subject.name}").TABLES
 
 
 def row(table, name, runs, methods):
@@ -101,13 +107,14 @@ def main():
     parser.add_argument("tables", nargs="*", default=list(TABLES), help=", ".join(TABLES))
     parser.add_argument("--runs", type=int, help="runs a cell, in place of each table's own")
     parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--methods", nargs="+", default=["adaptive", "rht"])
+    parser.add_argument("--methods", nargs="+", help="by default adaptive, and rht where it can")
     options = parser.parse_args()
     for table in options.tables:
         cells, _, runs = TABLES[table]
         runs = options.runs or runs
         print(f"\n## {table}, {runs:,} runs a cell\n")
-        jobs = (delayed(row)(table, name, runs, options.methods) for name in cells)
+        methods = options.methods or ["adaptive"] + ["rht"] * (table in PAPER_TOO)
+        jobs = (delayed(row)(table, name, runs, methods) for name in cells)
         for number, (name, means) in enumerate(Parallel(options.jobs, return_as="generator")(jobs)):
             if number == 0:
                 print(f"| design | {' | '.join(means)} |\n|{' --- |' * (len(means) + 1)}")

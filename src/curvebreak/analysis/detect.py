@@ -86,6 +86,7 @@ def conclude(problem: Problem, outcome: Outcome) -> Detection:
         statistic=float(outcome.statistic),
         pvalue=float(outcome.pvalue),
         rejected=rejected,
+        long_memory_pvalue=outcome.long_memory_pvalue if rejected else None,
         change=change,
         scan=replace(
             outcome.scan,

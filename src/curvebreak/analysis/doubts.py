@@ -79,9 +79,15 @@ def doubts(
 
 
 def search_doubts(problem: Problem, partition: Partition) -> Iterator[str]:
-    labels, reported = problem.curves.labels, {change.index for change in partition.changes}
+    curves, reported = problem.curves, {change.index for change in partition.changes}
+    for given, better in partition.trimmed:
+        yield (
+            f"The change at {_place(curves, given)} fits clearly better at "
+            f"{_place(curves, better)}, in an end that this method trims and does not search. Use "
+            'a smaller trim, or the method "adaptive".'
+        )
     if left_out := [step for step in partition.steps if step not in reported]:
-        places = [f"{label_text(labels[k - 1])} | {label_text(labels[k])}" for k in left_out]
+        places = [_place(curves, step) for step in left_out]
         yield (
             f"The mean also changes at {_first_few(places)}, which min_size, max_changes or the "
             "intervals keep out of this result."
@@ -102,7 +108,7 @@ def edge_doubts(outcome: Outcome, significant: bool) -> Iterator[str]:
 
 
 def _about_change(curves: Curves, change: Change, of_mean: bool) -> Iterator[str]:
-    place = f"{label_text(change.last_before)} | {label_text(change.first_after)}"
+    place = _place(curves, change.index)
     missing = int(curves.slots[change.index] - curves.slots[change.index - 1]) - 1
     if missing:
         yield (
@@ -158,10 +164,9 @@ def _about_known_date(curves: Curves, metric: dating.Metric, at: int) -> Iterato
     fit = dating.profile(metric, 0, len(curves))
     low, high = dating.date_interval(metric, fit, 0.01)
     if not low <= at <= high:
-        before, after = map(label_text, curves.labels[fit.best() - 1 : fit.best() + 1])
         yield (
-            f"A change at {before} | {after} fits clearly better than one at the given date. "
-            "The difference may come from that one."
+            f"A change at {_place(curves, fit.best())} fits clearly better than one at the given "
+            "date. The difference may come from that one."
         )
 
 
@@ -201,6 +206,10 @@ def _about_cycles(curves: Curves, noise: Floats) -> Iterator[str]:
             f"The sequence has a cycle of about {float(f'{length:.3g}'):g} curves, which can "
             f"hide a change or pass for one. Remove it first{remedy}."
         )
+
+
+def _place(curves: Curves, index: int) -> str:
+    return f"{label_text(curves.labels[index - 1])} | {label_text(curves.labels[index])}"
 
 
 def _name_curves(curves: Curves, rows: Sequence[int]) -> str:

@@ -11,9 +11,10 @@ from curvebreak.analysis.doubts import search_doubts
 from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Segmentation
+from curvebreak.analysis.results.change import Candidate
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError, number_between, whole_number
-from curvebreak.methods.protocol import Partition, Search, nothing_to_split
+from curvebreak.methods.protocol import Found, Partition, Search, nothing_to_split
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
 from curvebreak.running.draws import Simulation
@@ -75,7 +76,8 @@ def segment(
         changes, shared = describe(
             problem, found, partition.outliers, bool(found), partition.steps, False, critical
         )
-    shared["warnings"] += tuple(search_doubts(problem, partition))
+    if shared["verdict"] != "drift":
+        shared["warnings"] += tuple(search_doubts(problem, partition))
     return Segmentation(
         **shared,
         settings=Record(problem.record(partition.settings) | vars(partition.search)),
@@ -83,7 +85,14 @@ def segment(
         changes=changes,
         threshold=partition.threshold,
         pvalue=partition.pvalue,
+        long_memory_pvalue=partition.long_memory_pvalue,
+        candidates=tuple(_candidate(problem, near) for near in partition.candidates),
     )
+
+
+def _candidate(problem: Problem, near: Found) -> Candidate:
+    before, after = problem.curves.labels[near.index - 1 : near.index + 1]
+    return Candidate(int(near.index), before, after, float(near.statistic), near.pvalue or 1.0)
 
 
 def run_search(problem: Problem, options: Search, simulation: Simulation) -> Partition:

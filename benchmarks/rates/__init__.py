@@ -1,0 +1,1 @@
+"""More tables for validity.py: a file for each subject, which exports TABLES."""
