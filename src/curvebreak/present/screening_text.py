@@ -8,7 +8,7 @@ import pandas as pd
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.curves import label_text
 from curvebreak.methods.registry import METHODS
-from curvebreak.present import text
+from curvebreak.present import phrases, text
 
 _LISTED = 10
 _QUOTED = 3
@@ -17,7 +17,7 @@ _QUOTED = 3
 def screening_text(screening: Screening) -> str:
     found, lines = screening.discoveries, [text._fill(screening_verdict(screening)), ""]
     if len(found):
-        interval = f"{text.confidence(screening.settings['alpha'])} interval"
+        interval = f"{phrases.confidence(screening.settings['alpha'])} interval"
         header = ["Series", "Change", interval, "p", "q", "RMS size"]
         cells = [_cells(name, row) for name, row in found.head(_LISTED).astype(object).iterrows()]
         more = [f"  and {len(found) - _LISTED:,} more"] if len(found) > _LISTED else []
@@ -33,7 +33,7 @@ def screening_verdict(screening: Screening) -> str:
     rate = f"false-discovery rate {100 * alpha:g}%"
     rest = f" {len(table) - tested:,} more could not be tested." if tested < len(table) else ""
     if not found:
-        return f"No change found in {tested:,} series ({rate}). {text.NO_PROOF}{rest}"
+        return f"No change found in {tested:,} series ({rate}). {phrases.NO_PROOF}{rest}"
     return f"The mean curve changed in {found:,} of {tested:,} series ({rate}).{rest}"
 
 
@@ -49,16 +49,16 @@ def _cells(name: Any, row: "pd.Series[Any]") -> list[str]:
         name_text(name),
         f"{label_text(row['last_before'])} | {label_text(row['first_after'])}",
         " to ".join(dict.fromkeys(bounds)),
-        text.pvalue_text(row["pvalue"]),
-        text.pvalue_text(row["qvalue"]),
-        text.figures(row["size"]),
+        phrases.pvalue_text(row["pvalue"]),
+        phrases.pvalue_text(row["qvalue"]),
+        phrases.figures(row["size"]),
     ]
 
 
 def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str]]:
     table, method = screening.table, METHODS[screening.settings["method"]]
     yield "Method", f"{method.name}: {method.title}"
-    yield "Settings", text.settings_words(screening.settings)
+    yield "Settings", phrases.settings_words(screening.settings)
     if len(draws := table["n_resamples"].dropna()):
         span = dict.fromkeys((f"{draws.min():,}", f"{draws.max():,}"))
         yield "Draws", f"{' to '.join(span)} a series"

@@ -1,7 +1,6 @@
 """Seeded blocks of draws on a thread pool, and what a batch of draws says."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -73,9 +72,10 @@ def per_thread(make: Callable[[], _Buffers]) -> Callable[[], _Buffers]:
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, within its affinity and a container's CPU quota."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 def exceedance(draws: Floats, observed: float) -> float:

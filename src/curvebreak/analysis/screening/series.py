@@ -14,13 +14,12 @@ import numpy as np
 from curvebreak.analysis.describe import describe
 from curvebreak.analysis.detect import run_test
 from curvebreak.analysis.doubts import edge_doubts
-from curvebreak.analysis.inputs import Problem, running, scored
+from curvebreak.analysis.inputs import pose, running
 from curvebreak.analysis.screening.budget import Stage
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.many.batch import Unusable, series_curves
 from curvebreak.methods.protocol import Found
-from curvebreak.methods.registry import resolve
 from curvebreak.records import plain
 from curvebreak.running.draws import Simulation
 
@@ -101,7 +100,7 @@ def series_seed(seed: int, key: str) -> int:
 def _test(curves: Curves, plan: Plan, stage: Stage, seed: int) -> Row:
     basis = plan.basis.for_grid(curves.grid) if hasattr(plan.basis, "for_grid") else plan.basis
     simulation = Simulation(seed, stage.draws, plan.threads)
-    problem = Problem(*scored(curves, basis), *resolve(plan.settings), plan.alpha, simulation)
+    problem = pose(curves, plan.settings, basis, plan.alpha, simulation)
     with running(problem, False):
         outcome = run_test(problem, simulation)
         pvalue = min(float(outcome.pvalue), stage.cap)
