@@ -113,6 +113,8 @@ def _date_interval(
 
 def _change(problem: Problem, found: Found, fields: dict[str, Any]) -> Change:
     labels, (low, high) = problem.curves.labels, fields["interval"]
+    if "details" in fields:
+        fields = fields | {"details": Record(fields["details"])}
     return Change(
         index=found.index,
         last_before=labels[found.index - 1],
@@ -120,7 +122,7 @@ def _change(problem: Problem, found: Found, fields: dict[str, Any]) -> Change:
         interval_labels=(labels[low], labels[high]),
         statistic=float(found.statistic),
         pvalue=found.pvalue,
-        **fields | {"details": Record(fields["details"]) if "details" in fields else None},
+        **fields,
     )
 
 

@@ -54,6 +54,11 @@ def doubts(
     noisy = metric.noise.var() > 1e-18 * scores.var()
     yield from problem.expected.doubts([change.index for change in changes if significant])
     if problem.aspect.path:  # the rest is about steps
+        if significant and any((c.details or {}).get("steps_fit_better") for c in changes):
+            yield (
+                "Steps on a straight line fit clearly better than a bend, so the rate may not "
+                'have changed. Test the mean with the trend "linear".'
+            )
         return
     if significant:
         for change in changes:

@@ -106,6 +106,13 @@ def pose(
             f"The method {chosen.name} cannot be calibrated for {asked[0]}. Leave that out, or "
             'use the default method, "adaptive".'
         )
+    if aspect.path and question.trend:
+        if question.trend != "linear":
+            raise CurvebreakError(
+                f'The aspect "{aspect.name}" fits its own line, and a bend cannot be told from '
+                f"the trend {question.trend!r}. Leave the trend out."
+            )
+        question = dataclasses.replace(question, trend=None)
     curves = aligned(as_curves(data), vars(question))
     projection = _projection(curves, basis, question.scale)
     expected = expect(curves, vars(question))

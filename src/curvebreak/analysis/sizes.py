@@ -12,6 +12,9 @@ from curvebreak.aspects.protocol import Watched
 from curvebreak.curves import Curves
 from curvebreak.estimates.bands import Levels, segment_levels
 from curvebreak.estimates.smoothing import smooth_differences
+from curvebreak.estimates.timing import fit_shift
+
+_TIMING_SAMPLE = 60  # curves that are enough to tell shape from noise
 
 
 def measure(
@@ -45,6 +48,11 @@ def measure(
             "smooth_band": smooth_band,
             "level_interval": (float(shift - margin), float(shift + margin)),
         }
+        if problem.aspect.name == "mean" and curves.ordered and not _mixed(problem):
+            span = rows[(edges[number] <= rows) & (rows < edges[number + 2])]
+            fields |= _timing(
+                problem, values, levels.means[number : number + 2], span, changes[number]
+            )
         if proportional:
             after = slice(*edges[number + 1 : number + 3])
             base = weighted(curves.values[after], weights[:, 0]).mean() - shift
@@ -77,8 +85,30 @@ def _is_proportional(problem: Problem) -> bool:
     """Whether the values have a true zero, as far as they show it."""
     curves = problem.curves
     logged = (curves.name or "").startswith("log(")
-    mixed = problem.question.scale or curves.variables
-    return not (logged or mixed) and bool(curves.values.min() >= 0)
+    return not (logged or _mixed(problem)) and bool(curves.values.min() >= 0)
+
+
+def _mixed(problem: Problem) -> bool:
+    return bool(problem.question.scale or problem.curves.variables)
+
+
+def _timing(
+    problem: Problem, values: Floats, means: Floats, rows: Integers, index: int
+) -> dict[str, Any]:
+    curves, sample = problem.curves, rows[:: -(-len(rows) // _TIMING_SAMPLE)]
+    before = np.count_nonzero(rows < index)
+    errors = values[sample] - means[(sample >= index).astype(int)]
+    errors *= np.sqrt(1 / before + 1 / (len(rows) - before))
+    if (fit := fit_shift(means, errors, curves.grid, curves.period is not None)) is None:
+        return {}
+    along = weighted(values, fit.weights[:, None])
+    margin = float(segment_levels(along, [index], rows, 2 * problem.alpha).margins[0, 0])
+    if margin >= abs(fit.shift):
+        return {}
+    return {
+        "time_shift": fit.shift,
+        "time_shift_interval": (fit.shift - margin, fit.shift + margin),
+    }
 
 
 def _per_cent(shift: float, margin: float, base: float) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def judge(
     of_mean, watched = aspect.name == "mean", aspect.gauge(record)
     freedom = FREEDOM[problem.question.trend] if of_mean and problem.question.trend else 0
     values, levels = record.values, _tamed(watched, outliers)
-    if "trend" in fits and (of_mean or aspect.path):  # the path is to hold the fitted trend too
+    if "trend" in fits and of_mean:  # the path is to hold the fitted trend too
         values = values + fits["trend"].values
         levels = levels + fits["trend"].values @ problem.projection.weights
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.estimates.paths import FIRST_STEP, Series
 from curvebreak.numerics import cusum
@@ -18,6 +19,7 @@ _STEP, _DRIFT = 4.0, 3.0
 _FIRM = 10.0  # for a step that stands whatever the rest of the record does
 _DRIFT_BESIDE_STEPS = 14.0
 _SHORTEST_WINDOW = 8
+_MOST_BLOCKS = 300  # the means of so many show the path of a longer record as well
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +54,13 @@ def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom:
     firm = [split for split in changes if evidence[split] > _FIRM]
     loose = [split for split in changes if split not in firm]
     whole = Series(series @ _main_direction(series, metric, firm, loose), times, trend)
-    path, kept, cost = _path_with_steps(whole, firm, loose)
+    blocks = _block_edges(edges, -(-count // _MOST_BLOCKS))
+    whole = whole.in_blocks(blocks)
+    firm, loose = (np.searchsorted(blocks, splits).tolist() for splits in (firm, loose))
+    path, standing, cost = _path_with_steps(whole, firm, loose)
     drifts = whole.best_steps(firm, loose) - cost > (_DRIFT if loose else _DRIFT_BESIDE_STEPS)
+    kept = blocks[standing].tolist()
+    path = np.column_stack([np.interp(times, whole.times, column) for column in path.T])
 
     def abrupt(split: int) -> bool | None:
         if not drifts:
@@ -61,6 +68,12 @@ def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom:
         return True if split in kept else None if evidence[split] > _STEP else False
 
     return Reading({split: abrupt(split) for split in changes}, drifts, np.hstack([trend, path]))
+
+
+def _block_edges(edges: Sequence[int], size: int) -> Integers:
+    """Blocks of about this size, none of which straddles one of these edges."""
+    parts = (np.linspace(a, b, max(1, (b - a) // size) + 1) for a, b in pairwise(edges))
+    return np.unique(np.concatenate(list(parts)).round().astype(np.int64))
 
 
 def _jump_evidence(
@@ -72,8 +85,12 @@ def _jump_evidence(
         return 0.0
     along = series[start:end] @ _direction(metric, rows)
     trend = spline_columns(times[start:end], math.ceil(freedom * (end - start) / len(series)))
-    window, step = Series(along, times[start:end], trend), [split - start]
-    on_a_drift = window.best_path(step, ramps=False).cost + math.log(end - start)
+    shorter = min(split - start, end - split)
+    size = max(1, min(-(-(end - start) // _MOST_BLOCKS), shorter // _SHORTEST_WINDOW))
+    before, after = (min(side // size, _MOST_BLOCKS) for side in (split - start, end - split))
+    edges = split - start + size * np.arange(-before, after + 1)
+    window, step = Series(along, times[start:end], trend).in_blocks(edges), [before]
+    on_a_drift = window.best_path(step, ramps=False).cost + math.log(before + after)
     return window.best_path([]).cost - min(window.steps_cost(step), on_a_drift) - FIRST_STEP
 
 

@@ -31,7 +31,7 @@ class Metric:
 
     @property
     def means(self) -> int:
-        return len(self.changes) + 1 + self.terms.columns.shape[1]
+        return len(self.changes) + 1 + len(self.terms.columns.T)
 
     @property
     def leading(self) -> Integers:

@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from curvebreak.arrays import Floats, chunks
+from curvebreak.arrays import Floats, Integers, chunks
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import products
 from curvebreak.numerics.terms import Terms, spline_columns, terms_of
@@ -49,6 +49,13 @@ class Series:
     values: Floats
     times: Floats
     trend: Floats
+
+    def in_blocks(self, edges: Integers) -> "Series":
+        """The means of the rows between these edges."""
+        rows, starts = slice(edges[0], edges[-1]), edges[:-1] - edges[0]
+        table = np.column_stack([self.values[rows], self.times[rows], self.trend[rows]])
+        means = np.add.reduceat(table, starts) / np.diff(edges)[:, None]
+        return Series(means[:, 0], means[:, 1], means[:, 2:])
 
     def steps_cost(self, steps: Sequence[int], columns: Floats | None = None) -> float:
         """The cost, without any charge, of these steps beside these columns."""

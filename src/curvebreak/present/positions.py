@@ -2,13 +2,14 @@
 
 import datetime as dt
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from curvebreak.analysis.results import Change
 from curvebreak.curves import Curves, label_text
 from curvebreak.ingest.cells.words import MONTHS
-from curvebreak.present.phrases import item, listed
+from curvebreak.present.phrases import between, item, listed
 
 _DAYS = {"year": 365.25, "week": 7.0, "day": 1.0}
 _SPANS = {"decade": 3652.5, "year": 365.25, "month": 30.4375, "day": 1.0}
@@ -46,7 +47,7 @@ def clear_stretches(curves: Curves, change: Change, apart: bool = False) -> str:
     """Where the band leaves no doubt of the sign. Columns that stand ``apart`` are each named."""
     low, high = change.band if apart or change.smooth_band is None else change.smooth_band
     if apart or not curves.ordered:
-        columns = np.flatnonzero((low > 0) | (high < 0))
+        columns: Any = np.flatnonzero((low > 0) | (high < 0))
         columns = columns[np.argsort(-np.abs((low + high) / (high - low + 1e-300))[columns])]
         return listed(
             [f"{position_name(curves, k)} ({change.difference[k]:+.3g})" for k in columns]
@@ -55,6 +56,20 @@ def clear_stretches(curves: Curves, change: Change, apart: bool = False) -> str:
     return "; ".join(
         f"{word} {stretches(curves, marked)}" for word, marked in sides if marked.any()
     )
+
+
+def shift_words(curves: Curves, shift: float, interval: tuple[float, float]) -> tuple[str, str]:
+    """A shift along the grid as "45 minutes later", and its interval in the same unit."""
+    name = curves.grid_name or ""
+    if name.startswith("hour"):
+        factor, unit = (60.0, "minutes") if abs(shift) < 2 else (1.0, "hours")
+    elif name.startswith(("day", "week", "month")):
+        factor, unit = {"d": 1.0, "w": 7.0, "m": _SPANS["month"]}[name[0]], "days"
+    else:
+        factor, unit = 1.0, f"(in {name or 'position'})"
+    size, later = float(f"{abs(shift) * factor:.2g}"), shift > 0
+    words = f"{size:g} {unit} {'later' if later else 'earlier'}"
+    return words, between(interval, factor if later else -factor)
 
 
 def rate_span(curves: Curves) -> tuple[str, float]:

@@ -10,7 +10,6 @@ from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.methods.registry import METHODS
-from curvebreak.present import aspect_text
 from curvebreak.present.phrases import (
     amount,
     amounts,
@@ -26,8 +25,15 @@ from curvebreak.present.phrases import (
     subject,
 )
 from curvebreak.present.plain import printable
-from curvebreak.present.positions import clear_stretches, position_name
-from curvebreak.present.verdict import aspect_of, mixed_units, rate_words, verdict, watched_name
+from curvebreak.present.positions import clear_stretches, position_name, shift_words
+from curvebreak.present.verdict import (
+    aspect_of,
+    mixed_units,
+    own_words,
+    rate_words,
+    verdict,
+    watched_name,
+)
 
 _WIDTH = 88
 _KINDS = {True: "step", False: "part of the drift", None: "step or drift"}
@@ -74,8 +80,11 @@ def change_table(result: Detection | Segmentation) -> list[list[str]]:
 
 def _sizes(result: Detection | Segmentation, number: int, change: Change) -> dict[str, str]:
     if aspect_of(result) != "mean":
-        return aspect_text.columns(result, change)
+        return dict(own_words(result).columns(result, change))
     kind = {"Kind": _KINDS[change.abrupt]}
+    if change.time_shift is not None and change.time_shift_interval:
+        moved = shift_words(result.curves, change.time_shift, change.time_shift_interval)[0]
+        kind["Kind"] += f", {moved}"
     if mixed_units(result):
         return kind | {"Clear in": listed(_carriers(result, change), 3) or "-"}
     levels = amounts(result.levels, None)
@@ -113,7 +122,7 @@ def _about_change(
 ) -> Iterator[tuple[str, str]]:
     curves = result.curves
     if aspect_of(result) != "mean":
-        yield from aspect_text.facts(result, change)
+        yield from own_words(result).facts(result, change)
         return
     for each in change.variables:
         shift = f"{each.level_shift:+.3g}{f' {each.unit}' if each.unit else ''}"
@@ -135,7 +144,7 @@ def _about_change(
 
 def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tuple[str, str]]:
     path, labels = trend.levels, result.curves.labels
-    turns = [row for row in sorted((path.argmin(), path.argmax())) if _is_turn(path, row)]
+    turns = [row for row in sorted(map(int, (path.argmin(), path.argmax()))) if _is_turn(path, row)]
     rows = [0, *turns, len(path) - 1]
     stops = zip(amounts(path[rows], result.curves.unit), rows, strict=True)
     route = ", ".join(f"{level} in {label_text(labels[row])}" for level, row in stops)
@@ -151,7 +160,7 @@ def _carriers(result: Detection | Segmentation, change: Change) -> list[str]:
     if change.variables:
         return [each.name for each in change.variables if each.clear]
     clear = np.flatnonzero((change.band[0] > 0) | (change.band[1] < 0))
-    return [position_name(result.curves, column) for column in clear]
+    return [position_name(result.curves, column) for column in clear.tolist()]
 
 
 def without_notes(text: str, notes: Iterable[str]) -> str:

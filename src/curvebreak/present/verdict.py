@@ -1,12 +1,13 @@
 """The conclusion in a sentence or two, in the data's units."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
-from curvebreak.present import aspect_text
+from curvebreak.present import aspect_text, slope_text
 from curvebreak.present.phrases import (
     NO_PROOF,
     amount,
@@ -18,7 +19,7 @@ from curvebreak.present.phrases import (
     pvalue_text,
     significant_changes,
 )
-from curvebreak.present.positions import clear_stretches, rate_span
+from curvebreak.present.positions import clear_stretches, rate_span, shift_words
 
 _Result = Detection | Segmentation
 
@@ -36,6 +37,11 @@ def sentences(result: _Result) -> tuple[str, str]:
 
 def aspect_of(result: _Result) -> str:
     return str(result.settings.get("aspect", "mean"))
+
+
+def own_words(result: _Result) -> Any:
+    """The module that puts this result's aspect into words."""
+    return slope_text if aspect_of(result) == "slope" else aspect_text
 
 
 def watched_name(result: _Result) -> str:
@@ -148,13 +154,17 @@ def _path_words(result: _Result, trend: Trend) -> str:
 
 def _change_words(result: _Result, change: Change) -> str:
     if aspect_of(result) != "mean":
-        return aspect_text.change_words(result, change)
+        return str(own_words(result).change_words(result, change))
     if change.variables:
         names = listed([each.name for each in change.variables if each.clear])
         return f"the change is clear in {names}" if names else "no one variable carries it"
     if mixed_units(result):
         names = clear_stretches(result.curves, change, apart=True)
         return f"the change is clear in {names}" if names else "no one column carries it"
+    if change.time_shift is not None and change.time_shift_interval:
+        words, interval = shift_words(result.curves, change.time_shift, change.time_shift_interval)
+        level = confidence(result.settings["alpha"])
+        return f"its shape comes {words} ({level} interval {interval})"
     jumps = dict(result.trend.jumps) if result.trend and "trend" not in result.settings else {}
     if change.index in jumps:
         jump = jumps[change.index]

@@ -1,0 +1,64 @@
+"""The rate of change: a continuous broken line, whose bends are the changes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.aspects import mean
+from curvebreak.aspects.protocol import Aspect, Watched
+from curvebreak.estimates.bands import student_multiplier
+from curvebreak.estimates.bends import bent, date_bend, hinges
+from curvebreak.estimates.paths import Series
+from curvebreak.methods import kink
+from curvebreak.methods.protocol import Known
+from curvebreak.numerics.dependence import long_run_variance
+from curvebreak.numerics.terms import terms_of
+
+_CLEARLY = 6  # on the scale of chi-square
+
+
+def pose(scores: Floats, known: Known) -> tuple[Floats, Known]:
+    blocks = [known.terms.columns] if known.terms else []
+    return scores, replace(known, terms=terms_of(_times(known)[:, None], *blocks))
+
+
+def path(times: Floats, changes: Sequence[int]) -> Floats:
+    return np.column_stack([times - times[0], hinges(times, changes)])
+
+
+def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
+    (start, index, end), times = rows, _times(record.known)
+    levels, number = mean.ASPECT.gauge(record), record.changes.index(index)
+    columns = path(times, record.changes)
+    columns -= columns.mean(axis=0)
+    solver = np.linalg.pinv(columns)
+    noise = terms_of(columns).residuals(levels[:, None], ())
+    (variance,), (freedom,) = long_run_variance(noise, 2 * columns.shape[1])
+    sides = np.cumsum(solver, axis=0)[number : number + 2]
+    slopes = sides @ (levels - levels.mean())
+    # A bend whose date was fitted too leaves each slope as unsure as that of a separate line.
+    spans = [np.sum((side - side.mean()) ** 2) for side in (times[start:index], times[index:end])]
+    errors = np.sqrt(variance * np.maximum(np.sum(sides**2, axis=1), 1 / np.maximum(spans, 0.5)))
+    margins = student_multiplier(record.alpha, freedom) * errors
+    fields: dict[str, Any] = {"slopes": tuple(slopes.tolist())}
+    if not record.known.at and record.series.any():
+        others = bent(record.known.terms, times, [k for k in record.changes if k != index])
+        splits = np.arange(start + 1, end)
+        low, high = date_bend(record.series, times, others, splits, index, record.alpha)[1]
+        fields["interval"] = min(low, index), max(high, index)
+    line = Series(levels, times, path(times, [k for k in record.changes if not start < k < end]))
+    gradual = min(line.steps_cost([], hinges(times, [index])), line.best_path([]).cost)
+    stepped = line.best_steps([], []) + _CLEARLY < gradual
+    intervals = np.column_stack([slopes - margins, slopes + margins]).tolist()
+    return fields | {"details": {"slope_intervals": intervals, "steps_fit_better": stepped}}
+
+
+def _times(known: Known) -> Floats:
+    assert known.times is not None
+    return known.times
+
+
+ASPECT = Aspect("slope", "the slope", pose, mean.ASPECT.gauge, describe, kink.METHOD, path)

@@ -1,0 +1,31 @@
+"""A change of rate, in words."""
+
+from collections.abc import Iterator
+
+from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.present.phrases import between, confidence
+from curvebreak.present.positions import rate_span
+
+
+def change_words(result: Detection | Segmentation, change: Change) -> str:
+    return "the level's rate went from {1} {0}".format(*_rates(result, change))
+
+
+def columns(result: Detection | Segmentation, change: Change) -> dict[str, str]:
+    unit, rates = _rates(result, change)
+    return {f"Rate ({unit})": rates}
+
+
+def facts(result: Detection | Segmentation, change: Change) -> Iterator[tuple[str, str]]:
+    assert change.details
+    length, level = rate_span(result.curves)[1], confidence(result.settings["alpha"])
+    before, after = (between(interval, length) for interval in change.details["slope_intervals"])
+    unit = _rates(result, change)[0]
+    yield "Rates", f"{before} before, and {after} after ({unit}; {level} intervals)"
+
+
+def _rates(result: Detection | Segmentation, change: Change) -> tuple[str, str]:
+    assert change.slopes
+    span, length = rate_span(result.curves)
+    rates = " to ".join(f"{float(f'{slope * length:.3g}'):+g}" for slope in change.slopes)
+    return f"{result.curves.unit or ''} per {span}".strip(), rates
