@@ -1,12 +1,26 @@
 """What an aspect receives, and what it hands back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from curvebreak.arrays import Floats
+from curvebreak.curves import Curves
 from curvebreak.methods.protocol import Known, Method
 from curvebreak.numerics.bases import Projection
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Given(Known):
+    """What is known of the scores, and where they came from.
+
+    Attributes:
+        mixed: Whether the columns are in different units.
+    """
+
+    curves: Curves
+    projection: Projection
+    mixed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +56,16 @@ class Aspect:
             of that Change which this aspect sets.
         method: Takes the default method's place, where a change is no step in any series.
         path: Then, from the times and the changes, to columns that span the fitted path.
+        gauge_name: What the gauge measures.
+        doubts: Warnings of this aspect's own.
     """
 
     name: str
     subject: str
-    pose: Callable[[Floats, Known], tuple[Floats, Known]]
+    pose: Callable[[Floats, Given], tuple[Floats, Known]]
     gauge: Callable[[Watched], Floats]
     describe: Callable[[Watched, tuple[int, int, int]], Mapping[str, Any]]
     method: Method[Any] | None = None
     path: Callable[[Floats, Sequence[int]], Floats] | None = None
+    gauge_name: str = "Average"
+    doubts: Callable[[Watched], Iterable[str]] = lambda record: ()
