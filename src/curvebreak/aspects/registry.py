@@ -1,5 +1,9 @@
 """Every aspect, by name. A new one is a file beside this one and a line here."""
 
-from curvebreak.aspects import mean
+from curvebreak.aspects import mean, slope
 
-ASPECTS = {aspect.name: aspect for aspect in (mean.ASPECT,)}
+_ALL = [
+    mean.ASPECT,
+    slope.ASPECT,
+]
+ASPECTS = {aspect.name: aspect for aspect in _ALL}
