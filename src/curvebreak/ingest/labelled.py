@@ -13,6 +13,7 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.foreign import is_frame, is_series, is_xarray
 from curvebreak.ingest.formats import frames, gridded
+from curvebreak.ingest.formats.cf_times import with_360_day_labels
 from curvebreak.ingest.layouts import axes
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.labels import numbers_as_labels
@@ -55,7 +56,9 @@ def complete_curves(data: Any) -> Curves:
     if len(axis) == 1:
         _advise_folding(checked[:, 0], labels, is_frame(data), notes)
     draft = as_written(checked, labels, axis, notes)
-    return replace(draft, name=name or None, unit=unit).to_curves(notes)
+    curves = replace(draft, name=name or None, unit=unit).to_curves(notes)
+    is_360_days = is_xarray(data) and gridded.has_360_days(variable)
+    return with_360_day_labels(curves) if is_360_days else curves
 
 
 def _advise_folding(values: Any, labels: list[Any], is_meant: bool, notes: Notes) -> None:

@@ -1,7 +1,9 @@
 """The two halves of reading, for callers that work between them: load, then make curves."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -11,17 +13,38 @@ from curvebreak.arrays import chunks
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import codes, foreign, limits
+from curvebreak.ingest.cells import words
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.finishing import finish
-from curvebreak.ingest.formats import binary, decoding, frames, gridded, text
+from curvebreak.ingest.formats import (
+    decoding,
+    epw,
+    frames,
+    ghcn,
+    gridded,
+    matlab,
+    nem12,
+    r_data,
+    text,
+)
+from curvebreak.ingest.formats.cf_times import with_360_day_labels
+from curvebreak.ingest.formats.netcdf import open_netcdf
+from curvebreak.ingest.formats.npy import read_npy
+from curvebreak.ingest.formats.parquet import read_parquet
+from curvebreak.ingest.formats.workspace import choose_object
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.choosing import draft_of
 from curvebreak.ingest.layouts.matrix import arrange
-from curvebreak.ingest.notes import Notes
-from curvebreak.ingest.options import Options
-from curvebreak.ingest.sources import open_source
+from curvebreak.ingest.notes import Notes, listed
+from curvebreak.ingest.options import Key, Options
+from curvebreak.ingest.sources import Loaded, Source, open_source
 from curvebreak.ingest.table import Table
+from curvebreak.ingest.times.periods import start_month
+from curvebreak.ingest.variables import joined
 
+_KNOWN_TEXTS = (ghcn, nem12, epw)
+_WORKSPACES = {"R": r_data, "MATLAB": matlab}
+_PROBE = 1 << 12
 _LARGE = 1 << 24  # cells, from which on an array is used where it lies if it needs no work
 
 
@@ -30,22 +53,53 @@ def is_file(source: Any) -> bool:
 
 
 def load(file: Any, options: Options, notes: Notes) -> Any:
-    """What a file holds: a Table, an array, or one variable as a DataArray."""
-    source = open_source(file, options.sheet, notes)
+    """What a file holds: a Table, an array, or an object that was chosen among several."""
+    return load_source(open_source(file, options.sheet, notes), options, notes)
+
+
+def load_source(source: Source, options: Options, notes: Notes, ids: Sequence[Key] = ()) -> Any:
+    """``ids`` are the columns by which the caller will tell series apart."""
+    if source.is_chosen and source.format != "workbook":
+        options = replace(options, sheet=None)
     if source.format == "npy":
-        return binary.read_npy(source)
+        return read_npy(source)
     if source.format == "parquet":
-        return frames.table_of(binary.read_parquet(source))
+        frame = read_parquet(source)
+        with source.parsing():
+            return frames.table_of(frame)
     if source.format == "netcdf":
-        with binary.open_netcdf(source) as dataset:
-            return gridded.choose_variable(dataset, options, notes).load()
+        with open_netcdf(source, notes) as groups, source.parsing():
+            chosen = (gridded.choose_variable(groups, x, notes) for x in options.each_value(()))
+            return Loaded(tuple(chosen), ("where",))
+    if source.format in _WORKSPACES:
+        return choose_object(_WORKSPACES[source.format].read_objects(source, notes), options, notes)
     if source.format == "workbook":
         from curvebreak.ingest.formats.workbooks import read_workbook
 
         return read_workbook(source, options, notes)
     assert isinstance(source.content, bytes)
     content = decoding.decode(source.content, source.name, options.encoding, notes)
+    if known := known_format(content):
+        return _one_series(known.read(content, options, notes), options, ids)
     return text.read_text(content, options, notes)
+
+
+def known_format(content: bytes) -> ModuleType | None:
+    """The reader of a text whose publisher has specified it."""
+    return next((form for form in _KNOWN_TEXTS if form.SIGNATURE.match(content[:_PROBE])), None)
+
+
+def _one_series(table: Table, options: Options, ids: Sequence[Key]) -> Table:
+    """A known format's columns of text name its series, so nothing need be guessed of them."""
+    settled = {str(key).strip().lower() for key in (*ids, *(options.where or ()))}
+    for column in table.columns:
+        if column.cells.dtype.kind == "O" and column.name not in settled and column.distinct > 1:
+            levels = pd.unique(column.cells).tolist()
+            raise CurvebreakError(
+                f"The file holds a series for each {column.name}: {listed(levels, 20)}. Choose "
+                f"one, as in --where {column.name}={levels[0]}."
+            )
+    return table
 
 
 def to_curves(data: Any, options: Options, notes: Notes) -> Curves:
@@ -53,7 +107,31 @@ def to_curves(data: Any, options: Options, notes: Notes) -> Curves:
     data = foreign.familiar(data)
     if isinstance(data, np.ndarray) and data.size > _LARGE and _needs_no_work(data, options):
         return Curves(data, notes=notes.done)
-    return finish(_draft(data, options, notes), options, notes)
+    drafts, has_360_days = [], False
+    for part, chosen in _variables(data, options):
+        if foreign.is_xarray(part):
+            part = gridded.choose_variable(part, chosen, notes)
+            has_360_days = gridded.has_360_days(part)
+        drafts.append(_draft(part, chosen, notes))
+    curves = finish(joined(drafts), options, notes)
+    return with_360_day_labels(curves) if has_360_days else curves
+
+
+def _variables(data: Any, options: Options) -> list[tuple[Any, Options]]:
+    """The data and the options for each variable that --value asks for."""
+    if isinstance(data, Loaded):
+        unused: dict[str, Any] = dict.fromkeys(data.used)
+        if len(data.objects) == 1 and "value" not in unused:
+            return _variables(data.objects[0], replace(options, **unused))
+        return [(x, replace(options, **unused | {"value": None}, values=())) for x in data.objects]
+    names = getattr(data, "data_vars", None) or getattr(data, "columns", None)
+    if isinstance(data, np.ndarray):
+        names = data.dtype.names
+    elif isinstance(data, Table):
+        names = [column.name for column in data.columns]
+    if len(asked := options.each_value(() if names is None else names)) > 1 and names is None:
+        raise CurvebreakError("The data is one variable, and --value names several. Leave it out.")
+    return [(data, each) for each in asked]
 
 
 def _draft(data: Any, options: Options, notes: Notes) -> Draft:
@@ -86,16 +164,22 @@ def _from_series(table: Table, options: Options, notes: Notes) -> Draft:
     return draft_of(table, replace(options, value=table.columns[-1].number), notes)
 
 
-def _from_xarray(data: Any, options: Options, notes: Notes) -> Draft:
-    variable = gridded.choose_variable(data, options, notes)
+def _from_xarray(variable: Any, options: Options, notes: Notes) -> Draft:
     options = replace(options, where=None)
     if variable.ndim == 1:
-        return _from_series(gridded.series_table(variable, notes), options, notes)
+        table = gridded.series_table(variable, notes, _first_month(options))
+        return _from_series(table, options, notes)
     if options.layout is None:
         gridded.require_one_series(variable)
     name, unit = gridded.name_and_unit(variable)
     draft = _from_matrix(*gridded.matrix_parts(variable), options, notes)
     return replace(draft, name=name, unit=unit)
+
+
+def _first_month(options: Options) -> int:
+    """Where a curve starts, if it is a year. A bare number could also be an hour."""
+    is_month = options.period == "year" or words.month_of(str(options.start))
+    return start_month(options.start) if is_month else 1
 
 
 def _from_matrix(

@@ -5,9 +5,10 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
-import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -21,6 +22,10 @@ _SIGNATURES: dict[bytes | tuple[bytes, ...], str] = {
     b"\x93NUMPY": "npy",
     b"PAR1": "parquet",
     (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "netcdf",
+    b"MATLAB 5.0 MAT-file": "MATLAB",
+    b"MATLAB 7.3 MAT-file": "MATLAB",
+    tuple(b"RD%c%d\n" % (kind, version) for kind in b"XAB" for version in (2, 3)): "R",
+    (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0"): "R",
     b"\xd0\xcf\x11\xe0": "workbook",
     (b"PK\x03\x04", b"PK\x05\x06"): "zip",
     b"\x1f\x8b": "gzip",
@@ -33,26 +38,51 @@ _OPENERS: dict[str, Callable[[IO[bytes]], Any]] = {
     "xz": lzma.open,
 }
 _READ_IN_PLACE = ("npy", "netcdf", "parquet")
-_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_WITH_PARTS = ("zip", "workbook", "text", "R", "MATLAB")
+_ASCII_RDS = re.compile(rb"A\n[23]\n\d{6}\n\d{6}\n")
 _MOST_LAYERS = 3
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file's content: its bytes, or its path where the format can be read in part."""
+    """A file's content: its bytes, or its path where the format can be read in part.
+
+    ``is_chosen`` says that --sheet has been used up in choosing it from an archive.
+    """
 
     name: str
     format: str
     content: bytes | Path
+    is_chosen: bool = False
 
     def opened(self) -> Path | io.BytesIO:
         return self.content if isinstance(self.content, Path) else io.BytesIO(self.content)
 
     def damaged(self, cause: object) -> CurvebreakError:
         return CurvebreakError(
-            f"{self.name} looks like a {self.format} file, but is damaged or cut off ({cause}). "
+            f"{self.name} looks like {'an' if self.format == 'R' else 'a'} {self.format} file, "
+            f"but is damaged or cut off ({cause}). "
             "Download or save it again."
         )
+
+    @contextmanager
+    def parsing(self) -> Iterator[None]:
+        """Around another library's parser, which may raise anything at a damaged file."""
+        try:
+            yield
+        except CurvebreakError:
+            raise
+        except Exception as error:
+            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            raise self.damaged(cause.strip().partition("\n")[0][:200]) from None
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What was chosen from a file, one object for each --value, and the options used up so."""
+
+    objects: tuple[Any, ...]
+    used: tuple[str, ...]
 
 
 def open_source(given: Any, member: Key | None, notes: Notes) -> Source:
@@ -63,18 +93,17 @@ def open_source(given: Any, member: Key | None, notes: Notes) -> Source:
         source = _from_stream(given, "The input")
     has_parts = False
     for _ in range(_MOST_LAYERS + 1):
-        has_parts |= source.format in ("zip", "workbook")
-        try:
+        has_parts |= source.format in _WITH_PARTS
+        with source.parsing():
             if source.format in _OPENERS:
-                source = _from_stream(_OPENERS[source.format](_stream(source)), source.name)
+                inner = _from_stream(_OPENERS[source.format](_stream(source)), source.name)
+                source = replace(inner, is_chosen=source.is_chosen)
             elif source.format == "zip":
                 source = _from_zip(source, member, notes)
             elif member is None or has_parts:
                 return source
             else:
                 raise CurvebreakError(f"{source.name} has no sheets. Leave out --sheet.")
-        except _DAMAGE as error:
-            raise source.damaged(error) from None
     raise CurvebreakError(f"{source.name} is an archive within archives. Unpack it first.")
 
 
@@ -94,11 +123,27 @@ def choose_part(names: Sequence[str], wanted: Key | None, what: str) -> str:
     )
 
 
+def parquet_parts(folder: Path) -> list[Path]:
+    """The files of a table that was saved as a folder, part 2 before part 10; or else none."""
+    files = [
+        path
+        for path in folder.rglob("*")
+        if not any(name[0] in "._" and "=" not in name for name in path.parts[len(folder.parts) :])
+        and path.is_file()
+    ]
+    parts = [path for path in files if path.suffix in (".parquet", ".parq", ".pq", "")]
+    if not any(path.suffix or "=" in path.parent.name for path in parts):
+        return []
+    return sorted(parts, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), str(path)))
+
+
 def _from_path(path: Path) -> Source:
     try:
+        if path.is_dir() and parquet_parts(path):
+            return Source(str(path), "parquet", path)
         with path.open("rb") as file:
             if path.is_file():
-                if (format_ := _format_of(file.peek(16))) in _READ_IN_PLACE:
+                if (format_ := _format_of(file.peek(32))) in _READ_IN_PLACE:
                     return Source(str(path), format_, path)
                 limits.require_bytes(path.stat().st_size, str(path))
                 return _from_bytes(path.read_bytes(), str(path))
@@ -138,7 +183,7 @@ def _from_zip(source: Source, member: Key | None, notes: Notes) -> Source:
         limits.require_bytes(archive.getinfo(name).file_size, name)
         notes.add(f"Read {quoted(name)} from the archive.")
         with archive.open(name) as file:
-            return _from_stream(file, name)
+            return replace(_from_stream(file, name), is_chosen=len(names) > 1)
 
 
 def _stream(source: Source) -> io.BytesIO:
@@ -151,4 +196,6 @@ def _is_clutter(name: str) -> bool:
 
 
 def _format_of(content: bytes) -> str:
+    if _ASCII_RDS.match(content):
+        return "R"
     return next((name for mark, name in _SIGNATURES.items() if content.startswith(mark)), "text")

@@ -11,22 +11,34 @@ import pandas as pd
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.formats import gridded
+from curvebreak.ingest.formats.cf_times import doubt_lost_bounds, is_time
+from curvebreak.ingest.formats.cf_values import VERSION, measured
+from curvebreak.ingest.formats.cf_variables import described_variable, time_coordinate
+from curvebreak.ingest.formats.places import select
 from curvebreak.ingest.many.batch import Batch, Unusable, without
 from curvebreak.ingest.notes import Notes, listed, quoted
-from curvebreak.ingest.options import Key, listed_keys
+from curvebreak.ingest.options import Key, Options, listed_keys
 
 # Files keep a cell's values far apart, so that one cell costs nearly as much to read as many.
 _VALUES_AT_ONCE = 1 << 24
 
 
 def grid_batch(data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes) -> Batch:
-    variable = data
-    if hasattr(data, "data_vars"):
-        variable = gridded.centred(data, gridded.variable_name(data, reading.get("value"), notes))
+    if len(Options(value=reading.get("value")).each_value(())) > 1:
+        raise CurvebreakError("A grid is screened for one variable at a time. Give one --value.")
+    variable = described_variable(data, reading.get("value"))
+    if not hasattr(data, "dtype"):
         notes.add(f"Values are from the variable {quoted(variable.name)}.")
-    for name, wanted in reading.get("where", {}).items():
-        variable = gridded.select(variable, name, wanted, notes)
+    variable = select(variable, reading.get("where", {}), notes)
+    if (stamps := time_coordinate(variable)) is not None and variable[stamps].ndim == 1:
+        variable, stamps = gridded.along_time(variable), None
+    if "stamps" not in reading:
+        doubt_lost_bounds(variable, notes)
     times = listed_keys(reading.get("time"), variable.dims)
+    times = times or (variable[stamps].dims[-1:] if stamps else ())
+    for name in ids:  # a station's id or name stands for its dimension
+        if name not in variable.dims and name in variable.coords and variable[name].ndim == 1:
+            variable = variable.swap_dims({variable[name].dims[0]: name})
     if unknown := [name for name in (*ids, *times) if name not in variable.dims]:
         raise CurvebreakError(
             f"There is no dimension {quoted(unknown[0])}. Choose from: {listed(variable.dims)}."
@@ -51,9 +63,9 @@ def _places(variable: Any, times: tuple[Any, ...]) -> list[Any]:
     times = times or tuple(
         name
         for name in variable.dims
-        if name == "time" or words.part_of(str(name)) or gridded.is_time(variable, name)
+        if name == "time" or words.part_of(str(name)) or is_time(variable, name)
     )
-    others = [name for name in variable.dims if name not in times]
+    others = [name for name in variable.dims if name not in (*times, VERSION)]
     return ([name for name in others if variable.sizes[name] > 1] or others) if times else []
 
 
@@ -68,10 +80,16 @@ class _Cells(Mapping[Any, Any]):
         self._steps = _block_shape(variable.shape[:depth], math.prod(variable.shape[depth:]))
         self._window: tuple[slice, ...] = ()
         self._block: Any = None
+        self._notes = notes
         self._times = None
-        if self._variable.ndim == depth + 1 and variable.size:  # convert the calendar only once
-            *times, _ = gridded.series_table(self._variable[(0,) * depth], notes).columns
-            self._times = pd.Index(times[0].cells, name=times[0].name) if times else None
+        rest = [name for name in self._variable.dims[depth:] if name != VERSION]
+        if len(rest) == 1 and variable.size and not gridded.has_360_days(variable):
+            first = self._variable.isel(
+                {name: 0 for name in self._variable.dims if name not in rest}
+            )
+            *times, _ = gridded.series_table(first, notes).columns  # convert the calendar only once
+            if times and times[0].offsets is None and time_coordinate(first) is None:
+                self._times = pd.Index(times[0].cells, name=times[0].name)
 
     def __len__(self) -> int:
         return math.prod(map(len, self._levels))
@@ -88,7 +106,8 @@ class _Cells(Mapping[Any, Any]):
         window = tuple(slice(at - at % step, at - at % step + step) for at, step in spots)
         if window != self._window:
             self._window, self._block = (), None  # never hold two blocks
-            self._window, self._block = window, self._variable[window].compute()
+            self._block = measured(self._variable[window].compute(), self._notes)
+            self._window = window
         within = tuple(at % step for at, step in spots)
         values = self._block.values[within]
         if pd.isna(values).all():

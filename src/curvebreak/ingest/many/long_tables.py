@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import loading
 from curvebreak.ingest.cells import numbers
-from curvebreak.ingest.formats import binary, decoding, dialect, frames, text
+from curvebreak.ingest.formats import decoding, dialect, frames, text
+from curvebreak.ingest.formats.parquet import read_parquet
 from curvebreak.ingest.layouts.axes import find_axis
 from curvebreak.ingest.layouts.tidying import tidy
 from curvebreak.ingest.layouts.values import value_candidates
@@ -47,13 +48,12 @@ def file_batch(
 ) -> Batch:
     options = Options(**reading)
     if source.format == "parquet":
-        return frame_batch(binary.read_parquet(source), ids, reading, notes)
-    if source.format == "text":
-        assert isinstance(source.content, bytes)
+        return frame_batch(read_parquet(source), ids, reading, notes)
+    if source.format == "text" and not loading.known_format(source.content):
         content = decoding.decode(source.content, source.name, options.encoding, notes)
         table = text.read_text(content, options, notes)
         return _split(table, partial(_names, content=content), ids, reading, notes)
-    table = loading.load(source.opened(), options, notes)
+    table = loading.load_source(source, options, notes, ids)
     if not isinstance(table, Table):
         raise CurvebreakError(f"{source.name} has no named columns for --id. Save it as a table.")
     return _split(table, _names, ids, reading, notes)

@@ -13,7 +13,8 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import PathLike
 from curvebreak.ingest.foreign import familiar, is_frame, is_xarray
-from curvebreak.ingest.formats import binary, frames
+from curvebreak.ingest.formats import frames
+from curvebreak.ingest.formats.netcdf import open_netcdf
 from curvebreak.ingest.loading import is_file, load
 from curvebreak.ingest.many.batch import Batch
 from curvebreak.ingest.many.columns import column_batch
@@ -89,7 +90,7 @@ def _in_one_file(
 ) -> Batch:
     source = open_source(file, reading.get("sheet"), notes)
     if source.format == "netcdf":
-        return grid_batch(stack.enter_context(binary.open_netcdf(source)), ids, reading, notes)
+        return grid_batch(stack.enter_context(open_netcdf(source, notes)), ids, reading, notes)
     if ids:
         return file_batch(source, ids, reading, notes)
     table = load(source.opened(), Options(**reading), notes)

@@ -1,0 +1,106 @@
+"""EnergyPlus weather files (.epw), after the data dictionary in EnergyPlus's Auxiliary Programs."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.notes import Notes, counted
+from curvebreak.ingest.options import Options
+from curvebreak.ingest.table import Column, Table
+from curvebreak.ingest.times import calendar
+from curvebreak.ingest.times.calendar import HOUR, Times
+
+SIGNATURE = re.compile(rb"(?i)\s*LOCATION,.*\s+DESIGN CONDITIONS?,")
+_LAST_HEADER = re.compile(rb"(?i)DATA PERIODS, *\d+ *, *([1-9]\d?) *(,|$)")
+_FIELDS = {  # by their place in a line: the name, the unit, and from where on a value is missing
+    7: ("Dry Bulb Temperature", "°C", 99.9),
+    8: ("Dew Point Temperature", "°C", 99.9),
+    9: ("Relative Humidity", "%", 999),
+    10: ("Atmospheric Station Pressure", "Pa", 999_999),
+    11: ("Extraterrestrial Horizontal Radiation", "Wh/m²", 9999),
+    12: ("Extraterrestrial Direct Normal Radiation", "Wh/m²", 9999),
+    13: ("Horizontal Infrared Radiation Intensity", "Wh/m²", 9999),
+    14: ("Global Horizontal Radiation", "Wh/m²", 9999),
+    15: ("Direct Normal Radiation", "Wh/m²", 9999),
+    16: ("Diffuse Horizontal Radiation", "Wh/m²", 9999),
+    17: ("Global Horizontal Illuminance", "lux", 999_900),
+    18: ("Direct Normal Illuminance", "lux", 999_900),
+    19: ("Diffuse Horizontal Illuminance", "lux", 999_900),
+    20: ("Zenith Luminance", "cd/m²", 9999),
+    21: ("Wind Direction", "degrees", 999),
+    22: ("Wind Speed", "m/s", 999),
+    23: ("Total Sky Cover", "tenths", 99),
+    24: ("Opaque Sky Cover", "tenths", 99),
+    25: ("Visibility", "km", 9999),
+    26: ("Ceiling Height", "m", 99_999),
+    29: ("Precipitable Water", "mm", 999),
+    30: ("Aerosol Optical Depth", None, 0.999),
+    31: ("Snow Depth", "cm", 999),
+    32: ("Days Since Last Snowfall", None, 99),
+    33: ("Albedo", None, 999),
+    34: ("Liquid Precipitation Depth", "mm", 999),
+    35: ("Liquid Precipitation Quantity", "h", 99),
+}
+_USUAL = 7
+
+
+def read(content: bytes, options: Options, notes: Notes) -> Table:
+    """The start of each record's interval, and the fields asked for."""
+    all_lines = content.splitlines()
+    found = ((n, _LAST_HEADER.match(line)) for n, line in enumerate(all_lines[:20], 1))
+    last, periods = next(((n, match) for n, match in found if match), (0, None))
+    rows = {n: line.split(b",") for n, line in enumerate(all_lines, 1) if n > last and line.strip()}
+    if periods is None or not rows:
+        raise _damaged("it has no line DATA PERIODS with records after it")
+    lines, width = np.array(list(rows)), max(_USUAL, len(next(iter(rows.values()))))
+    if short := [number for number, row in rows.items() if len(row) < min(width, 32)]:
+        raise _damaged(f"line {short[0]:,} is too short")
+
+    def field(place: int) -> Column:
+        texts = [b"".join(row[place - 1 : place]).decode("latin-1") for row in rows.values()]
+        return Column(_FIELDS.get(place, ("",))[0], place, np.array(texts, dtype=object), lines)
+
+    hint = "" if options.value else " For another field, name it with --value."
+    notes.add(f"Read as an EnergyPlus weather file; each hour is placed by its start.{hint}")
+    times = _times(np.array([field(n).numbers() for n in range(1, 5)]), int(periods[1]), notes)
+    if np.isnat(times).any():
+        raise _damaged(f"line {lines[np.isnat(times).argmax()]:,} has no real date and hour")
+    titles = Table(tuple(Column(f[0], place, lines, lines) for place, f in _FIELDS.items()))
+    asked = [titles.find(each.value or _USUAL, "--value") for each in options.each_value(())]
+    fields = [_measured(field(title.number), options, notes) for title in asked]
+    return Table((Column("time", 1, times, lines), *fields))
+
+
+def _measured(field: Column, options: Options, notes: Notes) -> Column:
+    _, unit, lowest_missing = _FIELDS[field.number]
+    values = field.numbers(options.missing_texts, notes)
+    if (missing := values >= lowest_missing).any():
+        notes.add(f"Took {counted(int(missing.sum()), 'value')} of {lowest_missing:g} as missing.")
+    return replace(field, cells=np.where(missing, np.nan, values), unit=unit)
+
+
+def _times(parts: np.ndarray, per_hour: int, notes: Notes) -> Times:
+    year, month, day, hour = np.where(np.abs(parts) < 10_000, parts, -1).astype(np.int64)
+    is_new_year = (month[:-1] == 12) & (month[1:] == 1)
+    if (np.diff(year) != is_new_year).any() and not is_new_year.any():
+        nominal = 2000 if ((month == 2) & (day == 29)).any() else 2001
+        notes.warn(
+            f"This is a typical year, whose months come from different years. It is dated {nominal}"
+            " here, and a change at the turn of a month may be no more than a join."
+        )
+        year = np.full_like(year, nominal)
+    # Writers disagree on the minutes, so records are counted off within their hour.
+    within = pd.Series(hour).groupby([year, month, day, hour]).cumcount().to_numpy()
+    ticks = (hour - 1) * HOUR + np.minimum(within, per_hour - 1) * (HOUR // per_hour)
+    times = calendar.after(calendar.compose(year, month, day), ticks)
+    return np.where((hour >= 1) & (hour <= 24), times, calendar.NO_TIME)
+
+
+def _damaged(cause: str) -> CurvebreakError:
+    return CurvebreakError(
+        f"The file looks like EnergyPlus weather, but is damaged or cut off ({cause}). "
+        "Download it again."
+    )
