@@ -66,6 +66,7 @@ class Curves:
         observed: Shape (n, N), read-only: True where a value was measured, False where filled.
         variables: The variables that are tested jointly; empty if there is only one.
         ordered: False if the columns have no order, as with places or sensors.
+        adjusted: The calendar effects that were taken out, such as "weekday".
     """
 
     values: NDArray[np.floating[Any]]
@@ -82,6 +83,7 @@ class Curves:
     observed: NDArray[np.bool_] = _AllObserved()  # type: ignore[assignment]
     variables: tuple[Variable, ...] = ()
     ordered: bool = True
+    adjusted: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -100,6 +102,7 @@ class Curves:
         observed: ArrayLike | None = None,
         variables: Iterable[Variable] = (),
         ordered: bool = True,
+        adjusted: Iterable[str] = (),
     ) -> None:
         matrix = _matrix(values)
         count, width = matrix.shape
@@ -119,6 +122,7 @@ class Curves:
             slots=_increasing("slots", slots, np.arange(count), "curve"),
             variables=_side_by_side(tuple(variables), width),
             ordered=bool(ordered),
+            adjusted=tuple(adjusted),
         )
         if observed is not None and not np.all(observed):
             vars(self).update(observed=_mask(observed, matrix.shape))

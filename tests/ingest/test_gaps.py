@@ -20,14 +20,12 @@ import curvebreak as cb
 def test_a_gap_over_new_year_is_filled_alike_in_a_table_and_a_series():
     series = monthly()
     series["2000-12-01"] = np.nan
-    expected = MONTHLY.copy()
-    expected[1, 11] = (MONTHLY[1, 10] + MONTHLY[2, 0]) / 2
-    for curves in (
-        cb.fold(series.dropna()),
-        read_text(rows(YEARS, series.to_numpy().reshape(8, 12))),
-    ):
-        np.testing.assert_allclose(curves.values, expected)
-        assert "Filled 1 missing value in 1 curve" in said(curves)
+    folded = cb.fold(series.dropna())
+    table = read_text(rows(YEARS, series.to_numpy().reshape(8, 12)))
+    np.testing.assert_allclose(folded.values, table.values)
+    np.testing.assert_allclose(folded.values, MONTHLY, atol=2)
+    assert np.argwhere(~folded.observed).tolist() == [[1, 11]]
+    assert "Filled 1 missing value in 1 curve" in said(folded)
 
 
 def test_a_long_gap_costs_its_curve_and_leaves_a_hole_among_the_slots():
@@ -39,15 +37,10 @@ def test_a_long_gap_costs_its_curve_and_leaves_a_hole_among_the_slots():
     assert len(cb.fold(series, max_gap=3)) == 40
 
 
-def test_separate_curves_lend_each_other_nothing():
+def test_a_missing_last_point_costs_no_curve():
     values = known(6, 30).copy()
-    values[2, -1] = np.nan
-    assert cb.read(values).labels == (1, 2, 4, 5, 6)
-
-
-def test_an_uneven_grid_is_interpolated_by_position():
-    curves = read_text("name,1,2,10\na,1,,10\nb,3,1,2\nc,5,7,1\n")
-    assert curves.values[0].tolist() == [1, 2, 10]
+    values[[2, 5], -1] = np.nan
+    assert len(cb.read(values)) == 6
 
 
 def test_unfinished_ends_are_left_out():

@@ -90,7 +90,7 @@ HOLE = np.arange(96).reshape(8, 12) == 29
 def test_gaps_are_an_error_unless_the_data_is_read(data):
     with pytest.raises(cb.CurvebreakError, match=r"row 2, column 5.*curvebreak\.read"):
         as_curves(data)
-    assert cb.read(data).values[2, 5] == pytest.approx((MONTHLY[2, 4] + MONTHLY[2, 6]) / 2)
+    assert cb.read(data).values[2, 5] == pytest.approx(MONTHLY[2, 5], abs=2)
 
 
 @pytest.mark.parametrize(

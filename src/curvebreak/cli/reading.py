@@ -53,7 +53,12 @@ class ReadOptions:
     gaps: Annotated[Text, _option("RULE", "Curves with longer gaps: drop or keep.")] = None
     points: Annotated[int | None, _option("COUNT", "Interpolate onto a common grid.")] = None
     log: Annotated[bool, _option("", "Take logarithms, for skewed data.", "--log")] = False
-    adjust: Annotated[Text, _option("CYCLES", "Remove cycles: weekday, annual or both.")] = None
+    adjust: Annotated[
+        Text,
+        _option(
+            "EFFECTS", "Remove the calendar: weekday, annual, holidays:US-NY, dst:Europe/Paris."
+        ),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given."""

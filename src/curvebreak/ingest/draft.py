@@ -1,7 +1,7 @@
 """Curves that may still have gaps."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, Variable, label_text
 from curvebreak.ingest.notes import Notes
+
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -29,15 +31,23 @@ class Draft:
     is_unbroken: bool = False  # cut from one series, although its period has no name
     ordered: bool = True
     variables: tuple[Variable, ...] = ()
-    observed: NDArray[np.bool_] | None = None  # set once the gaps are filled
+    headings: Mapping[float, str] = field(default_factory=dict)  # positions as the file has them
+    observed: Mask | None = None  # set once the gaps are filled
 
-    def rows(self, keep: NDArray[np.bool_]) -> "Draft":
+    @property
+    def parts(self) -> tuple[Variable, ...]:
+        """The variables, even if there is only one."""
+        return self.variables or (Variable(self.name or "", self.unit, 0, len(self.grid)),)
+
+    def rows(self, keep: Mask) -> "Draft":
         if keep.all():
             return self
         labels = list(compress(self.labels, keep))
         return replace(self, values=self.values[keep], labels=labels, slots=self.slots[keep])
 
-    def columns(self, keep: NDArray[np.bool_]) -> "Draft":
+    def columns(self, keep: Mask) -> "Draft":
+        if keep.all():
+            return self
         names = None if self.grid_labels is None else list(compress(self.grid_labels, keep))
         before = np.append(0, np.cumsum(keep)).tolist()
         return replace(

@@ -38,4 +38,7 @@ def resampled(draft: Draft, points: int, notes: Notes) -> Draft:
     if np.array_equal(draft.grid, np.linspace(draft.grid[0], draft.grid[-1], points)):
         return draft
     grid, values = on_common_grid([(draft.grid, row) for row in draft.values], points, notes)
-    return replace(draft, values=values, grid=grid, grid_labels=None, observed=None)
+    observed = draft.observed
+    if observed is not None:  # a new point is measured if the nearest old one was
+        observed = observed[:, np.searchsorted((draft.grid[1:] + draft.grid[:-1]) / 2, grid)]
+    return replace(draft, values=values, grid=grid, grid_labels=None, observed=observed)

@@ -21,9 +21,11 @@ def joined(drafts: Sequence[Draft]) -> Draft:
         if len({(draft.name, draft.unit) for draft in drafts}) < len(drafts):
             raise CurvebreakError(f"--value names {quoted(repeated[0])} twice. Leave one out.")
         names = [f"{name} ({draft.unit})" for name, draft in zip(names, drafts, strict=True)]
+    drafts = [_in_step(draft, drafts[0]) for draft in drafts]
     slots = reduce(np.union1d, [draft.slots for draft in drafts])
     labels = {s: label for d in drafts for s, label in zip(d.slots, d.labels, strict=True)}
     values = np.full((len(slots), sum(len(draft.grid) for draft in drafts)), np.nan)
+    observed = np.ones(values.shape, dtype=bool)
     grid: list[float] = []
     variables, grid_labels = [], []
     for name, draft in zip(names, drafts, strict=True):
@@ -31,7 +33,9 @@ def joined(drafts: Sequence[Draft]) -> Draft:
         step = np.ptp(draft.grid) / (width - 1) if width > 1 else 1.0
         offset = float(grid[-1] + step - draft.grid[0]) if grid else 0.0
         variables.append(Variable(name, draft.unit, len(grid), len(grid) + width, offset))
-        values[np.searchsorted(slots, draft.slots), variables[-1].columns] = draft.values
+        cells = np.searchsorted(slots, draft.slots), variables[-1].columns
+        values[cells] = draft.values
+        observed[cells] = True if draft.observed is None else draft.observed
         grid += (draft.grid + offset).tolist()
         places = map(draft.position_name, range(width))
         grid_labels += [f"{name} {place}" for place in places] if width > 1 else [name]
@@ -42,7 +46,41 @@ def joined(drafts: Sequence[Draft]) -> Draft:
         labels=[labels[slot] for slot in slots],
         slots=slots,
         grid_labels=grid_labels,
+        headings={},
         name=", ".join(names),
         unit=drafts[0].unit if len({draft.unit for draft in drafts}) == 1 else None,
         variables=tuple(variables),
+        observed=None if observed.all() else observed,
     )
+
+
+def apart(draft: Draft) -> list[Draft]:
+    """A draft for each variable, on its own grid."""
+    parts = []
+    for each in draft.variables:
+        names = (draft.grid_labels or ())[each.columns]
+        parts.append(
+            replace(
+                draft,
+                values=draft.values[:, each.columns],
+                grid=draft.grid[each.columns] - each.offset,
+                grid_labels=[name.removeprefix(f"{each.name} ") for name in names],
+                name=each.name,
+                unit=each.unit,
+                variables=(),
+            )
+        )
+    return parts or [draft]
+
+
+def _in_step(draft: Draft, first: Draft) -> Draft:
+    """With its slots counted as those of the first variable are."""
+    theirs = dict(zip(first.labels, first.slots, strict=True))
+    own = zip(draft.labels, draft.slots, strict=True)
+    shifts = {theirs[label] - slot for label, slot in own if label in theirs}
+    if draft.period != first.period or len(shifts) != 1:
+        raise CurvebreakError(
+            f"The curves of {quoted(first.name)} and {quoted(draft.name)} do not cover the same "
+            "times. Cut them alike with --period, or test each alone."
+        )
+    return replace(draft, slots=draft.slots + shifts.pop())

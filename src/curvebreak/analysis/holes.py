@@ -1,0 +1,80 @@
+"""What an analysis must know of filled values: when to doubt a change, and how to fill afresh."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from curvebreak.analysis.results import Change
+from curvebreak.arrays import Floats
+from curvebreak.curves import Curves, label_text
+from curvebreak.ingest import filling
+
+_FEWEST_AROUND = 20
+_LEAST_OVERALL, _LEAST_IN_A_COLUMN = 0.05, 0.25  # changes in the share that is missing
+_NEARLY_THE_BEST = 0.75
+
+
+def hole_doubts(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
+    """A warning for each change that coincides with a change in what is missing."""
+    for change in changes if curves.has_holes else ():
+        if (shares := _missing_around(curves, change)) is not None:
+            where, before, after = shares
+            yield (
+                f"The change at {label_text(change.last_before)} | "
+                f"{label_text(change.first_after)} coincides with a change in what is missing: "
+                f"{before:.0%} of the values{where} were filled just before it, and {after:.0%} "
+                "just after. Check whether the way of measuring changed."
+            )
+
+
+def refilled(curves: Curves, learnt: int) -> Curves:
+    """With no filled value that has seen a later curve, beyond the first ``learnt``."""
+    return _afresh(
+        curves,
+        lambda values, grid: filling.filled_from_past(values, learnt, grid, ordered=curves.ordered),
+    )
+
+
+def with_noise(curves: Curves, seed: int) -> Curves:
+    """With filled values that vary as measured ones do, for a test of spread and not of means."""
+    generator = np.random.default_rng(seed)
+    return _afresh(
+        curves,
+        lambda values, grid: filling.with_noise(values, generator, grid, ordered=curves.ordered),
+    )
+
+
+def _afresh(curves: Curves, fill: Callable[[Floats, Floats], Floats]) -> Curves:
+    if not curves.has_holes:
+        return curves
+    values = np.where(curves.observed, curves.values, np.nan).astype(np.float64)
+    for columns in [each.columns for each in curves.variables] or [slice(None)]:
+        values[:, columns] = fill(values[:, columns], curves.grid[columns])
+    return replace(curves, values=values)
+
+
+def _missing_around(curves: Curves, change: Change) -> tuple[str, float, float] | None:
+    """Where the share of holes steps at about this date, and that share on each side."""
+    reach = max(_FEWEST_AROUND, len(curves) // 5)
+    start = max(0, change.index - reach)
+    missing = ~curves.observed[start : change.index + reach]
+    shares = np.column_stack([missing.mean(axis=1), missing[:, missing.any(axis=0)]])
+    count, sizes = len(shares), np.arange(1, len(shares))[:, None]
+    sums = np.cumsum(shares, axis=0)
+    before, after = sums[:-1] / sizes, (sums[-1] - sums[:-1]) / (count - sizes)
+    gains = (after - before) ** 2 * sizes * (1 - sizes / count) / (shares.var(axis=0) + 1e-12)
+    first, last = (max(0, end - start - 1) for end in change.interval)
+    splits, series = first + gains[first : last + 1].argmax(axis=0), np.arange(shares.shape[1])
+    before, after, gain = before[splits, series], after[splits, series], gains[splits, series]
+    is_plain = gain >= np.where(series, 8 + 2 * np.log(len(series)), 8)
+    is_plain &= np.abs(after - before) >= np.where(series, _LEAST_IN_A_COLUMN, _LEAST_OVERALL)
+    is_plain &= gain >= _NEARLY_THE_BEST * gains.max(axis=0)
+    if not is_plain.any():
+        return None
+    if is_plain[0]:
+        return "", before[0], after[0]
+    best = int((gain * is_plain).argmax())
+    column = np.flatnonzero(missing.any(axis=0))[best - 1]
+    name = curves.grid_labels[column] if curves.grid_labels else f"{curves.grid[column]:g}"
+    return f" at {curves.grid_name or 'position'} {name}", before[best], after[best]
