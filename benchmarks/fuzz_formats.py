@@ -9,6 +9,8 @@ in a child process, so that a crash or a hang in a library is seen too. This nee
 import argparse
 import collections
 import multiprocessing
+import re
+import resource
 import sys
 import tempfile
 import time
@@ -91,12 +93,15 @@ def mutated(content, rng):
 
 def serve(pipe):
     warnings.simplefilter("ignore")
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
     while True:
         try:
             cb.read(pipe.recv())
             pipe.send("read")
-        except cb.CurvebreakError:
-            pipe.send("refused")
+        except cb.CurvebreakError as error:
+            pipe.send(
+                "out of memory" if re.search("allocate|MemoryError", str(error)) else "refused"
+            )
         except Exception:
             pipe.send(traceback.format_exc(limit=-1).partition("\n")[2])
 

@@ -170,6 +170,14 @@ def test_matlab_serial_dates(tmp_path):
         read_text(b"MATLAB 7.3 MAT-file" + bytes(600))
 
 
+def test_a_matlab_array_whose_parts_belie_its_flags_is_refused(tmp_path):
+    savemat(tmp_path / "a.mat", {"X": MONTHLY, "Y": MONTHLY})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    content[145] |= 0x08  # complex, with no imaginary part
+    with pytest.raises(cb.CurvebreakError, match="damaged"):
+        read_text(bytes(content))
+
+
 def test_a_partitioned_folder_is_one_table(tmp_path):
     table = daily().rename_axis("date").reset_index(name="flow")
     sites = [table.assign(site="007"), table.assign(site="7", flow=table.flow + 1)]

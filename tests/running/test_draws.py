@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
 
-from curvebreak.running.draws import critical_value, exceedance
+from curvebreak.running.draws import available_cores, critical_value, exceedance
+
+
+def test_the_cores_follow_the_limits_that_joblib_knows(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert available_cores() == 1
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.05, 0.07, 0.29])

@@ -123,7 +123,8 @@ def _variables(data: Any, options: Options) -> list[tuple[Any, Options]]:
         unused: dict[str, Any] = dict.fromkeys(data.used)
         if len(data.objects) == 1 and "value" not in unused:
             return _variables(data.objects[0], replace(options, **unused))
-        return [(x, replace(options, **unused | {"value": None}, values=())) for x in data.objects]
+        unused |= {"value": None, "values": ()}
+        return [(part, replace(options, **unused)) for part in data.objects]
     names = getattr(data, "data_vars", None) or getattr(data, "columns", None)
     if isinstance(data, np.ndarray):
         names = data.dtype.names

@@ -27,21 +27,25 @@ def stamped_cycle(values: Floats, times: NDArray[np.datetime64]) -> str | None:
     return None
 
 
-def cycle_advice(values: NDArray[Any]) -> tuple[str, ...]:
-    """A warning if values with no times plainly repeat after a usual count, such as 12."""
+def cycle_length(values: NDArray[Any]) -> int | None:
+    """The usual count, such as 12, after which values with no times plainly repeat."""
     values = np.asarray(values[:_ENOUGH], dtype=np.float64)
     shares = {
         length: _cycle_share(values, np.arange(len(values)) % length, length)
         for length in _USUAL_LENGTHS
     }
-    best = max(shares.values())
     # A cycle of 12 is one of 24 too, so name the shortest that does about as well as any.
-    return tuple(
+    enough = max(_PLAIN_SHARE, 0.9 * max(shares.values()))
+    return next((length for length, share in shares.items() if share > enough), None)
+
+
+def cycle_advice(values: NDArray[Any]) -> tuple[str, ...]:
+    if (length := cycle_length(values)) is None:
+        return ()
+    return (
         f"The series repeats every {length} values, and that cycle was taken as noise. To make a "
-        f"curve of each cycle, use curvebreak.fold with period={length}."
-        for length, share in shares.items()
-        if share > max(_PLAIN_SHARE, 0.9 * best)
-    )[:1]
+        f"curve of each cycle, use curvebreak.fold with period={length}.",
+    )
 
 
 def _cycle_share(values: Floats, phases: Integers, length: int) -> float:

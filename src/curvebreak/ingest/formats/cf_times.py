@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -123,17 +122,17 @@ def with_360_day_labels(curves: Curves) -> Curves:
         first = next(iter(curves.grid_labels or ()), "").split()
         if len(curves.grid) == 360 and first[1:] == ["1"] and (month := words.month_of(first[0])):
             names = [f"{words.MONTHS[(month - 1 + n // 30) % 12]} {n % 30 + 1}" for n in range(360)]
-            return replace(curves, grid_labels=names)
+            return replace(curves, grid_labels=tuple(names))
         return curves
     days = [360 * label.year + _day_of_year(label) for label in curves.labels]
     clocks = [f" {x:%H:%M}" if isinstance(x, dt.datetime) else "" for x in curves.labels]
-    labels: Sequence[str] = [
+    labels = [
         f"{day // 360:04}-{day % 360 // 30 + 1:02}-{day % 30 + 1:02}{clock}"
         for day, clock in zip(days, clocks, strict=True)
     ]
     is_daily = (np.diff(days) > 0).all() and np.median(np.diff(days) if days[1:] else 0) == 1
     slots = np.array(days) - days[0] if is_daily else curves.slots
-    return replace(curves, labels=labels, slots=slots)
+    return replace(curves, labels=tuple(labels), slots=slots)
 
 
 def _day_of_year(date: dt.date) -> int:

@@ -60,12 +60,12 @@ def read(content: bytes, options: Options, notes: Notes) -> Table:
         raise CurvebreakError(
             f"Line {lines[repeats.argmax()]:,} repeats a month of its element. Remove one of them."
         )
-    station, year, month = (np.repeat(keys.get_level_values(part), 31) for part in range(3))
+    station, year, month = np.repeat(np.array(keys.tolist(), dtype=object), 31, axis=0).T
     dates = calendar.compose(year, month, np.tile(np.arange(1, 32), len(keys)))
     places = np.repeat(lines[np.unique(months, return_index=True)[1]], 31)
     columns = [Column("date", 1, dates, places)]
-    if station.nunique() > 1:
-        columns.append(Column("station", 2, station.to_numpy(object), places))
+    if (station != station[0]).any():
+        columns.append(Column("station", 2, station, places))
     for element in pd.unique(elements).tolist():
         unit, counts = next((u for k, u in _UNITS.items() if re.fullmatch(k, element)), (None, 1))
         if counts > 1 and options.value is not None:

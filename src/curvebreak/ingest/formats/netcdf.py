@@ -79,7 +79,8 @@ def _classic_size(file: IO[bytes], size: int) -> int:
     def named_items() -> Iterator[None]:
         number(4)  # the list's tag
         for _ in range(number()):
-            yield skip(number())
+            skip(number())
+            yield
 
     def skip_attributes() -> None:
         for _ in named_items():

@@ -76,9 +76,9 @@ def _plain(data: Any) -> Any:
         names = [_names(data[name].values) if name in data.coords else None for name in data.dims]
         if data.ndim == 1:
             return pd.Series(data.values, names[0])
-        return pd.DataFrame(data.values, *names) if data.ndim == 2 else data.values
+        return pd.DataFrame(data.values, names[0], names[1]) if data.ndim == 2 else data.values
     if isinstance(data, np.ma.MaskedArray):
-        return data.astype(np.float64).filled(np.nan)
+        return np.ma.filled(data.astype(np.float64), np.nan)
     return data
 
 
