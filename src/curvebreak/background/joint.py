@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats
+from curvebreak.background import calendar
 from curvebreak.background.protocol import Fit, Source
 from curvebreak.background.registry import KINDS
 from curvebreak.curves import Curves
@@ -49,11 +50,19 @@ class Expected:
             yield from source.doubts(changes)
 
 
+def align(curves: Curves, options: Mapping[str, Any]) -> tuple[Curves, dict[str, Any]]:
+    """The curves that every background in these options covers, and the options to lay on them."""
+    # Rows with no labels are matched in order, so label them all before any curve is left out.
+    labelled = {
+        name: KINDS[name].align(curves, given)[1] for name, given in _chosen(options).items()
+    }
+    for name, given in labelled.items():
+        curves = KINDS[name].align(curves, given)[0]
+    return curves, {**options, **labelled}
+
+
 def aligned(curves: Curves, options: Mapping[str, Any]) -> Curves:
-    """The curves that every background in these options covers."""
-    for name, given in _chosen(options).items():
-        curves = KINDS[name].align(curves, given)
-    return curves
+    return align(curves, options)[0]
 
 
 def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None) -> Expected:
@@ -62,6 +71,8 @@ def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None
     sources = {
         name: KINDS[name].lay(curves, given, learnt) for name, given in _chosen(options).items()
     }
+    if curves.adjusted and (sources or learnt < len(curves)):
+        sources["calendar"] = calendar.lay(curves, learnt)
     if (count := sum(source.terms.shape[1] for source in sources.values())) > learnt / 3:
         raise CurvebreakError(
             f"The background has {count} terms, too many for {learnt} curves. Allow for less, or "

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
+from curvebreak.numerics.terms import terms_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +55,23 @@ class Kind:
         lay: From the curves, the option's value, and the number of leading rows that it may
             learn from, to a Source.
         align: Comes first. It gives the curves for which the option's value has data, with a
-            note about the others.
+            note about the others, and that value with its rows labelled as the curves are.
     """
 
     name: str
     lay: Callable[[Curves, Any, int], Source]
-    align: Callable[[Curves, Any], Curves] = lambda curves, given: curves
+    align: Callable[[Curves, Any], tuple[Curves, Any]] = lambda curves, given: (curves, given)
+
+
+def linear_source(columns: Floats, learnt: int, *notes: str) -> Source:
+    """A part that is a combination of these columns at every point."""
+    terms = columns - columns[:learnt].mean(axis=0)
+
+    def fit(values: Floats, beside: Floats) -> Fit:
+        others = terms_of(beside).columns
+        free = terms[:learnt] - others @ (others.T @ terms[:learnt])
+        least = 1e-9 * np.linalg.norm(terms) / (np.linalg.norm(free) + 1e-300)
+        solver = np.linalg.pinv(free, least)
+        return Fit(terms @ (solver @ (values - values.mean(axis=0))), notes)
+
+    return Source(terms, fit)

@@ -1,5 +1,8 @@
-"""Every kind of background, in the order of fitting. A new one is a file and a line here."""
+"""Every kind of background, in the order of fitting. A new one is a file and a line here.
 
-from curvebreak.background import trend
+Those that go beyond their terms come first, so that they are fitted beside all the others.
+"""
 
-KINDS = {kind.name: kind for kind in (trend.KIND,)}
+from curvebreak.background import covariates, trend
+
+KINDS = {kind.name: kind for kind in (covariates.KIND, trend.KIND)}

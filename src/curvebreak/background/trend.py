@@ -1,9 +1,6 @@
 """A straight or smooth trend at every point of the curve."""
 
-import numpy as np
-
-from curvebreak.arrays import Floats
-from curvebreak.background.protocol import Fit, Kind, Source
+from curvebreak.background.protocol import Kind, Source, linear_source
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError, one_of
 from curvebreak.numerics.terms import spline_columns
@@ -24,13 +21,7 @@ def lay(curves: Curves, shape: object, learnt: int) -> Source:
         raise CurvebreakError('A smooth trend cannot be carried forward. Use the trend "linear".')
     times = (curves.slots - curves.slots[0]) / (curves.slots[learnt - 1] - curves.slots[0])
     terms = spline_columns(times, freedom) if freedom > 1 else times[:, None]
-    terms = terms - terms[:learnt].mean(axis=0)
-
-    def fit(values: Floats, beside: Floats) -> Fit:
-        solver = np.linalg.pinv(np.hstack([terms[:learnt], beside]))[:freedom]
-        return Fit(terms @ (solver @ values), (f"a {shape} trend",))
-
-    return Source(terms, fit)
+    return linear_source(terms, learnt, f"a {shape} trend")
 
 
 KIND = Kind("trend", lay)

@@ -1,0 +1,78 @@
+"""When a covariate cannot be trusted to tell a change from the background."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.background.drivers import Driver
+from curvebreak.curves import Curves, label_text
+from curvebreak.ingest.calendar_terms import YEAR, day_numbers, harmonics
+from curvebreak.numerics.terms import Terms, terms_of
+
+_MARGIN, _SHARE = 0.05, 0.1  # how far out of the range, for what share of the curves
+_PLAIN_STEP = 3.5  # standard errors
+_NEAR = 9.0  # in squared standard errors, how much better another date may fit
+
+
+def covariate_doubts(
+    curves: Curves, covariates: Sequence[Driver], changes: Sequence[int]
+) -> Iterator[str]:
+    edges = [0, *changes, len(curves)]
+    for covariate in covariates if changes else ():
+        name, levels = covariate.covariate, covariate.values.mean(axis=1)
+        outside, alongside = [], []
+        for start, index, end in zip(edges, edges[1:], edges[2:], strict=False):
+            if _leaves_range(levels[:index], levels[index:end]):
+                outside.append((index, end))
+            if _steps_at(levels[start:end], index - start, _seasons(curves, start, end)):
+                alongside.append(index)
+        if outside:
+            index, end = outside[0]
+            others = f", and likewise after {len(outside) - 1} more" * (len(outside) > 1)
+            yield (
+                f"After the change at {_place(curves, index)}, {name} leaves the range seen before "
+                f"it ({_range(levels[index:end])}, against {_range(levels[:index])}){others}. The "
+                "response there was not seen before the change, and may pass for part of it."
+            )
+        if alongside:
+            yield (
+                f"At {', '.join(_place(curves, index) for index in alongside)}, {name} itself "
+                "changes too, at about the same date. Its effect and the change are hard to tell "
+                "apart; check that it was measured in the same way throughout."
+            )
+
+
+def _leaves_range(before: Floats, after: Floats) -> bool:
+    margin = _MARGIN * np.ptp(before)
+    beyond = (after < before.min() - margin) | (after > before.max() + margin)
+    return bool(beyond.sum() >= max(3, _SHARE * len(after)))
+
+
+def _seasons(curves: Curves, start: int, end: int) -> Terms:
+    """What the covariate does anyway: its annual cycle or, in a shorter stretch, a bend."""
+    if curves.period not in ("day", "week") or (days := day_numbers(curves)) is None:
+        return terms_of(np.empty((end - start, 0)))
+    days = days[start:end]
+    return terms_of(harmonics(days, 2 if np.ptp(days) > YEAR else 1))
+
+
+def _steps_at(levels: Floats, index: int, seasons: Terms) -> bool:
+    count, splits = len(levels), np.arange(1, len(levels))
+    noise = seasons.residuals(levels[:, None], [index])[:, 0]
+    squares = noise @ noise + 1e-24 * (levels @ levels) + 1e-300
+    rho = np.clip(noise[1:] @ noise[:-1] / squares + 4 / count, 0, 0.97)
+    variance = squares / count * (1 + rho) / (1 - rho)
+    sums = seasons.residuals(levels[:, None], [])[:, 0].cumsum()[:-1]
+    free = splits * (count - splits) / count - (seasons.columns.cumsum(axis=0)[:-1] ** 2).sum(axis=1)
+    evidence = sums**2 / np.maximum(free, 1e-6) / variance
+    near = evidence[max(0, index - 4) : index + 3].max()
+    return bool(evidence[index - 1] > _PLAIN_STEP**2 and near > evidence.max() - _NEAR)
+
+
+def _range(levels: Floats) -> str:
+    return f"{levels.min():.3g} to {levels.max():.3g}"
+
+
+def _place(curves: Curves, index: int) -> str:
+    return f"{label_text(curves.labels[index - 1])} | {label_text(curves.labels[index])}"

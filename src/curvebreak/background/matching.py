@@ -1,0 +1,139 @@
+"""Match other data to the curves, label by label."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.curves import Curves, label_text
+from curvebreak.errors import CurvebreakError
+
+
+def labelled_like(curves: Curves, other: Curves, what: str) -> Curves:
+    """The other data with labels of the curves' kind. Where either has none, rows match in order.
+
+    ``what`` names it in messages, as in "The covariate 'wind'".
+    """
+    if not (_is_bare(curves) or _is_bare(other)):
+        return other
+    if _is_bare(curves) and _is_bare(other) and (curves.labels[-1], other.labels[-1]) != (
+        len(curves),
+        len(other),
+    ):  # reading left some rows out, and the others kept their numbers
+        return other
+    if (count := other.labels[-1] if _is_bare(other) else len(other)) != len(curves):
+        if _is_bare(curves) and curves.labels[-1] == len(other):
+            return replace(other, labels=tuple(range(1, len(other) + 1)))
+        raise CurvebreakError(
+            f"{what} has {count:,} rows and there are {len(curves):,} curves, with no labels to "
+            "match them by. Give one row for each curve, or label both, as with a pandas index."
+        )
+    rows = np.array(other.labels) - 1 if _is_bare(other) else np.arange(len(other))
+    return replace(other, labels=tuple(curves.labels[row] for row in rows), slots=curves.slots[rows])
+
+
+def rows_in(other: Curves, curves: Curves, what: str = "The other data") -> Integers:
+    """For each curve, the row of the other data with its label, or -1."""
+    if other.labels == curves.labels:
+        return np.arange(len(curves))
+    keys = [_key(label, curves.period) for label in other.labels]
+    places = {key: row for row, key in enumerate(keys)}
+    if len(places) < len(keys):
+        twice = next(key for row, key in enumerate(keys) if places[key] != row)
+        raise CurvebreakError(
+            f"{what} has several rows for {twice}. Give one for each curve, or cut it into curves "
+            "with curvebreak.fold."
+        )
+    return np.array([places.get(_key(label, curves.period), -1) for label in curves.labels])
+
+
+def covered(curves: Curves, kept: NDArray[np.bool_], lack: str) -> Curves:
+    """These rows, with a word about the others, which ``lack`` something: "no neighbour"."""
+    if kept.all():
+        return curves
+    lost = np.flatnonzero(~kept)
+    runs = np.split(lost, np.flatnonzero(np.diff(lost) > 1) + 1)
+    spans = [
+        " to ".join(label_text(curves.labels[row]) for row in sorted({run[0], run[-1]}))
+        for run in runs
+    ]
+    more = f" and {len(spans) - 4:,} more stretches" if len(spans) > 4 else ""
+    said = (
+        f"Left out {len(lost):,} of {len(curves):,} curves, for which there is {lack}: "
+        f"{', '.join(spans[:4])}{more}."
+    )
+    return replace(
+        curves,
+        values=curves.values[kept],
+        labels=tuple(curves.labels[row] for row in np.flatnonzero(kept)),
+        slots=curves.slots[kept],
+        observed=curves.observed[kept],
+        notes=(*curves.notes, said),
+        warnings=(*curves.warnings, said),
+    )
+
+
+def require_overlap(curves: Curves, other: Curves, what: str, least: int = 10) -> Integers:
+    rows = rows_in(other, curves, what)
+    if (shared := int((rows >= 0).sum())) < min(least, len(curves)):
+        raise CurvebreakError(
+            f"{what} runs from {_span(other)} and the curves from {_span(curves)}; they share "
+            f"{shared} labels. Give data for the same times, cut into the same periods."
+        )
+    return rows
+
+
+def on_grid(other: Curves, curves: Curves, what: str) -> Floats | None:
+    """The other curves at these curves' positions; None if they are positions of another kind."""
+    if other.period and curves.period and other.period != curves.period:
+        raise CurvebreakError(
+            f"{what} has a curve for each {other.period}, and the data one for each "
+            f"{curves.period}. Read both with the same period."
+        )
+    own, theirs = curves.grid_labels, other.grid_labels
+    if own and theirs and own[0] != theirs[0] and sorted(own) == sorted(theirs):
+        raise CurvebreakError(
+            f"{what} starts its curves at {theirs[0]}, and the data at {own[0]}. Read both with "
+            "the same start."
+        )
+    values = np.asarray(other.values, dtype=np.float64)
+    if len(other.grid) == len(curves.grid):
+        return values
+    if not (other.period and curves.period and other.grid_name == curves.grid_name):
+        return None
+    places = np.interp(curves.grid, other.grid, np.arange(len(other.grid)))
+    below = places.astype(np.int64)
+    above = np.minimum(below + 1, len(other.grid) - 1)
+    return np.asarray(values[:, below] + (places - below) * (values[:, above] - values[:, below]))
+
+
+def distinct(names: Sequence[str | None], plain: str) -> list[str]:
+    """The names, or numbered ones for those that are missing or repeated."""
+    if len(names) == 1:
+        return [names[0] or f"the {plain}"]
+    return [
+        name if name and names.count(name) == 1 else f"{plain} {number}"
+        for number, name in enumerate(names, 1)
+    ]
+
+
+def _is_bare(curves: Curves) -> bool:
+    """Whether the labels are only the rows' numbers."""
+    numbers = curves.slots + 1
+    return type(curves.labels[0]) is int and list(curves.labels) == numbers.tolist()
+
+
+def _key(label: Any, period: str | None) -> str:
+    if period in ("day", "week") and isinstance(label, dt.datetime):
+        return label.date().isoformat()
+    if period == "year" and isinstance(label, dt.date):
+        return str(label.year)
+    return label_text(label)
+
+
+def _span(curves: Curves) -> str:
+    return f"{label_text(curves.labels[0])} to {label_text(curves.labels[-1])}"
