@@ -1,6 +1,7 @@
 """A smooth, lagged response to covariates such as the weather, different at each point."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.background import calendar, matching
+from curvebreak.background.clocks import plain_zone
 from curvebreak.background.covariate_doubts import covariate_doubts
 from curvebreak.background.drivers import DEGREES, Driver, drivers
 from curvebreak.background.given import listed, title
@@ -96,9 +98,11 @@ def _unasked_calendar(curves: Curves, learnt: int) -> Iterator[Part]:
         last = None
         for pair in np.hsplit(terms.harmonics(days, AUTO["harmonics"]), AUTO["harmonics"]):
             yield (last := part("annual", pair, last))
-    if AUTO["dst"] and "dst" not in asked and curves.period == "day" and years >= 1:
-        for zone in ("America/New_York", "Europe/Paris"):
-            yield part(f"dst:{zone}", terms.effect_columns(f"dst:{zone}", days, "day"))
+    if "dst" not in asked and (zone := plain_zone(curves, learnt)):
+        columns = terms.effect_columns(f"dst:{zone}", days, "day")
+        if AUTO["dst"] >= 2:
+            columns = np.hstack([columns, columns[:, :1] * terms.harmonics(days, 1)[:, 3 - AUTO["dst"] :]])
+        yield replace(part(f"dst:{zone}", columns), certain=True)
 
 
 def _notes(words: list[str], names: list[str]) -> tuple[str, ...]:
