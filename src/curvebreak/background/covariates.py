@@ -106,7 +106,12 @@ def _unasked_calendar(curves: Curves, learnt: int) -> Iterator[Part]:
 
 
 def _notes(words: list[str], names: list[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(words))
+    notes = []
+    for name in names:
+        own = " ".join(each.partition("|")[0] for each in words if each.partition("|")[2] == name)
+        manner = ["smooth" if "smooth" in own else "linear"] + ["lagged"] * ("lagged" in own)
+        notes.append(f"a {', '.join(manner)} response to {name}")
+    return (*notes, *dict.fromkeys(each for each in words if "|" not in each))
 
 
 KIND = Kind("covariates", lay, align)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from curvebreak.cli.companions import companions
 from curvebreak.cli.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -25,6 +26,10 @@ At = Annotated[
 @dataclass(frozen=True)
 class QuestionOptions:
     trend: Annotated[str | None, _option("SHAPE", "Allow for a linear or smooth trend.")] = None
+    covariates: Annotated[
+        list[str] | None,
+        _option("WHAT", "Allow for these columns (a,b), or for FILE or FILE:a,b. Repeatable."),
+    ] = None
     aspect: Annotated[
         str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
     ] = "mean"
@@ -32,4 +37,8 @@ class QuestionOptions:
 
     def keywords(self, file: Path, reading: ReadOptions, curves: "Curves") -> dict[str, Any]:
         """Arguments for detect and its like, for these curves from this file."""
-        return dict(vars(self))
+        keywords = dict(vars(self))
+        for option in ("covariates",):
+            texts = keywords[option]
+            keywords[option] = companions(option, texts, file, reading, curves) if texts else None
+        return keywords
