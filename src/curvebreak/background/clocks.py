@@ -27,6 +27,7 @@ def plain_zone(curves: Curves, learnt: int) -> str | None:
     if (days := _days(curves)) is None or learnt < 20 * _WEEK:
         return None
     shapes = _shapes(curves.values[:learnt])
+    shapes = np.clip(shapes, *np.quantile(shapes, [0.03, 0.97], axis=0))
     sums = cusum.partial_sums(shapes - shapes.mean(axis=0))
     jumps = sums[2 * _WEEK :] - 2 * sums[_WEEK:-_WEEK] + sums[: -2 * _WEEK]
     variances, axes = np.linalg.eigh(jumps.T @ jumps)
@@ -102,7 +103,7 @@ def _combined(chances: Sequence[float]) -> float:
 def _moves_an_hour(curves: Curves, turn: int) -> bool:
     width = curves.variables[0].stop if curves.variables else len(curves.grid)
     before, after = (
-        curves.values[rows, :width].mean(axis=0)
+        _trimmed_mean(curves.values[rows, :width])
         for rows in (slice(max(0, turn - 2 * _WEEK), turn), slice(turn, turn + 2 * _WEEK))
     )
     hours = np.arange(width) * 24 / width
@@ -115,3 +116,8 @@ def _moves_an_hour(curves: Curves, turn: int) -> bool:
         return float(rest @ rest)
 
     return min(misfit(-1), misfit(1)) < 0.7 * min(misfit(0), misfit(-2), misfit(2))
+
+
+def _trimmed_mean(values: Floats) -> Floats:
+    ends = len(values) // _WEEK
+    return np.asarray(np.sort(values, axis=0)[ends : len(values) - ends].mean(axis=0))

@@ -64,7 +64,9 @@ def _steps_at(levels: Floats, index: int, seasons: Terms) -> bool:
     rho = np.clip(noise[1:] @ noise[:-1] / squares + 4 / count, 0, 0.97)
     variance = squares / count * (1 + rho) / (1 - rho)
     sums = seasons.residuals(levels[:, None], [])[:, 0].cumsum()[:-1]
-    free = splits * (count - splits) / count - (seasons.columns.cumsum(axis=0)[:-1] ** 2).sum(axis=1)
+    free = splits * (count - splits) / count - (seasons.columns.cumsum(axis=0)[:-1] ** 2).sum(
+        axis=1
+    )
     evidence = sums**2 / np.maximum(free, 1e-6) / variance
     near = evidence[max(0, index - 4) : index + 3].max()
     return bool(evidence[index - 1] > _PLAIN_STEP**2 and near > evidence.max() - _NEAR)

@@ -19,7 +19,7 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import calendar_terms as terms
 
-AUTO = {"harmonics": 3, "years": 1.25, "dst": True, "inter": True}
+AUTO = {"harmonics": 3, "years": 1.95, "dst": True, "inter": True}
 
 
 def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
@@ -72,9 +72,11 @@ def _responses(found: Sequence[Driver], days: Integers | None, learnt: int) -> I
     if AUTO["inter"] and days is not None and 0 < terms.is_weekend(days[:learnt]).mean() < 1:
         # An empty building is not heated or cooled as a full one is.
         weekend = terms.is_weekend(days)[:, None]
+
         def on_weekends(points: Points) -> Floats:
             own = found[0].columns(points, learnt)[:, :, :3]
             return np.asarray(np.concatenate([np.ones_like(own[:, :, :1]), own], axis=2) * weekend)
+
         yield Part(f"|{found[0].covariate}", on_weekends)
 
 
@@ -101,7 +103,9 @@ def _unasked_calendar(curves: Curves, learnt: int) -> Iterator[Part]:
     if "dst" not in asked and (zone := plain_zone(curves, learnt)):
         columns = terms.effect_columns(f"dst:{zone}", days, "day")
         if AUTO["dst"] >= 2:
-            columns = np.hstack([columns, columns[:, :1] * terms.harmonics(days, 1)[:, 3 - AUTO["dst"] :]])
+            columns = np.hstack(
+                [columns, columns[:, :1] * terms.harmonics(days, 1)[:, 3 - AUTO["dst"] :]]
+            )
         yield replace(part(f"dst:{zone}", columns), certain=True)
 
 

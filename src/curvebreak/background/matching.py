@@ -20,9 +20,14 @@ def labelled_like(curves: Curves, other: Curves, what: str) -> Curves:
     """
     if not (_is_bare(curves) or _is_bare(other)):
         return other
-    if _is_bare(curves) and _is_bare(other) and (curves.labels[-1], other.labels[-1]) != (
-        len(curves),
-        len(other),
+    if (
+        _is_bare(curves)
+        and _is_bare(other)
+        and (curves.labels[-1], other.labels[-1])
+        != (
+            len(curves),
+            len(other),
+        )
     ):  # reading left some rows out, and the others kept their numbers
         return other
     if (count := other.labels[-1] if _is_bare(other) else len(other)) != len(curves):
@@ -33,7 +38,9 @@ def labelled_like(curves: Curves, other: Curves, what: str) -> Curves:
             "match them by. Give one row for each curve, or label both, as with a pandas index."
         )
     rows = np.array(other.labels) - 1 if _is_bare(other) else np.arange(len(other))
-    return replace(other, labels=tuple(curves.labels[row] for row in rows), slots=curves.slots[rows])
+    return replace(
+        other, labels=tuple(curves.labels[row] for row in rows), slots=curves.slots[rows]
+    )
 
 
 def rows_in(other: Curves, curves: Curves, what: str = "The other data") -> Integers:

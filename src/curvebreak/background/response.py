@@ -14,6 +14,8 @@ _CURVES_PER_TERM = 8
 _PRICE_OF_PART, _PRICE_OF_COLUMN = 5.0, 2.0  # in twice the log likelihood
 _STRONGEST_FILTER = 0.8
 _RIDGE = 1e-9
+_FENCE = 2.5  # times the 90% residual: four deviations, if they are normal
+_ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +48,17 @@ def choose(parts: Sequence[Part], values: Floats, beside: Floats) -> tuple[list[
     places = {part: np.arange(*edges[number : number + 2]) for number, part in enumerate(parts)}
     table = _stacked([*(block[:, :count] for block in blocks), values.T[points, :, None]])
     table = _standardised(table, beside)
-    plain, lagged = table.mT @ table, table[:, 1:].mT @ table[:, :-1]
-    ends = table[:, [0, -1], :, None] * table[:, [0, -1], None, :]
-    most = count // _CURVES_PER_TERM
-    # The first pass only tells how persistent the noise is.
+    most, plain = count // _CURVES_PER_TERM, table.mT @ table
+    # The first pass only tells which values are wild, and how persistent the noise is.
     used = np.concatenate([places[part] for part in _forward(plain, places, count, most)])
-    residuals = table[:, :, -1:] - table[:, :, used] @ _solved(plain, used, np.array([-1]))
+    coefficients, residuals = _resistant(table[:, :, used], table[:, :, -1:])
+    table[:, :, -1:] = table[:, :, used] @ coefficients + residuals
     rho = np.vdot(residuals[:, 1:], residuals[:, :-1]) / (np.vdot(residuals, residuals) + 1e-300)
-    rho = np.clip(rho, 0, _STRONGEST_FILTER)
-    filtered = (1 + rho**2) * plain - rho * (lagged + lagged.mT) - rho**2 * ends.sum(axis=1)
-    chosen = _forward(filtered, places, count, most)
-    means = [block.mean(axis=0) for part, block in zip(parts, blocks, strict=True) if part in chosen]
+    table = table[:, 1:] - np.clip(rho, 0, _STRONGEST_FILTER) * table[:, :-1]
+    chosen = _forward(table.mT @ table, places, count, most)
+    means = [
+        block.mean(axis=0) for part, block in zip(parts, blocks, strict=True) if part in chosen
+    ]
     return [part for part in parts if part in chosen], np.hstack(means)
 
 
@@ -69,12 +71,33 @@ def fitted(parts: Sequence[Part], rows: int, values: Floats, beside: Floats) -> 
         table = table - table[:, :count].mean(axis=1, keepdims=True)
         table /= _lengths(table[:, :count])
         free = table[:, :count] - others @ (others.T @ table[:, :count])
-        gram = free.mT @ free + _RIDGE * np.eye(free.shape[2])
         own = values[:, points] - values[:, points].mean(axis=0)
         own = own[None] if len(table) == 1 else own.T[:, :, None]
-        effects = table @ np.linalg.solve(gram, free.mT @ own)
+        effects = table @ _resistant(free, own, others)[0]
         result[:, points] = effects[0] if len(table) == 1 else effects[:, :, 0].T
     return result
+
+
+def _resistant(
+    table: Floats, values: Floats, others: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Huber's fit, which a meter's glitch cannot bend: coefficients, and clipped residuals.
+
+    ``others`` are orthonormal columns, fitted too, of which the table is already free.
+    """
+    solver = np.linalg.inv(table.mT @ table + _RIDGE * np.eye(table.shape[2]))
+    tamed = values
+    for _ in range(_ROUNDS):
+        coefficients = solver @ (table.mT @ tamed)
+        fit = table @ coefficients + tamed.mean(axis=1, keepdims=True)
+        fit += 0 if others is None else others @ (others.T @ tamed)
+        residuals = values - fit
+        fence = _FENCE * np.quantile(np.abs(residuals), 0.9, axis=1, keepdims=True)
+        clipped = np.clip(residuals, -fence, fence)
+        if np.abs(fit + clipped - tamed).max() <= 0.05 * fence.max():
+            break
+        tamed = fit + clipped
+    return coefficients, clipped
 
 
 def _forward(gram: Floats, places: dict[Part, Integers], count: int, most: int) -> list[Part]:

@@ -30,7 +30,9 @@ def from_pandas(curves: Curves, data: Any, noun: str) -> list[Curves]:
         ]
     named = len(names) < 2 or axes.axis_of(names).kind == "name"
     same_names = tuple(names) == curves.grid_labels
-    if same_names or (holds_curves(curves, len(names), noun) and (noun == "neighbour" or not named)):
+    if same_names or (
+        holds_curves(curves, len(names), noun) and (noun == "neighbour" or not named)
+    ):
         return [with_holes(pd.DataFrame(values).T.to_numpy(), labels)]
     return [
         with_holes(column[:, None], labels, None if name.isdecimal() else name or None)

@@ -84,7 +84,9 @@ def _parts(text: str) -> list[tuple[Path | None, str]]:
     column, equals, _ = pieces[0].partition("=")
     if equals:  # station=2,3
         pieces = [piece if "=" in piece else f"{column}={piece}" for piece in pieces]
-    return [(Path(piece), "") if not path and _is_file(piece) else (path, piece) for piece in pieces]
+    return [
+        (Path(piece), "") if not path and _is_file(piece) else (path, piece) for piece in pieces
+    ]
 
 
 def _is_file(text: str) -> bool:

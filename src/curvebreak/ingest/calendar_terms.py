@@ -126,6 +126,10 @@ def _calendar(place: str, years: range) -> Any:
         regions = library.list_supported_countries().get(country)
         remedy = f"Name {_EXAMPLES['holidays']}, in ISO 3166 codes."
         if regions is not None:
-            remedy = f"Give {country} alone" + f", or with one of: {', '.join(regions)}" * bool(regions) + "."
+            remedy = (
+                f"Give {country} alone"
+                + f", or with one of: {', '.join(regions)}" * bool(regions)
+                + "."
+            )
         raise CurvebreakError(f"No holidays are known for {place!r}. {remedy}") from None
     return calendar
