@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.arrays import Floats
-from curvebreak.ingest.formats.gridded import is_longitude
+from curvebreak.ingest.formats.places import axis_on_map
 from curvebreak.present.figures import style
 from curvebreak.present.screening_text import name_text, screening_verdict
 
@@ -99,7 +99,7 @@ def _map(ax: Axes, table: pd.DataFrame, layout: Any, kind: str, places: Floats) 
     if str(up).lower().startswith(("lon", "x")):
         up, across = across, up
     cells = layout.copy(data=np.arange(len(table)).reshape(layout.shape)).transpose(up, across)
-    if is_longitude(across) and cells[across].dtype.kind in "fiu":
+    if axis_on_map(across, cells[across]) == "longitude" and cells[across].dtype.kind in "fiu":
         cells = cells.assign_coords(
             {across: cells[across].copy(data=_unbroken(cells[across].values))}
         )
