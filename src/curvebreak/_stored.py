@@ -17,6 +17,7 @@ _PARTS = {
     "Background": "analysis.results.background",
     "Trend": "estimates.trend",
     **dict.fromkeys(("Candidate", "VariableShift"), "analysis.results.change"),
+    "Departure": "analysis.monitoring.result",
     "Scan": "methods.protocol",
     "Windows": "analysis.results.stability",
     "PowerCurve": "study.planning",

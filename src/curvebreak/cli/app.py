@@ -14,6 +14,7 @@ from curvebreak.cli.diagnose import diagnose
 from curvebreak.cli.groups import with_option_groups
 from curvebreak.cli.inspect import inspect
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
+from curvebreak.cli.monitor import monitor
 from curvebreak.cli.report import report
 from curvebreak.cli.rolling import rolling
 from curvebreak.cli.screen import screen
@@ -26,6 +27,7 @@ COMMANDS: list[Callable[..., None]] = [
     detect,
     segment,
     report,
+    monitor,
     diagnose,
     rolling,
     inspect,

@@ -13,6 +13,11 @@ _VIEWS = {
     "Power": {"text": "study_text:power_text"},
     "Study": {"text": "study_text:study_text"},
     "Report": {"text": "report.words:report_text", "file": "report.page:write_page"},
+    "Monitoring": {
+        "text": "monitor_text:monitor_text",
+        "figure": "figures.monitor:overview",
+        "panel": "figures.monitor:control_chart",
+    },
     "Screening": {
         "text": "screening_text:screening_text",
         "figure": "figures.screening:overview",

@@ -1,0 +1,1 @@
+"""Watch a record as its curves arrive."""

@@ -1,0 +1,179 @@
+"""A control chart for a series whose first rows are the history.
+
+The limits come from change-free records that resemble the history and run on to the end of the
+horizon. Each is charted as the real one is, so the limits allow for all that was estimated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.analysis.monitoring.scanner import Design, Scanner
+from curvebreak.analysis.monitoring.series import Series, on_history
+from curvebreak.arrays import Floats, Integers, Singles
+from curvebreak.errors import CurvebreakError
+from curvebreak.noise.model import Model, fit_noise
+from curvebreak.noise.outliers import wild_rows, without
+from curvebreak.noise.resampling import lane_filler
+from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.lanes import LANES, lane_array
+from curvebreak.numerics.ridge import ridge_family
+from curvebreak.numerics.terms import terms_of
+from curvebreak.running.draws import Simulation, critical_value, per_thread
+
+_RIDGES = (0.001, 0.02, 1.0)
+_RADIUS = 3.0  # deviations by which a curve's squared surprise may exceed its mean
+_WINDOW_GROWTH = 1.35
+_MOST_AXES = 48
+_FARTHEST = 1e9  # deviations; float32 must be able to square them
+_LEAST_FOLLOW_UP = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """What the watched rows show. Rows count from the first of the history.
+
+    Attributes:
+        heights: For each watched row, the largest departure of any window, over its limit.
+        alarm: The first row whose height is above 1.
+        stretch: The rows (start, end) that the change behind the alarm fits best.
+    """
+
+    heights: Floats
+    alarm: int | None = None
+    stretch: tuple[int, int] | None = None
+
+
+def chart(
+    series: Series, horizon: int, shortest: int, alpha: float, simulation: Simulation
+) -> Chart:
+    """Chart the rows after the history, with windows of ``shortest`` rows or more."""
+    learnt, columns = series.learnt, series.columns()
+    values = series.values - np.median(series.values[:learnt], axis=0)
+    history = _tamed(values[:learnt])
+    values = np.vstack([history, values[learnt:]]) - columns @ (columns[:learnt].T @ history)
+    values = _leading(values, learnt, np.abs(history).max())
+    noise = fit_noise(values[:learnt], [], terms_of(series.terms[:learnt]))
+    assert noise.model is not None
+    # A direction in which the history never moved is watched too.
+    still = np.linalg.svd(noise.axes)[0][:, noise.axes.shape[1] :]
+    record = values @ np.hstack([noise.axes, still])
+    design = _design(record[:learnt], horizon, shortest)
+    planned = on_history(_continued(series.terms[:learnt], series.times[:learnt], horizon), learnt)
+    limits = _limits(_peaks(noise.model, design, planned, record.shape[1], simulation), alpha)
+    return _read(record, columns, design, limits)
+
+
+def _continued(terms: Floats, times: Floats, horizon: int) -> Floats:
+    """A background to plan with, as the real one is yet to come: lines go on, the rest repeats."""
+    count = len(terms)
+    planned = terms[np.arange(count + horizon) % count]
+    rates = np.diff(terms, axis=0) / np.diff(times)[:, None]
+    straight = np.ptp(rates, axis=0) < 1e-6 * np.abs(rates[0])
+    ahead = np.arange(1, horizon + 1)[:, None] * (times[-1] - times[0]) / (count - 1)
+    planned[count:, straight] = (terms[-1] + ahead * rates[0])[:, straight]
+    return planned
+
+
+def _tamed(history: Floats) -> Floats:
+    """Wild rows, drawn in to the reach of the others: the draws must still have such rows."""
+    if not (wild := list(wild_rows(history))):
+        return history
+    ordinary = without(history, wild)
+    ordinary += np.delete(history - ordinary, wild, axis=0)[0]
+    variances, axes = positive_part(np.atleast_2d(np.cov(ordinary, rowvar=False)))
+    if not variances.any():
+        return ordinary
+    metric = axes * ridge_family(variances, _RIDGES[:1]).precisions ** 0.5
+    reach = np.linalg.norm((ordinary - ordinary.mean(axis=0)) @ metric, axis=1).max()
+    strays = history[wild] - ordinary[wild]
+    lengths = np.linalg.norm(strays @ metric, axis=1, keepdims=True)
+    ordinary[wild] += strays * reach / np.maximum(lengths, reach)
+    return ordinary
+
+
+def _leading(series: Floats, learnt: int, size: float) -> Floats:
+    """On no more axes than the history can judge, with a total variance of one."""
+    history = series[:learnt]
+    if (deviation := np.sqrt(np.vdot(history, history) / learnt)) <= 1e-10 * size:
+        raise CurvebreakError(
+            "The history holds no noise, so there is no telling a change from chance. Give a "
+            "history in which the curves vary."
+        )
+    if series.shape[1] > (most := min(_MOST_AXES, learnt // 2)):
+        series = series @ np.linalg.svd(history, full_matrices=False)[2][:most].T
+    return np.asarray(np.clip(series / deviation, -_FARTHEST, _FARTHEST))
+
+
+def _design(history: Floats, horizon: int, shortest: int) -> Design:
+    learnt, variances = len(history), history.var(axis=0)
+    # Past that length, a window adds little: most of its error is the history's.
+    longest = max(shortest, min(horizon, 2 * learnt))
+    count = 1 + round(np.log(longest / shortest) / np.log(_WINDOW_GROWTH))
+    windows = np.unique(np.geomspace(shortest, longest, count).round().astype(np.int64))
+    # A ridge that lets through more directions than the history can measure only overfits.
+    ladder = _RIDGES[0] * 2.0 ** np.arange(10)
+    directions = ridge_family(variances, ladder.tolist()).centres
+    least = float(ladder[directions > learnt / 6].max(initial=0) * 2)
+    ridges = sorted({max(ridge, least) for ridge in _RIDGES})[: 1 if len(variances) == 1 else None]
+    family = ridge_family(variances, ridges)
+    radii = np.sqrt(family.centres + _RADIUS * family.spreads)
+    return Design(learnt, windows, tuple(ridges), tuple(radii.tolist()))
+
+
+def _peaks(
+    model: Model, design: Design, columns: Floats, width: int, simulation: Simulation
+) -> Floats:
+    """Each change-free record's highest statistics over the horizon: (draw, ridge, window)."""
+    count, learnt, busy = len(columns), design.learnt, model.innovations.shape[1]
+    fill, fitted = lane_filler(model, count), columns.astype(np.float32)
+    buffers = per_thread(lambda: (Scanner(design, columns, width), lane_array(count + 1, busy)))
+
+    def block(generator: np.random.Generator) -> Singles:
+        scanner, sums = buffers()
+        fill(generator, sums)
+        np.subtract(sums[1:], sums[:-1], out=scanner.record[:, :busy])
+        scanner.record[:, busy:] = 0
+        flat = scanner.record.reshape(count, -1)
+        flat -= fitted @ (fitted[:learnt].T @ flat[:learnt])
+        return np.concatenate(list(scanner.forms(1))).transpose(2, 0, 1)
+
+    return simulation.draw(block, size=LANES, memory=16 * LANES * count * (width + 1))
+
+
+def _limits(peaks: Floats, alpha: float) -> Floats:
+    """A limit for each ridge and window: all about as hard to pass, and together at level alpha."""
+    roots = np.sqrt(peaks)
+    centres, spreads = roots.mean(axis=0), roots.std(axis=0) + 1e-12
+    critical = critical_value(((roots - centres) / spreads).max(axis=(1, 2)), alpha)
+    return np.asarray(centres + critical * spreads)
+
+
+def _read(record: Floats, columns: Floats, design: Design, limits: Floats) -> Chart:
+    learnt, watched = design.learnt, len(record) - design.learnt
+    if not watched:
+        return Chart(np.zeros(0))
+    scanner = Scanner(design, columns, record.shape[1])
+    scanner.record[:] = record[:, :, None]
+    forms, sums = zip(
+        *((form[:, :, 0], scanner.sums[:, :, 0].astype(float)) for form in scanner.forms(watched)),
+        strict=True,
+    )
+    ratios = np.sqrt(forms) / limits[:, None]
+    heights = ratios.max(axis=(0, 2))
+    if heights.max() <= 1:
+        return Chart(heights)
+    row = int(np.argmax(heights > 1))
+    ridge, window = np.unravel_index(ratios[:, row].argmax(), limits.shape)
+    # The curves that rang were chosen for being extreme, so as many again are heard.
+    last = min(len(record), learnt + row + 1 + max(_LEAST_FOLLOW_UP, design.windows[window]))
+    return Chart(heights, learnt + row, _stretch(sums[ridge], learnt, learnt + row, last))
+
+
+def _stretch(sums: Floats, first: int, alarm: int, last: int) -> tuple[int, int]:
+    """The run of rows around the alarm whose mean stands out most."""
+    starts, best = np.arange(first, alarm + 1), (-1.0, 0, 0)
+    for end in range(alarm + 1, last + 1):
+        forms = np.square(sums[end] - sums[starts]).sum(axis=1) / (end - starts)
+        best = max(best, (float(forms.max()), int(starts[forms.argmax()]), end))
+    return best[1:]

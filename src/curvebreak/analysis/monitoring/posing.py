@@ -1,0 +1,80 @@
+"""From the curves as given to their departures from what the history predicts."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from curvebreak.analysis.holes import refilled
+from curvebreak.analysis.inputs import FEWEST_CURVES
+from curvebreak.analysis.monitoring.hindsight import without_hindsight
+from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished, leading
+from curvebreak.analysis.monitoring.series import Series
+from curvebreak.analysis.question import Question
+from curvebreak.arrays import Integers
+from curvebreak.background.joint import Expected, align, expect
+from curvebreak.curves import Curves, label_text
+from curvebreak.errors import CurvebreakError, whole_number
+
+_LONGEST_HORIZON = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """The history and the watched curves, up to the end of the horizon.
+
+    Attributes:
+        curves: Those curves.
+        rows: Where each of them lies among the curves that were given.
+        rest: Their values less the background.
+        options: The question's, with covariates and neighbours as labelled curves.
+        unwatched: The number of curves past the horizon.
+        waits: Whether the last given curve was left for later.
+    """
+
+    curves: Curves
+    rows: Integers
+    rest: Series
+    expected: Expected
+    notes: tuple[str, ...]
+    options: Mapping[str, Any]
+    horizon: int
+    unwatched: int
+    waits: bool
+
+    def history(self) -> Curves:
+        """Less the background."""
+        return leading(replace(self.curves, values=self.rest.values, adjusted=()), self.rest.learnt)
+
+
+def pose_watch(
+    given: Curves,
+    question: Question,
+    horizon: int | None,
+    shortest: int,
+    adjust: str | Iterable[str] | None,
+) -> Posed:
+    first = first_watched(given, question.at)
+    waits = is_unfinished(given) and first < len(given)
+    covered, options = align(given, vars(question))
+    rows = np.searchsorted(given.slots, covered.slots)
+    learnt, ready = int(np.sum(rows < first)), int(np.sum(rows < len(given) - waits))
+    if learnt < FEWEST_CURVES:
+        raise CurvebreakError(
+            f"The history before at = {label_text(question.at)} holds {learnt} curves, and needs "
+            f"at least {FEWEST_CURVES}. The record runs from {label_text(given.labels[0])} to "
+            f"{label_text(given.labels[-1])}: give a later label, or a longer record."
+        )
+    horizon = learnt if horizon is None else horizon
+    horizon = whole_number("horizon", horizon, shortest, _LONGEST_HORIZON)
+    rows = rows[: min(ready, learnt + horizon)]
+    curves = without_hindsight(leading(covered, len(rows)), learnt, adjust)
+    expected = expect(curves, options, learnt)
+    values, fits = expected.fit()
+    if fits:  # A hole that was filled with the history's mean would depart from its background.
+        values = refilled(replace(curves, values=values), learnt).values
+    terms = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
+    rest = Series(np.asarray(values, np.float64), terms, curves.slots.astype(np.float64), learnt)
+    notes = tuple(note for fit in fits.values() for note in fit.notes)
+    return Posed(curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waits)

@@ -1,0 +1,142 @@
+"""Cut curves off, and carry them on."""
+
+import datetime as dt
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from curvebreak.analysis.question import first_row
+from curvebreak.arrays import Floats
+from curvebreak.curves import Curves, label_text
+from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.objects import as_curves
+
+
+def leading(curves: Curves, count: int) -> Curves:
+    if count >= len(curves):
+        return curves
+    return replace(
+        curves,
+        values=curves.values[:count],
+        labels=curves.labels[:count],
+        slots=curves.slots[:count],
+        observed=curves.observed[:count],
+    )
+
+
+def is_unfinished(curves: Curves) -> bool:
+    """Whether more of the last curve may be yet to come."""
+    ends = [variable.stop - 1 for variable in curves.variables] or [-1]
+    return not curves.observed[-1, ends if curves.ordered else slice(None)].all()
+
+
+def first_watched(curves: Curves, at: object) -> int:
+    """The row of ``at``, which may be that of the next curve to come."""
+    row = first_row(curves, at)
+    if row == len(curves) > 1 and (places := _places(curves.labels)) is not None:
+        reach = _moved(curves.labels[-1], float(np.diff(places).max()))
+        if first_row(Curves([0, 0], labels=(curves.labels[-1], reach)), at) > 1:
+            raise CurvebreakError(
+                f"at = {label_text(at)} lies beyond the record, which ends at "
+                f"{label_text(curves.labels[-1])}. Give the label of the first curve to watch, "
+                "or of the next to come."
+            )
+    return row
+
+
+def following(curves: Curves, data: Any) -> Curves:
+    """New curves, labelled and placed in time after these. One curve may be a plain list."""
+    width = len(curves.grid)
+    single = width > 1 and np.ndim(data) == 1 and len(data) == width
+    new = as_curves(np.asarray(data)[None] if single else data)
+    bare = np.array_equal(new.grid, np.arange(1, len(new.grid) + 1)) or width == 1
+    if len(new.grid) != width or not (bare or np.allclose(new.grid, curves.grid)):
+        raise CurvebreakError(
+            f"The new curves have {len(new.grid):,} points from {new.grid[0]:g} to "
+            f"{new.grid[-1]:g}, and the old ones {width:,} from {curves.grid[0]:g} to "
+            f"{curves.grid[-1]:g}. Give curves on the same grid."
+        )
+    if curves.adjusted or new.adjusted:
+        raise CurvebreakError(
+            "Curves whose calendar was removed separately cannot be joined. Read them all without "
+            "adjust, and give that option to monitor."
+        )
+    if new.labels == tuple(range(1, len(new) + 1)):
+        new = replace(new, labels=_next_labels(curves, len(new)))
+    again = is_unfinished(curves) and new.labels[0] == curves.labels[-1]
+    first = curves.slots[-1] + (0 if again else _steps_to(curves, new.labels[0]))
+    kept = {name: getattr(new, name) for name in ("values", "labels", "observed")}
+    return replace(curves, **kept, slots=new.slots - new.slots[0] + first, warnings=new.warnings)
+
+
+def joined(old: Curves, new: Curves) -> Curves:
+    """The old curves and then the new, which take the place of any with the same label."""
+    if len(new.grid) != len(old.grid):
+        raise CurvebreakError(
+            f"The new rows of {old.name or 'the data'} have {len(new.grid):,} values, and the old "
+            f"ones {len(old.grid):,}. Give them in the same form as before."
+        )
+    count = old.labels.index(new.labels[0]) if new.labels[0] in old.labels else len(old)
+    first = old.slots[count] if count < len(old) else old.slots[-1] + _steps_to(old, new.labels[0])
+    return replace(
+        old,
+        values=np.vstack([old.values[:count], new.values]),
+        labels=old.labels[:count] + new.labels,
+        slots=np.append(old.slots[:count], new.slots - new.slots[0] + first),
+        observed=np.vstack([old.observed[:count], new.observed]),
+        warnings=dict.fromkeys((*old.warnings, *new.warnings)),
+    )
+
+
+def _steps_to(curves: Curves, label: Any) -> int:
+    """How many slots after the last curve this label lies."""
+    places = _places((*curves.labels, label))
+    if label in curves.labels or (places is None and _places(curves.labels) is not None):
+        raise CurvebreakError(
+            f"The new curves begin at {label_text(label)}, which does not come after the last "
+            f"one, {label_text(curves.labels[-1])}. Give only the new curves, or call monitor on "
+            "the whole record."
+        )
+    if places is None or len(curves) < 2:
+        return 1
+    steps = np.diff(places[:-1]) / np.diff(curves.slots)
+    return max(1, round((places[-1] - places[-2]) / steps.mean())) if _is_even(steps) else 1
+
+
+def _next_labels(curves: Curves, count: int) -> list[Any]:
+    places = _places(curves.labels)
+    if places is not None and np.ptp(steps := np.diff(places) / np.diff(curves.slots)) <= 1e-9:
+        return [_moved(curves.labels[-1], steps[-1] * ahead) for ahead in range(1, count + 1)]
+    raise CurvebreakError(
+        f"The new curves have no labels, and what follows {label_text(curves.labels[-1])} cannot "
+        "be guessed. Give them as Curves with labels, or as a table with an index."
+    )
+
+
+def _is_even(steps: Floats) -> bool:
+    return bool(np.ptp(steps) <= 0.11 * steps.max())  # months are
+
+
+def _places(labels: tuple[Any, ...]) -> Floats | None:
+    """Rising numbers as they are, and rising dates in days; None for other labels."""
+    if all(isinstance(label, Real) for label in labels):
+        places = np.array(labels, dtype=np.float64)
+    elif all(isinstance(label, dt.date) and label == label for label in labels):
+        places = np.array([_days(label) for label in labels])
+    else:
+        return None
+    return places if (np.diff(places) > 0).all() else None
+
+
+def _days(label: dt.date) -> float:
+    if not isinstance(label, dt.datetime):
+        return label.toordinal()
+    return label.toordinal() + (label.hour + label.minute / 60 + label.second / 3600) / 24
+
+
+def _moved(label: Any, step: float) -> Any:
+    if isinstance(label, dt.date):
+        return label + dt.timedelta(seconds=round(86400 * step))
+    return label + (round(step) if isinstance(label, int) else float(step))

@@ -1,0 +1,73 @@
+"""A monitor's control chart, under what it watched."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from curvebreak.analysis.monitoring.result import Monitoring
+from curvebreak.curves import label_text
+from curvebreak.present.figures import style
+from curvebreak.present.figures.scales import label_values, timeline
+from curvebreak.present.figures.style import Entries
+
+
+def overview(watch: Monitoring) -> Figure:
+    figure = style.new_figure((7.2, 5.6))
+    upper, lower = figure.subplots(2, sharex=True)
+    control_chart(watch, upper)
+    _watched(watch, lower)
+    upper.set_xlabel("")
+    figure.align_ylabels()
+    return figure
+
+
+def control_chart(watch: Monitoring, ax: Axes | None = None) -> Axes:
+    """The departure of the latest curves from the history, as a share of the limit."""
+    ax, time = style.canvas(ax), timeline(watch.curves)
+    start = time.places[watch.history[-1]] + time.step / 2
+    end = time.places[np.append(watch.history, watch.rows)[-1]] + watch.remaining * time.step
+    entries: Entries = [
+        (ax.plot(*time.broken(watch.rows, watch.heights), color=style.BLUE)[0], "latest curves"),
+        (ax.plot([start, end], [1, 1], color=style.ORANGE, linestyle="--")[0], "limit"),
+    ]
+    if watch.alarm is not None:
+        place, height = time.places[watch.alarm], watch.heights[watch.rows == watch.alarm]
+        (mark,) = ax.plot([place], height, "o", color=style.ORANGE, markeredgecolor=style.INK)
+        entries.append((mark, f"alarm at {style.literal(label_text(watch.alarm_label), 24)}"))
+    if watch.unwatched:
+        entries.append((ax.axvspan(end, time.limits[1], color=style.PALE), "past the horizon"))
+    # Enough of the history to judge by, and enough of the horizon to see where the chart goes.
+    shown = max(len(watch.rows), 30) * time.step
+    right = max(time.limits[1], min(end, time.limits[1] + shown / 10))
+    ax.set_xlim(max(time.limits[0], start - shown), right)
+    ax.set_ylim(0, 1.1 * watch.heights.max(initial=1.1))
+    time.label(ax.xaxis)
+    label_values(ax.yaxis, "Departure over the limit", None)
+    style.legend(ax, entries)
+    return ax
+
+
+def _watched(watch: Monitoring, ax: Axes) -> None:
+    ax, time, learnt = style.canvas(ax), timeline(watch.curves), len(watch.history)
+    rows, of_mean = np.append(watch.history, watch.rows), "aspect" not in watch.settings
+    ordinary = ~np.isin(rows, watch.outliers)
+    entries: Entries = []
+    for part, colour, name in (
+        (slice(learnt), style.GREY, "history"),
+        (slice(learnt, None), style.BLUE, "watched"),
+    ):
+        line = time.broken(rows[part][ordinary[part]], watch.watched[part][ordinary[part]])
+        entries.append((ax.plot(*line, color=colour, linewidth=0.9)[0], name))
+    if of_mean:
+        ax.axhline(0, color=style.INK, linewidth=0.6)
+    if watch.change:
+        start = ax.axvline(time.between(watch.change.index), color=style.ORANGE, linewidth=1.2)
+        entries.append((start, "estimated start"))
+    if not ordinary.all():  # at the edge, so that they do not flatten the rest
+        heights = np.clip(watch.watched[~ordinary], *ax.get_ylim())
+        ax.set_autoscaley_on(False)
+        (marks,) = ax.plot(time.places[rows[~ordinary]], heights, "x", color=style.INK)
+        entries.append((marks, "wild curve"))
+    time.label(ax.xaxis)
+    label_values(ax.yaxis, "Level less prediction" if of_mean else "Deviation", watch.curves.unit)
+    style.legend(ax, entries)
