@@ -96,9 +96,10 @@ def _size(watch: Monitoring, change: Departure) -> str:
         return f"{span}, it moved most in {listed(shifts)}."
     if abs(change.level_shift) < change.size / 2:
         column = int(np.abs(change.difference).argmax())
+        place, shift = position_name(curves, column), change.difference[column]
         return (
-            f"{span}, its shape moved more than its level: most at {position_name(curves, column)}, "
-            f"where it was about {_against(change.difference[column], curves.unit)} than predicted."
+            f"{span}, its shape moved more than its level: most at {place}, where it was about "
+            f"{_against(shift, curves.unit)} than the history predicts."
         )
     percent = (
         f" ({abs(change.percent):.2g}%)" if change.percent and abs(change.percent) < 99 else ""

@@ -10,7 +10,7 @@ import numpy as np
 
 from curvebreak.analysis.monitoring.scanner import Design, Scanner
 from curvebreak.analysis.monitoring.series import Series, on_history
-from curvebreak.arrays import Floats, Integers, Singles
+from curvebreak.arrays import Floats, Singles
 from curvebreak.errors import CurvebreakError
 from curvebreak.noise.model import Model, fit_noise
 from curvebreak.noise.outliers import wild_rows, without
