@@ -7,12 +7,15 @@ from curvebreak.present.figures.checks import (
     window_pvalues,
     window_splits,
 )
-from curvebreak.present.figures.history import departures, levels, scan
+from curvebreak.present.figures.differences import coefficients, difference
+from curvebreak.present.figures.history import departures, scan
+from curvebreak.present.figures.levels import background, levels
 from curvebreak.present.figures.planning import power
-from curvebreak.present.figures.shapes import coefficients, curves, difference
+from curvebreak.present.figures.shapes import curves
 
 __all__ = [
     "autocorrelations",
+    "background",
     "coefficients",
     "curves",
     "departures",

@@ -207,7 +207,8 @@ def test_a_long_key_neither_squeezes_the_axes_nor_leaves_the_figure():
 @pytest.mark.parametrize("values", [np.ones((20, 5)), stepped(points=1)], ids=["flat", "scalar"])
 def test_degenerate_curves_have_an_overview(values):
     result = detect(values)
-    assert str(result).startswith(words(result.plot())[-1 - len(result.warnings)][:30])
+    figure = result.plot()
+    assert str(result)[:30] in " ".join(words(figure))
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
@@ -281,5 +282,5 @@ def test_notebook_display_is_the_verdict_with_users_text_escaped():
         cb.Curves(stepped(), name=AWKWARD), "rht", max_changes=1, n_resamples=99, rng=0
     )
     page = parts._repr_html_()
-    assert "The mean curve changed at 20 | 21" in page and "RMS size" in page
+    assert "The mean curve changed at 20 | 21" in page and "95% interval" in page
     assert "&lt;b&gt;&amp;amp;" in page and "<b>" not in page and "\x1b" not in page

@@ -16,6 +16,7 @@ import curvebreak as cb
 from curvebreak.methods.registry import METHODS
 from curvebreak.present.recipe import python_call
 from curvebreak.present.report import pictures, words
+from curvebreak.present.report.methods import methods_paragraph
 
 MARKUP = "<i id=\"mine\">$x^$ & 'y' 水</i>"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -125,7 +126,7 @@ def test_one_change_is_dated_and_sized_at_the_top(one_change):
     assert json.loads(json.dumps(one_change.to_dict(), allow_nan=False))["diagnosis"][
         "indices"
     ] == [30]
-    assert one_change.plot().get_suptitle().startswith(headline)
+    assert one_change.plot().get_suptitle().replace("\n", " ").startswith(headline)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +171,7 @@ def test_what_cannot_run_is_named_and_the_rest_goes_on(tmp_path, monkeypatch, wi
 
 
 def test_methods_paragraph_states_the_limit_of_the_theory(one_change):
-    paragraph = words.methods_paragraph(one_change)
+    paragraph = methods_paragraph(one_change)
     for fact in (cb.__version__, "seed 0", "99 resamples", "theorems do not cover"):
         assert fact in paragraph
 

@@ -11,13 +11,13 @@ from curvebreak.methods.protocol import Search
 from curvebreak.methods.registry import METHODS
 from curvebreak.numerics.bases import BasisOption, BSpline, Cosine, Fourier
 
-_DATA = ("covariates", "reference")  # a result names these, and does not hold them
+GIVEN_DATA = ("covariates", "reference")  # a result names these, and does not hold them
 _BASES: dict[str, Any] = {"fourier": Fourier, "cosine": Cosine, "bspline": BSpline}
 
 
 def recorded_basis(settings: Mapping[str, Any]) -> BasisOption:
     if (kind := _BASES.get(settings["basis"])) is None:
-        return "none"
+        return "none" if settings["basis"] == "none" else None
     basis: BasisOption = _rebuild(kind, settings, "basis_")
     return basis
 
@@ -45,7 +45,7 @@ def _rebuild(kind: Any, settings: Mapping[str, Any], prefix: str = "") -> Any:
 def _keywords(arguments: Mapping[str, Any]) -> str:
     given = {name: value for name, value in arguments.items() if value is not None}
     return ", ".join(
-        f"{name}={name if name in _DATA else _source(value)}" for name, value in given.items()
+        f"{name}={name if name in GIVEN_DATA else _source(value)}" for name, value in given.items()
     )
 
 

@@ -2,27 +2,27 @@
 
 import csv
 import io
+from typing import Any
 
-from curvebreak.analysis.results import Detection, Segmentation
+from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.curves import label_text
 from curvebreak.files import spreadsheet_text
 from curvebreak.present.phrases import significant_changes
 from curvebreak.present.plain import printable
+from curvebreak.present.positions import rate_span
+from curvebreak.present.verdict import aspect_of, mixed_units
 
+_LABELS = ("last_before", "first_after", "earliest_after", "latest_after")
+_LEVELS = ("level_before", "level_after", "level_shift", "level_share", "size")
+# New columns go at the end, since spreadsheets refer to them by place.
 _COLUMNS = (
-    "index",
-    "last_before",
-    "first_after",
-    "earliest_after",
-    "latest_after",
-    "pvalue",
-    "statistic",
-    "level_before",
-    "level_after",
-    "level_shift",
-    "level_share",
-    "size",
-    "relative_size",
+    *("index", *_LABELS, "pvalue", "statistic", *_LEVELS, "relative_size"),
+    *("verdict", "abrupt", "reading", "aspect", "long_memory_pvalue"),
+    *("level_shift_low", "level_shift_high", "step_on_trend"),
+    *("percent", "percent_low", "percent_high"),
+    *("time_shift", "time_shift_low", "time_shift_high"),
+    *("ratio", "ratio_low", "ratio_high"),
+    *("rate", "rate_low", "rate_high", "rate_before", "rate_after", "rate_per"),
 )
 
 
@@ -33,10 +33,49 @@ def changes_csv(result: Detection | Segmentation) -> str:
     writer.writeheader()
     for number, change in enumerate(significant_changes(result)):
         labels = (change.last_before, change.first_after, *change.interval_labels)
-        before, after = result.levels[number : number + 2].tolist()
-        named = dict(zip(_COLUMNS[1:], map(_cell, labels), strict=False))
-        writer.writerow(vars(change) | named | {"level_before": before, "level_after": after})
+        row = vars(change) | dict(zip(_LABELS, map(_cell, labels), strict=True))
+        row |= {
+            "verdict": result.verdict,
+            "reading": _reading(result, change),
+            "aspect": aspect_of(result),
+            "long_memory_pvalue": result.long_memory_pvalue,
+            **_ends("percent", change.percent_interval),
+            **_ends("time_shift", change.time_shift_interval),
+            **_ends("ratio", change.ratio_interval),
+        }
+        # An average over different units means nothing.
+        row |= dict.fromkeys(_LEVELS) if mixed_units(result) else _levels(result, number, change)
+        writer.writerow(row)
     return text.getvalue()
+
+
+def _reading(result: Detection | Segmentation, change: Change) -> str:
+    if result.verdict == "drift" or change.abrupt is False:
+        return "part of a drift: not a date"
+    if aspect_of(result) == "slope":
+        return "change of rate"
+    return "step" if change.abrupt else "step or drift"
+
+
+def _levels(result: Detection | Segmentation, number: int, change: Change) -> dict[str, Any]:
+    before, after = result.levels[number : number + 2].tolist()
+    cells = {"level_before": before, "level_after": after}
+    cells |= _ends("level_shift", change.level_interval)
+    span, length = rate_span(result.curves)
+    if change.slopes:
+        before, after = (slope * length for slope in change.slopes)
+        cells |= {"rate_before": before, "rate_after": after, "rate_per": span}
+    elif result.trend and aspect_of(result) == "mean":
+        cells |= _ends("rate", result.trend.rate_interval, length)
+        cells |= {"rate": result.trend.rate * length, "rate_per": span}
+        cells |= {"step_on_trend": dict(result.trend.jumps).get(change.index)}
+    return cells
+
+
+def _ends(name: str, interval: tuple[float, float] | None, factor: float = 1) -> dict[str, float]:
+    if interval is None:
+        return {}
+    return {f"{name}_low": interval[0] * factor, f"{name}_high": interval[1] * factor}
 
 
 def _cell(label: object) -> str:

@@ -18,7 +18,8 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Result, require
 from curvebreak.present.figures.scales import Timeline, timeline
-from curvebreak.present.phrases import confidence, pvalue_text
+from curvebreak.present.phrases import confidence, item, pvalue_text
+from curvebreak.present.showing import dated_changes
 
 _MOST_DIRECTIONS = 100
 _AUTOCORRELATIONS = {"functional": "Whole curves", "level": "Their averages"}
@@ -61,8 +62,11 @@ def autocorrelations(diagnosis: Diagnosis, ax: Axes | None = None) -> Axes:
     ax, lags = style.canvas(ax), np.arange(1, len(diagnosis.pairs) + 1)
     entries: style.Entries = []
     ax.axhline(0, color=style.GREY, linewidth=0.8)
-    for number, (kind, name) in enumerate(_AUTOCORRELATIONS.items()):
-        series, places = diagnosis.autocorrelations[kind], lags + 0.36 * (number - 0.5)
+    unit = diagnosis.curves.period or item(diagnosis.curves)
+    kinds = _AUTOCORRELATIONS if len(diagnosis.curves.grid) > 1 else {"level": "The series"}
+    for number, (kind, name) in enumerate(kinds.items()):
+        series = diagnosis.autocorrelations[kind]
+        places = lags + 0.36 * (number - (len(kinds) - 1) / 2)
         (low, high), colour = series.band, style.PALETTE[number]
         ax.bar(places, high - low, 0.3, low, color=colour, alpha=0.2, linewidth=0)
         size = 4.5 if len(lags) <= 30 else 2
@@ -72,20 +76,22 @@ def autocorrelations(diagnosis: Diagnosis, ax: Axes | None = None) -> Axes:
     ax.use_sticky_edges = False
     ax.xaxis.set_major_locator(ticker.MaxNLocator(12, steps=[1, 2, 5], integer=True, min_n_ticks=1))
     ax.set_xlim(0.4, len(lags) + 0.6)
-    ax.set(xlabel=f"Lag ({diagnosis.curves.period or 'curve'}s)", ylabel="Residual autocorrelation")
+    ax.set(xlabel=f"Lag ({unit}s)", ylabel="Residual autocorrelation")
     style.legend(ax, [*entries, (Patch(color=style.PALE), chance)])
     return ax
 
 
 def methods(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """Each method's p-value and date. Only a significant change has an interval."""
+    """Each method's p-value and date. A drift has no date, and only a finding an interval."""
     require(comparison, Comparison)
     ax, results = style.canvas(ax), comparison.results
     first = next(iter(results.values()))
     time, entries = timeline(first.curves), {}
     for row, found in enumerate(results.values()):
         place = time.between(found.change.index)
-        if found.rejected:
+        if found.verdict == "drift":
+            (entries["Drift, with no date"],) = ax.plot(time.limits, [row, row], c=style.ORANGE)
+        elif found.rejected:
             (bar,) = ax.plot(time.between(found.change.interval), [row, row], "|-", c=style.INK)
             (entries["Change"],) = ax.plot(place, row, "o", color=style.BLUE)
             entries[f"{confidence(first.settings['alpha'])} interval"] = bar
@@ -107,7 +113,8 @@ def window_pvalues(stability: Stability, ax: Axes | None = None) -> Axes:
     entries: style.Entries = []
     for run, look in _window_looks(stability):
         (line,) = ax.plot(_middles(time, run), run.pvalues, linewidth=0.9, **look)
-        entries.append((line, f"{run.length:,} curves: change in {run.frequency:.0%}"))
+        name = f"{run.length:,} {item(stability.curves)}s: change in {run.frequency:.0%}"
+        entries.append((line, name))
     level = ax.axhline(alpha, color=style.INK, linestyle="--", linewidth=0.9)
     ax.set_yscale("log")
     ax.set_ylim(min(ax.get_ylim()[0], alpha / 6), 1.15)
@@ -127,10 +134,10 @@ def window_splits(stability: Stability, ax: Axes | None = None) -> Axes:
         middles, places, found = _middles(time, run), time.between(run.indices), run.rejected
         ax.plot(middles[~found], places[~found], ls="none", mfc="none", mew=0.6, alpha=0.5, **look)
         (dots,) = ax.plot(middles[found], places[found], ls="none", **look)
-        entries.append((dots, f"{run.length:,} curves"))
+        entries.append((dots, f"{run.length:,} {item(stability.curves)}s"))
     hollow = Line2D([], [], color=style.GREY, ls="none", marker="o", markersize=4, mfc="none")
     entries.append((hollow, "Not significant"))
-    if stability.whole.rejected:
+    if dated_changes(stability.whole):
         place = time.between(stability.whole.change.index)
         entries.append((ax.axhline(place, color=style.INK, lw=0.8, zorder=1), "Whole record"))
     time.label(ax.yaxis)

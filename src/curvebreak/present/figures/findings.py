@@ -1,33 +1,61 @@
-"""What a figure may show of a result: its significant changes, and nothing else."""
+"""What a figure may show of a result: the changes that have a date, and nothing else."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
-from curvebreak.arrays import Floats, chunks
-from curvebreak.curves import Curves
+from curvebreak.arrays import Floats, weighted
+from curvebreak.curves import Curves, Variable
 from curvebreak.errors import CurvebreakError
-from curvebreak.numerics.bases import project_on
-from curvebreak.present.phrases import significant_changes
+from curvebreak.numerics.bases import projection_for
+from curvebreak.present.positions import position_name
 from curvebreak.present.recipe import recorded_basis
+from curvebreak.present.showing import MOST_LANES, centre_name, dated_changes
+from curvebreak.present.verdict import aspect_of, mixed_units
 
 Result = Detection | Segmentation
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The curves, cut at the changes; ``means`` has a row for each segment."""
+    """The curves with any background taken out, cut at the changes that have a date.
+
+    Attributes:
+        means: A row for each segment.
+        columns: Which of the result's columns these are.
+        spreads: What they were divided by.
+    """
 
     curves: Curves
-    changes: tuple[Change, ...]
     means: Floats
     overall: Floats
     weights: Floats
-    outliers: tuple[int, ...] = ()
-    alpha: float = 0.05
+    result: Result | None = None
+    changes: tuple[Change, ...] = ()
+    columns: Any = None
+    spreads: Floats | float = 1.0
+
+    @property
+    def aspect(self) -> str:
+        return aspect_of(self.result) if self.result else "mean"
+
+    @property
+    def mixed(self) -> bool:
+        """Whether the result's columns are in different units."""
+        return mixed_units(self.result) if self.result else bool(self.curves.variables)
+
+    @property
+    def centre(self) -> str:
+        """What the ``means`` are."""
+        return centre_name(self.result) if self.result else "mean"
+
+    @property
+    def outliers(self) -> tuple[int, ...]:
+        return self.result.outliers if self.result else ()
 
     def segments(self) -> Iterator[tuple[int, int]]:
         edges = [0, *(change.index for change in self.changes), len(self.curves)]
@@ -35,28 +63,87 @@ class Findings:
 
     def averages(self) -> Floats:
         """Each curve, averaged over its length."""
-        values = self.curves.values
-        return np.concatenate([values[rows] @ self.weights for rows in chunks(*values.shape)])
+        return weighted(self.curves.values, self.weights)
+
+    def own(self, differences: Floats) -> Floats:
+        """Differences along the result's curves, in these columns and their unit."""
+        chosen = differences if self.columns is None else differences[..., self.columns]
+        return np.asarray(chosen / self.spreads)
+
+    def parts(self, by_column: bool = False) -> list["Findings"]:
+        """One for each unit; where those are too many, or mere points, one on a common scale."""
+        data, count = self.curves, len(self.curves.grid)
+        if not self.mixed:
+            return [self]
+        if len(data.variables) or count <= MOST_LANES:
+            each = data.variables or [
+                Variable(position_name(data, k), None, k, k + 1) for k in range(count)
+            ]
+            if len(each) <= MOST_LANES and (by_column or len(each) < count):
+                return [self._part(variable) for variable in each]
+        return [self.standardised()]
+
+    def standardised(self) -> "Findings":
+        """Mixed units as departures from the mean, in standard deviations."""
+        if not self.mixed:
+            return self
+        data, departures = self.curves, self.curves.values - self.overall
+        spreads = departures.std(axis=0)
+        for variable in data.variables:
+            spreads[variable.columns] = spreads[variable.columns].mean()
+        spreads[spreads == 0] = 1
+        curves = _altered(
+            data,
+            values=departures / spreads,
+            name="standardised value",
+            unit="s.d.",
+            ordered=data.ordered and 0 < len(data.variables) < len(data.grid),
+        )
+        means = (self.means - self.overall) / spreads
+        return replace(self, curves=curves, means=means, overall=0 * spreads, spreads=spreads)
+
+    def _part(self, variable: Variable) -> "Findings":
+        data, columns = self.curves, variable.columns
+        curves = _altered(
+            data,
+            values=data.values[:, columns],
+            observed=data.observed[:, columns],
+            grid=data.grid[columns] - variable.offset,
+            grid_labels=data.grid_labels and data.grid_labels[columns],
+            name=variable.name,
+            unit=variable.unit,
+            variables=(),
+        )
+        return replace(
+            self,
+            curves=curves,
+            means=self.means[:, columns],
+            overall=self.overall[columns],
+            weights=self.weights[columns] / self.weights[columns].sum(),
+            columns=columns,
+        )
 
 
 def findings(source: Result | Curves) -> Findings:
     require(source, Detection, Segmentation, Curves)
     if isinstance(source, Curves):
         mean = source.values.mean(axis=0, dtype=np.float64)
-        return Findings(source, (), mean[None], mean, project_on(source.grid, None).weights)
-    curves, changes = source.curves, significant_changes(source)
+        return Findings(source, mean[None], mean, projection_for(source, None).weights)
+    curves, changes = source.curves, dated_changes(source)
+    if source.background:
+        curves = _altered(curves, values=curves.values - source.background.values)
     cuts = [source.change.index] if isinstance(source, Detection) else list(source.indices)
     edges = np.array([0, *cuts, len(curves)])
-    sizes = np.diff(edges - np.searchsorted(sorted(source.outliers), edges))
-    overall = np.average(source.means, axis=0, weights=sizes)
+    sizes = np.maximum(1, np.diff(edges - np.searchsorted(sorted(source.outliers), edges)))
+    firsts = np.searchsorted(edges, [0, *(change.index for change in changes)])
+    shares = sizes / np.repeat(np.add.reduceat(sizes, firsts), np.diff(firsts, append=len(sizes)))
     return Findings(
         curves,
+        np.add.reduceat(shares[:, None] * source.means, firsts),
+        np.average(source.means, axis=0, weights=sizes),
+        projection_for(curves, recorded_basis(source.settings)).weights,
+        source,
         changes,
-        source.means if changes else overall[None],
-        overall,
-        project_on(curves.grid, recorded_basis(source.settings)).weights,
-        source.outliers,
-        source.settings["alpha"],
     )
 
 
@@ -66,3 +153,7 @@ def require(source: object, *kinds: type) -> None:
         raise CurvebreakError(
             f"This figure cannot be drawn from a {type(source).__name__}. Give it a {names}."
         )
+
+
+def _altered(curves: Curves, **fields: Any) -> Curves:
+    return Curves(**vars(curves) | fields)

@@ -15,7 +15,8 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, label_text
 from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS
 from curvebreak.ingest.times.calendar import MONTH_STARTS
-from curvebreak.present.figures.style import axis_label, literal
+from curvebreak.present.figures.fonts import families
+from curvebreak.present.figures.style import literal, name_axis
 
 _dates: Any = dates  # it has no type annotations
 _LONGEST_TICK = 16  # letters
@@ -51,7 +52,10 @@ class Timeline:
         return np.insert(self.places[rows], holes, np.nan), np.insert(values, holes, np.nan)
 
     def label(self, axis: Axis) -> None:
-        name = "Year" if self.curves.period == "year" else "Curve"
+        low, high = self.limits
+        years = self.curves.period is None and self.kind == "numbers" and 1500 < low < high < 2400
+        name = "Curve" if len(self.curves.grid) > 1 else "Time"
+        name = "Year" if years or self.curves.period == "year" else name
         axis.set_label_text("Date" if self.kind == "dates" else name)
         if self.kind == "dates":
             fewest, most = (2, 6) if axis.get_tick_space() < 9 else (3, 9)
@@ -83,11 +87,19 @@ def timeline(curves: Curves) -> Timeline:
 def label_positions(axis: Axis, curves: Curves) -> None:
     """Mark the axis that runs along a curve."""
     name, grid = curves.grid_name or "position", curves.grid
-    if landmarks := _landmarks(curves.grid_labels or ()):
+    if curves.variables:
+        middles = np.array([grid[each.columns].mean() for each in curves.variables])
+        name = "variable" if len(middles) == len(grid) else f"{name}, for each variable"
+        _name_ticks(axis, middles, [each.name for each in curves.variables], every=True)
+    elif len(grid) == 1:
+        axis.set_ticks([])
+        return
+    elif landmarks := _landmarks(curves.grid_labels or ()):
         name = "month" if set(landmarks.values()) <= set(MONTHS) else "day"
         _name_ticks(axis, grid[list(landmarks)], list(landmarks.values()))
     elif curves.grid_labels:
-        _name_ticks(axis, grid, curves.grid_labels)
+        name = curves.grid_name or ("position" if curves.ordered else "column")
+        _name_ticks(axis, grid, curves.grid_labels, every=not curves.ordered)
     elif name == "day of year" and grid[0] < 10 and 355 < grid[-1] < 367:
         name = "month"
         _name_ticks(axis, 1.0 + np.array(MONTH_STARTS[:12]), MONTHS)
@@ -95,11 +107,11 @@ def label_positions(axis: Axis, curves: Curves) -> None:
         axis.set_major_locator(ticker.MultipleLocator(3))
     else:
         _number_ticks(axis, grid)
-    axis.set_label_text(axis_label(name.capitalize() if name.islower() else name))
+    name_axis(axis, name.capitalize() if name.islower() else name)
 
 
 def label_values(axis: Axis, name: str, unit: str | None) -> None:
-    axis.set_label_text(axis_label(name, unit))
+    name_axis(axis, name, unit)
     axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False, useMathText=True))
     axis.get_offset_text().set_horizontalalignment("right")  # a power of ten, clear of the key
 
@@ -128,12 +140,19 @@ def _number_ticks(axis: Axis, places: Floats) -> None:
     axis.set_major_formatter(formatter)
 
 
-def _name_ticks(axis: Axis, places: Floats, names: Sequence[Any]) -> None:
+def _name_ticks(axis: Axis, places: Floats, names: Sequence[Any], every: bool = False) -> None:
+    """Names without an order cannot be told from their neighbours, so show ``every`` one."""
+
     def spell(place: float, _: object) -> str:
         return literal(label_text(names[int(np.abs(places - place).argmin())]), _LONGEST_TICK)
 
     longest = min(_LONGEST_TICK, max(len(label_text(name)) for name in names))
+    axis.set_tick_params(labelfontfamily=families(*map(label_text, names)))
     axis.set_major_locator(_EveryFew(places, longest))
+    if every and len(places) <= 1.5 * axis.get_tick_space() * (1 + 0.5 * (axis.axis_name == "x")):
+        if axis.axis_name == "x" and 0.2 * (longest + 1) * len(places) > axis.get_tick_space():
+            axis.set_tick_params(labelrotation=90)
+        axis.set_major_locator(ticker.FixedLocator(places.tolist()))
     axis.set_major_formatter(ticker.FuncFormatter(spell))
 
 

@@ -7,23 +7,26 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import Colormap, ListedColormap
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubplotParams
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, offset_copy
 
+from curvebreak.present.figures.fonts import families
 from curvebreak.present.plain import printable
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-BLUE, ORANGE = PALETTE[:2]
+BLUE, ORANGE, GREEN = PALETTE[:3]
 INK, GREY, PALE = "#1A1A1A", "#767676", "#D0D0D0"
 DIVERGING = "RdBu_r"
 SEQUENTIAL: Colormap = ListedColormap(mpl.colormaps["viridis"](np.linspace(0, 0.85, 256)))
 MARKERS = "os^Dv<"
 SIZE = (6.4, 3.8)  # inches
+_LANE_GAP = 0.12  # of a lane's height
 
 Entries = list[tuple[Any, str]]  # of a key: something drawn, and its name
 
@@ -32,7 +35,13 @@ def new_figure(size: tuple[float, float] = SIZE) -> Figure:
     """A figure that pyplot knows of, so that ``plt.show()`` and notebooks display it."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=size, layout=ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.08))
+    layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.08)
+    return pyplot.figure(figsize=size, layout=layout, subplotpars=rough_margins(size[0]))
+
+
+def rough_margins(width: float) -> SubplotParams:
+    """Keys are fitted before the layout runs, so the axes must start near their final width."""
+    return SubplotParams(left=0.6 / width, right=1 - 0.1 / width, wspace=0.22)
 
 
 def canvas(ax: Axes | None) -> Axes:
@@ -40,6 +49,25 @@ def canvas(ax: Axes | None) -> Axes:
     ax = new_figure().add_subplot() if ax is None else ax
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def lanes(ax: Axes, count: int) -> list[Axes]:
+    """The axes cut into so many, one above another, for things that each have their own unit."""
+    if count == 1:
+        return [ax]
+    ax.set_axis_off()
+    pitch = 1 / (count - _LANE_GAP)
+    strips = [
+        canvas(ax.inset_axes((0, number * pitch, 1, (1 - _LANE_GAP) * pitch)))
+        for number in reversed(range(count))
+    ]
+    for strip in strips:
+        strip.tick_params(axis="y", labelsize="small")
+        strip.yaxis.label.set_fontsize("small")
+    for strip in strips[:-1]:
+        strip.tick_params(labelbottom=False)
+        strip.sharex(strips[-1])
+    return strips
 
 
 def literal(text: str, most: int = 60) -> str:
@@ -59,6 +87,11 @@ def axis_label(name: str, unit: str | None = None) -> str:
         name = name[0].upper() + name[1:]
     label = f"{name:.60} ({unit:.30})" if unit else f"{name:.60}"
     return wrapped(label, 32 if len(label) <= 32 or len(label) > 42 else 26)  # no orphaned unit
+
+
+def name_axis(axis: Axis, name: str, unit: str | None = None) -> None:
+    label = axis_label(name, unit)
+    axis.set_label_text(label, fontfamily=families(label))
 
 
 def ordered_colours(count: int) -> list[Any]:
@@ -84,19 +117,21 @@ def legend(ax: Axes, entries: Entries, title: str | None = None, lift: float = 0
 
     ``lift`` leaves so many points free beneath it.
     """
+    entries = [(drawn, name) for name, drawn in {name: drawn for drawn, name in entries}.items()]
+    font = {"family": families(title or "", *(name for _, name in entries)), "size": "small"}
     anchor = offset_copy(ax.transAxes, ax.figure.figure, y=lift, units="points")
     for columns in range(len(entries), 0, -1):
         key = ax.legend(
             *zip(*entries, strict=True),
             title=title,
-            title_fontsize="small",
+            title_fontproperties=font,
             alignment="left",
             loc="lower left",
             bbox_to_anchor=(0, 1),
             bbox_transform=anchor,
             ncols=columns,
             frameon=False,
-            fontsize="small",
+            prop=font,
             borderaxespad=0.3,
             borderpad=0.1,
             columnspacing=1.2,

@@ -12,16 +12,20 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from curvebreak.analysis.results import Detection, Segmentation
-from curvebreak.analysis.results.diagnosis import Diagnosis
+from curvebreak.analysis.results import Change, Detection
 from curvebreak.analysis.results.report import Report
-from curvebreak.present import diagnosis_text, phrases, text
-from curvebreak.present.figures import checks, history, shapes
+from curvebreak.present import phrases, text
+from curvebreak.present.figures import aspects, checks, differences, history, levels, shapes
 from curvebreak.present.figures.checks import has_spectrum
-from curvebreak.present.verdict import verdict as finding_verdict
+from curvebreak.present.figures.courses import LEVEL_ASPECTS
+from curvebreak.present.figures.findings import Result
+from curvebreak.present.figures.style import rough_margins
+from curvebreak.present.report.words import diagnosis_words
+from curvebreak.present.showing import centre_name, dated_changes, has_peak, has_shape, lane_count
+from curvebreak.present.verdict import aspect_of, mixed_units, sentences
 
 _NARROW, _WIDE = (4.4, 3.4), (9.0, 3.1)  # inches
-_MOST_DIFFERENCES = 3
+MOST_DIFFERENCES = 3
 _STYLE = {
     "svg.fonttype": "none",  # the browser sets the text, and has fonts for every script
     "svg.hashsalt": "curvebreak",
@@ -41,68 +45,68 @@ class Picture:
 
 
 def record_pictures(report: Report) -> Iterator[Picture]:
-    result = report.result
-    changes = phrases.significant_changes(result)
-    marked = _marked(result)
-    lines = (
-        " Upright lines are changes, and the bars above them their intervals." if changes else ""
-    )
-    levels = phrases.amounts(result.levels[[0, -1]], result.curves.unit)
-    moved = f"The level is {levels[0]} in the first segment and {levels[1]} in the last. "
-    yield _picture(
-        partial(history.levels, result),
-        "The level over time",
-        "Each dot is one curve's average. A change of shape alone would not show here." + lines,
-        f"Each curve's average against time. {moved if changes else ''}{marked}",
-        wide=True,
-    )
-    yield _picture(
-        partial(history.departures, result),
-        "Departures from the mean curve",
-        "Time runs across, and each curve runs upward. Red is above the mean and blue below.",
-        f"A heat map of departures from the mean curve, by time and position. {marked}",
-        wide=True,
-    )
-    means = f"the means of {len(changes) + 1} segments" if changes else "their mean"
-    yield _picture(
-        partial(shapes.curves, result),
-        "The curves",
-        f"Thin lines are single curves, drawn behind {means}.",
-        f"Lines for {phrases.subject(result.curves)}, with {means}.",
-    )
-    yield _scan_picture(report.detection)
-
-
-def change_pictures(result: Detection | Segmentation) -> Iterator[Picture]:
-    changes = phrases.significant_changes(result)
-    largest = sorted(range(len(changes)), key=lambda number: -changes[number].size)
-    for number in sorted(largest[:_MOST_DIFFERENCES]):
-        change, place = changes[number], phrases.boundary(changes[number])
-        size = text.size_words(result, change)
+    result, found = report.result, report.detection
+    marked, apart = _marked(result), levels.apart(result)
+    if result.background:
         yield _picture(
-            partial(shapes.difference, result, change=number),
-            f"The change at {place}",
-            f"Its size is {size}.",
-            f"The mean curve after {place} less the mean before, with its band: {size}.",
+            partial(levels.background, result),
+            "The record and its background",
+            "The line is what the background alone would give, from the level at the start.",
+            f"The record against time, with its background: {'; '.join(result.background.notes)}.",
+            wide=True,
+            lanes=lane_count(result),
         )
+    yield _level_picture(result)
+    if has_shape(result):
         yield _picture(
-            partial(shapes.coefficients, result, change=number),
-            "What it is made of",
-            "The same change in the basis. Percentages are shares of its squared size.",
-            f"The {len(change.coefficients)} basis coefficients of the change at {place}.",
+            partial(history.departures, result),
+            f"Departures from the mean curve{apart}",
+            "Time runs across, and each curve runs upward. Red is above the mean and blue below.",
+            f"A heat map of departures from the mean curve, by time and position. {marked}",
+            wide=True,
         )
-
-
-def check_pictures(found: Detection, diagnosis: Diagnosis | None) -> Iterator[Picture]:
-    if diagnosis:
+        count, centre = len(dated_changes(result)), centre_name(result)
+        means = f"the {centre}s of {count + 1} segments" if count else f"their {centre}"
         yield _picture(
-            partial(checks.autocorrelations, diagnosis),
-            "Dependence between curves",
+            partial(shapes.curves, result),
+            f"The curves{apart}",
+            f"Single curves are drawn pale, behind {means}.",
+            f"Lines for {phrases.subject(result.curves)}, with {means}.",
+        )
+    if has_peak(found) and result.verdict != "drift":
+        yield _scan_picture(found, wide=not has_shape(result))
+
+
+def change_pictures(result: Result) -> Iterator[Picture]:
+    if not differences.is_telling(result):
+        return
+    changes, dated = phrases.significant_changes(result), dated_changes(result)
+    if not dated and "at" not in result.settings and aspect_of(result) == "mean":
+        words = "The curve at the end of the smooth path, less that at its start."
+        yield _picture(partial(differences.difference, result), "Where it drifted", words, words)
+        return
+    largest = sorted(dated, key=lambda change: -differences.weight(result, change))
+    for number, change in enumerate(changes):
+        if change in largest[:MOST_DIFFERENCES]:
+            yield from _change_pictures(result, number, change)
+
+
+def spread_pictures(report: Report) -> Iterator[Picture]:
+    if (spread := getattr(report, "spread", None)) and spread.rejected:
+        yield _level_picture(spread)
+        yield from change_pictures(spread)
+
+
+def check_pictures(report: Report) -> Iterator[Picture]:
+    found, row = report.detection, phrases.item(report.curves)
+    if report.diagnosis:
+        yield _picture(
+            partial(checks.autocorrelations, report.diagnosis),
+            f"Dependence between {row}s",
             "A mark outside its pale bar is a correlation that chance would seldom give.",
-            f"Residual autocorrelations by lag. {diagnosis_text.verdict(diagnosis)}",
+            f"Residual autocorrelations by lag. {diagnosis_words(report)}",
         )
-    if has_spectrum(found):
-        spectrum = found.details["eigenvalues"]
+    if has_spectrum(found) and len(spectrum := found.details["eigenvalues"]) > 1:
         weighed = " Lines show how much weight each ridge gives to each direction."
         yield _picture(
             partial(checks.spectrum, found),
@@ -114,7 +118,49 @@ def check_pictures(found: Detection, diagnosis: Diagnosis | None) -> Iterator[Pi
         )
 
 
-def _scan_picture(found: Detection) -> Picture:
+def _level_picture(result: Result) -> Picture:
+    dots = f"Each dot stands for one {phrases.item(result.curves)}."
+    if has_shape(result) and aspect_of(result) in LEVEL_ASPECTS:
+        dots = "Each dot is one curve's average. A change of shape alone would not show here."
+    lines = ""
+    if "at" in result.settings:
+        lines = "The upright line is the date that was tested."
+    elif result.gradual:
+        lines = "The record cannot tell the abrupt reading from the gradual one."
+    elif dated_changes(result):
+        lines = "Upright lines are changes, and the bars above them their intervals."
+    elif result.detectable:
+        lines = "A shift as tall as the pale band would probably have shown."
+    return _picture(
+        partial(levels.levels, result),
+        levels.title(result),
+        f"{dots} {lines}".strip(),
+        f"{levels.title(result)}. {sentences(result)[0]} {_marked(result)}",
+        wide=True,
+        lanes=lane_count(result),
+    )
+
+
+def _change_pictures(result: Result, number: int, change: Change) -> Iterator[Picture]:
+    place, draw = phrases.boundary(change), partial(differences.difference, result, change=number)
+    title = f"If a step, at {place}" if result.gradual else f"The change at {place}"
+    if aspects.can_draw(result, change):
+        yield _picture(draw, title, aspects.caption(result), f"{title}. {aspects.caption(result)}")
+        return
+    words = "Where a band leaves out zero, the change is clear."
+    if not mixed_units(result):
+        words = f"Its size is {text.size_words(result, change)}. {words}"
+    yield _picture(draw, title, words, f"The curve after {place} less that before. {words}")
+    if result.curves.ordered and not mixed_units(result):
+        yield _picture(
+            partial(differences.coefficients, result, change=number),
+            "What it is made of",
+            "The same change in the basis. Percentages are shares of its squared size.",
+            f"The {len(change.coefficients)} basis coefficients of the change at {place}.",
+        )
+
+
+def _scan_picture(found: Detection, wide: bool) -> Picture:
     heights = found.scan.critical_values
     reading = "This test uses the whole path, not its peak."
     if heights is not None:
@@ -127,28 +173,35 @@ def _scan_picture(found: Detection) -> Picture:
         partial(history.scan, found),
         "The evidence for a single change",
         f"The test statistic at each split. {reading if found.pvalue < 1 else ''}",
-        f"The test statistic against time. {finding_verdict(found)}",
+        f"The test statistic against time. {sentences(found)[0]}",
+        wide,
     )
 
 
-def _marked(result: Detection | Segmentation) -> str:
-    places = [phrases.boundary(change) for change in phrases.significant_changes(result)]
+def _marked(result: Result) -> str:
+    places = [phrases.boundary(change) for change in dated_changes(result)]
     if not 0 < len(places) <= 5:
         return f"{len(places)} changes are marked." if places else "No change is marked."
     return f"Marked: {', '.join(places)}."
 
 
 def _picture(
-    draw: Callable[..., Any], title: str, caption: str, alternative: str, wide: bool = False
+    draw: Callable[..., Any],
+    title: str,
+    caption: str,
+    alternative: str,
+    wide: bool = False,
+    lanes: int = 1,
 ) -> Picture:
     sizes = [_NARROW, _WIDE] if wide else [_NARROW]
+    sizes = [(width, height + 0.8 * max(0, lanes - 2)) for width, height in sizes]
     return Picture(title, caption, alternative, *(_image(draw, size) for size in sizes))
 
 
 def _image(draw: Callable[..., Any], size: tuple[float, float]) -> str:
     svg = io.BytesIO()
     with _page_style():
-        figure = Figure(size, layout="constrained")
+        figure = Figure(size, layout="constrained", subplotpars=rough_margins(size[0]))
         draw(ax=figure.add_subplot())
         figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

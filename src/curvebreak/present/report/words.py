@@ -1,20 +1,18 @@
 """What a report says."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from curvebreak._version import __version__
-from curvebreak.analysis.results import Change, Segmentation
+from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
-from curvebreak.present import phrases, text
+from curvebreak.present import comparison_text, diagnosis_text, phrases, text
 from curvebreak.present.layout import page
-from curvebreak.present.verdict import verdict as finding_verdict
+from curvebreak.present.showing import dated_changes
+from curvebreak.present.verdict import sentences, watched_name
 
 _MOST_LISTED = 3  # changes that the top of the page names
-_PAPER = (
-    "Zhao and Feng, “Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional Data”"
-)
+_TOLD_ELSEWHERE = ("Warning", "Tested", "Data", "Method", "Settings", "When", "Intervals")
+_REFUSED = ("trend", "covariates", "reference", "at", "aspect")
 _MEANINGS = {
     "adaptive": (
         "Each p is the share of change-free records, resampled from the noise fitted to this "
@@ -33,52 +31,133 @@ _RETESTED = (
 
 
 def report_text(report: Report) -> str:
-    result = report.result
-    tables = [text.change_table(result)] if phrases.significant_changes(result) else []
+    tables = [table] if (table := change_table(report)) else []
     facts = [("Tested", phrases.subject(report.curves))]
     facts += [("Warning", warning) for warning in report.warnings]
-    return page(" ".join(verdict(report)), tables, facts)
+    return page(" ".join(verdict(report)).strip(), tables, facts)
 
 
 def verdict(report: Report) -> tuple[str, str]:
-    """The conclusion, and a sentence that keeps the test and the search in one story."""
+    """The conclusion, and what keeps the test, the search and the spread in one story."""
+    result = report.result
+    headline, rest = sentences(result)
+    changes = dated_changes(result)
+    if 1 < len(changes) <= _MOST_LISTED and not result.gradual:
+        places = phrases.listed([phrases.boundary(change) for change in changes])
+        headline = headline.replace(f" {len(changes)} times", f" at {places}", 1)
+    other = _of_test(report) if isinstance(result, Segmentation) else _of_search(report)
+    return headline, " ".join(filter(None, [rest, other, _of_spread(report)]))
+
+
+def heading(report: Report) -> tuple[str, str, str]:
+    """The same, cut for a page: a short claim, its evidence, and the rest."""
+    headline, rest = verdict(report)
+    evidence = f"({phrases.evidence_words(report.result)})"
+    claim, _, more = headline.partition(f" {evidence}")
+    more = more.lstrip(".:, ")
+    return claim, evidence, f"{more[:1].upper()}{more[1:]} {rest}".strip()
+
+
+def _of_test(report: Report) -> str:
+    """What the test for a single change adds to the search's finding."""
     found, parts = report.detection, report.segmentation
-    single, several = phrases.evidence_words(found), phrases.evidence_words(parts)
-    if not parts.changes and not found.rejected:
-        return f"No change found ({single}).", phrases.NO_PROOF
-    if not parts.changes:
-        return finding_verdict(
-            found
-        ), f"A search for several changes does not confirm it ({several})."
-    places = [phrases.boundary(change) for change in parts.changes]
-    headline = finding_verdict(parts)
-    if 1 < len(places) <= _MOST_LISTED:
-        headline = (
-            f"The mean curve changed at {', '.join(places[:-1])} and {places[-1]} ({several})."
-        )
+    evidence, best = phrases.evidence_words(found), phrases.boundary(found.change)
     if not found.rejected:
-        return headline, (
-            f"The test for a single change finds none ({single}); it can miss a mean that moves "
-            "back, or that moves near an end of the record."
+        return (
+            f"The test for a single change finds none ({evidence}); it can miss a change that is "
+            "undone later, or one near an end of the record."
         )
-    best = phrases.boundary(found.change)
-    if len(places) > 1:
-        return headline, f"The test for a single change picks {best} ({single})."
-    if found.change.index not in parts.indices:
-        return headline, f"The test for a single change puts it at {best} instead ({single})."
-    return headline, _particulars(parts, found.change)
-
-
-def _particulars(parts: Segmentation, tested: Change) -> str:
-    (change,), (before, after) = parts.changes, phrases.amounts(parts.levels, parts.curves.unit)
-    span = phrases.interval_span(change)
-    if tested.interval[0] < change.interval[0] or tested.interval[1] > change.interval[1]:
-        span += f", or {phrases.interval_span(tested)} by the test for a single change"
+    if parts.verdict == "drift":
+        return "The test for a single change takes it for a step." * (found.verdict == "step")
+    if found.verdict == "drift":
+        return f"The test for a single change sees a gradual drift ({evidence})."
+    changes = dated_changes(parts)
+    if len(changes) > 1:
+        return f"The test for a single change picks {best} ({evidence})."
+    if found.change.index != changes[0].index:
+        return f"The test for a single change puts it at {best} instead ({evidence})."
+    (low, high), span = changes[0].interval, phrases.interval_span(changes[0])
+    if found.change.interval[0] < low or found.change.interval[1] > high:
+        span += f", or {phrases.interval_span(found.change)} by the test for a single change"
     return (
-        f"Its average went from {before} to {after}, and the "
-        f"{phrases.confidence(parts.settings['alpha'])} interval for the first curve after the "
-        f"change is {span}."
+        f"{'If it was a step, the' if parts.gradual else 'The'} "
+        f"{phrases.confidence(parts.settings['alpha'])} interval for the first "
+        f"{phrases.item(parts.curves)} after it is {span}."
     )
+
+
+def _of_search(report: Report) -> str:
+    found, parts = report.detection, report.segmentation
+    evidence, search = phrases.evidence_words(parts), "A search of the whole record"
+    if not parts.changes:
+        if "at" in found.settings:
+            return f"{search}, which needs more evidence, finds no change ({evidence})."
+        return f"A search for several changes does not confirm it ({evidence})." * found.rejected
+    if not (places := [phrases.boundary(change) for change in dated_changes(parts)]):
+        return f"{search} finds a gradual drift ({evidence})."
+    what = f"{'a change' if len(places) == 1 else 'changes'} at {phrases.listed(places, 3)}"
+    what = what if len(places) <= _MOST_LISTED else f"{len(places)} changes"
+    return f"{search} finds {what} ({evidence})."
+
+
+def _of_spread(report: Report) -> str:
+    spread = getattr(report, "spread", None)
+    if not spread or not spread.rejected:
+        return ""
+    headline = " ".join(filter(None, sentences(spread)))
+    lead = "Besides," if phrases.significant_changes(report.result) else "But"
+    return f"{lead} {headline[0].lower()}{headline[1:]}"
+
+
+def change_table(report: Report) -> list[list[str]]:
+    """Empty if no change has a date."""
+    return text.change_table(report.result) if dated_changes(report.result) else []
+
+
+def facts(report: Report) -> list[tuple[str, str]]:
+    """Those of the printed result that the page does not give elsewhere, and two more."""
+    result, spread = report.result, getattr(report, "spread", None)
+    rows = [(name, words) for name, words in text.facts(result) if name not in _TOLD_ELSEWHERE]
+    if result.long_memory_pvalue is not None and phrases.significant_changes(result):
+        chance = phrases.pvalue_text(result.long_memory_pvalue)
+        rows.append(("Long memory", f"p = {chance} if the noise may have slow natural swings"))
+    if spread and not spread.rejected:
+        finding = "too unsteady to tell" if spread.verdict == "unsteady" else "no change found"
+        rows.append(("Spread", f"{finding} ({phrases.evidence_words(spread)})"))
+    return rows
+
+
+def opinions(report: Report) -> tuple[str, list[list[str]]]:
+    """A sentence and a table on the other methods. Neither puts a date on a drift."""
+    comparison = report.comparison
+    table, results = comparison_text.method_table(comparison), comparison.results.values()
+    words = comparison_text.verdict(comparison)
+    if report.result.verdict == "drift":
+        table = [[*row[:3], row[-1]] for row in table]
+        words = f"A change is found by {sum(found.rejected for found in results)} of the "
+        words += f"{len(results)}. Their splits are left out, since a drift has no date."
+    draws = min(found.settings["n_resamples"] for found in results)
+    if draws < report.detection.settings["n_resamples"]:
+        words += f" On a record this long, the others use {draws:,} resamples."
+    return words, table
+
+
+def diagnosis_words(report: Report) -> str:
+    assert report.diagnosis
+    words = diagnosis_text.verdict(report.diagnosis)
+    if report.result.verdict == "drift" and report.diagnosis.changes:
+        return "With the drift taken out in stages," + words.partition(",")[2]
+    return words
+
+
+def faults(report: Report) -> dict[str, str]:
+    """Why methods could not run. That one refuses an option, as documented, is no fault."""
+    asked = any(name in report.detection.settings for name in _REFUSED)
+    return {
+        name: reason
+        for name, reason in report.skipped.items()
+        if name in METHODS and not (asked and METHODS[name].informed is None)
+    }
 
 
 def dissent(report: Report) -> str | None:
@@ -101,15 +180,15 @@ def placed_warnings(report: Report) -> tuple[list[str], list[str]]:
 
 
 def table_note(report: Report) -> str:
-    meaning = "p is the chance of evidence this strong if the mean never changed."
+    row, name = phrases.item(report.curves), watched_name(report.result)
+    meaning = f"p is the chance of evidence this strong if {name} never changed."
     if isinstance(report.result, Segmentation):
         meaning = _MEANINGS.get(report.result.settings["method"], _RETESTED)
     if report.result.pvalue is None:
         meaning = "A threshold was given, so there are no p-values."
     return (
-        "A change lies between the two curves named. The interval is for the first curve after "
-        "it. Average is the level of the mean curve before and after, and RMS size is the root "
-        f"mean square of their difference. {meaning}"
+        f"A change lies between the two {row}s named. The interval is for the first {row} after "
+        f"it. {meaning}"
     )
 
 
@@ -126,42 +205,6 @@ def other_warnings(report: Report) -> Iterator[str]:
     for warning in report.segmentation.warnings:
         raised.setdefault(warning, ["the search"])
     for warning, names in raised.items():
-        if not any(shown.endswith(warning) for shown in report.warnings):
+        dates_a_drift = report.result.verdict == "drift" and " | " in warning
+        if not dates_a_drift and not any(shown.endswith(warning) for shown in report.warnings):
             yield f"From {', '.join(names)}: {warning}"
-
-
-def methods_paragraph(report: Report) -> str:
-    settings, name = report.detection.settings, report.detection.settings["method"]
-    sentences = [
-        f"We analysed {phrases.subject(report.curves)} with curvebreak {__version__}.",
-        _basis_sentence(settings),
-        f"We tested for one change in the mean curve with the method “{name}” "
-        f"({METHODS[name].title}; {_own_settings(settings)}), and searched for several with the "
-        f"same method ({_own_settings(report.segmentation.settings)}).",
-        f"The level was {100 * settings['alpha']:g}%, with {settings['n_resamples']:,} resamples "
-        f"and the random seed {settings['seed']}.",
-        "The changes reported are those of the search, or that of the test if the search found "
-        "none. The two p-values are not adjusted for each other.",
-    ]
-    if name == "rht":
-        sentences.append(f"The method is that of {_PAPER}.")
-    if name == "adaptive":
-        sentences.append(
-            f"The statistic builds on {_PAPER}, but its p-values come from resampling the noise "
-            "fitted to this record. That paper's theorems do not cover this calibration, whose "
-            "support is from simulation."
-        )
-    return " ".join(sentences)
-
-
-def _basis_sentence(settings: Mapping[str, Any]) -> str:
-    if settings["basis"] == "none":
-        return "The curves' values served as scores, with no projection."
-    kind = {"fourier": "Fourier", "bspline": "B-spline"}.get(settings["basis"], settings["basis"])
-    return f"Each curve was projected on {settings['basis_size']} {kind} basis functions."
-
-
-def _own_settings(settings: Mapping[str, Any]) -> str:
-    shared = ("basis", "alpha", "n_resamples", "seed")
-    own = {name: value for name, value in settings.items() if not name.startswith(shared)}
-    return phrases.settings_words(own).replace("=", " = ")

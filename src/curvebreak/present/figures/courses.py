@@ -1,0 +1,87 @@
+"""One number a curve, and what a result makes of it: levels in steps, a path, or both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.aspects.registry import ASPECTS
+from curvebreak.background.trend import FREEDOM
+from curvebreak.estimates.trend import Trend
+from curvebreak.numerics.terms import spline_columns
+from curvebreak.present.figures.findings import Findings
+from curvebreak.present.showing import drifts
+
+LEVEL_ASPECTS = ("mean", "slope")
+_OWN_FREEDOM = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What is drawn against time.
+
+    Attributes:
+        steps: The level of each segment; None where a path fits better.
+        path: A gradual path, with the steps that stand on it.
+        jumps: The indices of those steps.
+    """
+
+    name: str
+    unit: str | None
+    values: Floats
+    steps: Floats | None
+    path: Floats | None = None
+    jumps: Sequence[int] = ()
+
+
+def course(shown: Findings) -> Course:
+    result, data = shown.result, shown.curves
+    if result and result.watched is not None and shown.aspect not in LEVEL_ASPECTS:
+        name, values = getattr(ASPECTS[shown.aspect], "gauge_name", ""), result.watched
+        name = name or level_name(shown)
+        unit = None if shown.mixed or shown.aspect == "covariance" else data.unit
+        steps = np.array([_ordinary_mean(shown, values, *rows) for rows in shown.segments()])
+    else:
+        name, unit, values = level_name(shown), data.unit, shown.averages()
+        steps = shown.means @ shown.weights
+    whole_path = result and (drifts(result) or shown.aspect == "slope")
+    trend = result and (result.trend if whole_path else result.gradual)
+    if not trend:
+        return Course(name, unit, values, steps)
+    path, jumps = _path(shown, trend, values), [index for index, _ in trend.jumps]
+    return Course(name, unit, values, None if whole_path else steps, path, jumps)
+
+
+def level_name(shown: Findings) -> str:
+    data = shown.curves
+    if len(data.grid) == 1 or shown.columns is not None:
+        return data.name or "Value"
+    return f"Average {data.name or 'of the curve'}"
+
+
+def _ordinary_mean(shown: Findings, values: Floats, start: int, end: int) -> float:
+    rows = np.setdiff1d(np.arange(start, end), shown.outliers)
+    return float(np.mean(values[rows] if rows.size else values[start:end]))
+
+
+def _path(shown: Findings, trend: Trend, values: Floats) -> Floats:
+    assert shown.result
+    times, rows = shown.curves.slots.astype(np.float64), np.arange(len(values))
+    if shown.mixed and shown.aspect in LEVEL_ASPECTS:
+        # The result's path adds up different units, so each gets one of its own.
+        if shown.aspect == "slope":
+            knots = times[[0, *(change.index - 1 for change in shown.changes)]]
+            return _fitted(values, np.maximum(times[:, None] - knots, 0))
+        steps = rows[:, None] >= np.array([index for index, _ in trend.jumps])
+        return _fitted(values, spline_columns(times, _OWN_FREEDOM), steps)
+    path = trend.levels - sum(jump * (rows < index) for index, jump in trend.jumps)
+    if (shape := shown.result.settings.get("trend")) and shown.aspect in LEVEL_ASPECTS:
+        # The path holds the trend that was allowed for, and the values do not.
+        path = path - _fitted(path - values, spline_columns(times, FREEDOM[shape]))
+    return np.asarray(path)
+
+
+def _fitted(values: Floats, *columns: np.ndarray) -> Floats:
+    design = np.column_stack([np.ones(len(values)), *columns])
+    return np.asarray(design @ np.linalg.lstsq(design, values)[0])
