@@ -18,6 +18,7 @@ from curvebreak.background.protocol import Fit
 from curvebreak.estimates import dating
 from curvebreak.methods.protocol import Found
 from curvebreak.noise.outliers import without
+from curvebreak.numerics.terms import terms_of
 from curvebreak.records import Record
 
 _SAME_CHANGE = 4  # a plain step this near the reported one is that one
@@ -48,17 +49,26 @@ def describe(
 
     edges = sorted({0, *indices, *(() if whole else steps), len(series)})
     spans = dict(zip(edges[1:], zip(edges, edges[2:], strict=False), strict=False))
-    means, sizes = measure(problem, record, outliers)
+    means, sizes = measure(problem, record, outliers, problem.expected.terms())
     shown = record
     if fits and not significant:  # a step that is not there must not bend the background
         values, fits = problem.expected.fit()
         shown = replace(record, values=values, changes=())
     judged = judge(problem, shown, fits, metric, marks if significant else [], outliers, critical)
+    jumps = [split for split, abrupt in judged.abrupt.items() if abrupt]
+    if judged.drift is not None and jumps and problem.aspect.name == "mean":
+        # On a drift, the means of two segments differ by more than the step between them.
+        drift = terms_of(judged.drift)
+        level = replace(record, values=drift.removed(record.values, jumps), changes=jumps)
+        sizes |= measure(problem, level, outliers, drift)[1]
     changes = []
-    for change, size in zip(found, sizes, strict=True):
+    for change in found:
         start, end = spans[change.index]
         interval = _date_interval(problem, metric, (start, change.index, end), outliers)
-        fields = size | {"interval": interval, "abrupt": judged.abrupt.get(change.index)}
+        fields = sizes[change.index] | {
+            "interval": interval,
+            "abrupt": judged.abrupt.get(change.index),
+        }
         own = problem.aspect.describe(record, (start, change.index, end))
         changes.append(_change(problem, change, fields | dict(own)))
     warnings = doubts(problem, record, metric, changes, outliers, judged, whole)

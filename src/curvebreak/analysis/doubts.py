@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from curvebreak.analysis.holes import hole_doubts
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.scaling import unit_doubts
@@ -36,6 +37,7 @@ def doubts(
     of_mean, drifting = problem.aspect.name == "mean", judged.verdict == "drift"
     yield from curves.warnings
     yield from _about_outliers(curves, outliers)
+    yield from problem.aspect.doubts(record)
     if not problem.question.scale:
         yield from unit_doubts(curves)
     if of_mean and not significant and escapes_basis(record.values, problem.projection):
@@ -53,12 +55,9 @@ def doubts(
         return
     noisy = metric.noise.var() > 1e-18 * scores.var()
     yield from problem.expected.doubts([change.index for change in changes if significant])
+    if significant:
+        yield from hole_doubts(curves, [change for change in changes if change.abrupt is not False])
     if problem.aspect.path:  # the rest is about steps
-        if significant and any((c.details or {}).get("steps_fit_better") for c in changes):
-            yield (
-                "Steps on a straight line fit clearly better than a bend, so the rate may not "
-                'have changed. Test the mean with the trend "linear".'
-            )
         return
     if significant:
         for change in changes:

@@ -11,10 +11,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from curvebreak.analysis.holes import with_noise
 from curvebreak.analysis.question import PLAIN_QUESTION, Question, known_split
 from curvebreak.analysis.scaling import scaled_projection
 from curvebreak.arrays import Floats
-from curvebreak.aspects.protocol import Aspect
+from curvebreak.aspects.protocol import Aspect, Given
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.background.joint import Expected, aligned, expect
 from curvebreak.curves import Curves
@@ -28,6 +29,7 @@ from curvebreak.running.draws import Simulation, available_cores
 from curvebreak.running.progress import Progress, reporter
 
 FEWEST_CURVES = 10
+_PERIOD_DAYS = {"year": 365, "week": 7, "day": 1}
 _MOST_SCORES = 5000
 _MOST_RESAMPLES = 100_000_000
 
@@ -115,10 +117,15 @@ def pose(
         question = dataclasses.replace(question, trend=None)
     curves = aligned(as_curves(data), vars(question))
     projection = _projection(curves, basis, question.scale)
-    expected = expect(curves, vars(question))
+    # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
+    lifelike = (
+        curves if aspect.gauge is ASPECTS["mean"].gauge else with_noise(curves, simulation.seed)
+    )
+    expected = expect(lifelike, vars(question))
     at = None if question.at is None else known_split(curves, question.at)
-    known = Known(expected.terms(), at, curves.slots.astype(np.float64))
-    series, known = aspect.pose(_unexpected(expected, projection, known), known)
+    times, mixed = curves.slots.astype(np.float64), bool(question.scale or curves.variables)
+    given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)
+    series, known = aspect.pose(_unexpected(expected, projection, given), given)
     if asked and (informed := (aspect.method or chosen).informed):
         chosen = informed(known)
     return Problem(
@@ -148,7 +155,7 @@ def _projection(curves: Curves, basis: BasisOption, scale: object) -> Projection
     if len(curves) < FEWEST_CURVES:
         raise CurvebreakError(
             f"There are too few curves: {len(curves)}, where a test needs at least "
-            f"{FEWEST_CURVES}. Check that each row is one curve, or use a longer record."
+            f"{FEWEST_CURVES}. {_finer_period(curves)}"
         )
     projection = (scaled_projection if scale else projection_for)(curves, basis)
     if projection.functions is None and len(curves.grid) > _MOST_SCORES:
@@ -159,7 +166,21 @@ def _projection(curves: Curves, basis: BasisOption, scale: object) -> Projection
     return projection
 
 
+def _finer_period(curves: Curves) -> str:
+    """How the same record would make enough curves."""
+    days, points = _PERIOD_DAYS.get(curves.period or "", 0), len(curves.grid)
+    for period, fewest_points in (("week", 7), ("day", 2)):
+        parts = days // _PERIOD_DAYS[period]
+        if parts > 1 and points >= fewest_points * parts and len(curves) * parts > FEWEST_CURVES:
+            return f"Fold the record by {period} instead, with --period {period}."
+    if days and len(curves) * points >= FEWEST_CURVES:
+        return "Use a longer record; or, if this is one series with no cycle, pass --period 1."
+    return "Check that each row is one curve, or use a longer record."
+
+
 def basis_record(projection: Projection) -> dict[str, Any]:
+    if projection.basis is None and projection.functions is not None:
+        return {"basis": "principal", "basis_size": projection.functions.shape[1]}
     if projection.basis is None:
         return {"basis": "none", "basis_size": len(projection.weights)}
     options = dataclasses.asdict(projection.basis)

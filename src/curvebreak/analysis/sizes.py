@@ -13,19 +13,23 @@ from curvebreak.curves import Curves
 from curvebreak.estimates.bands import Levels, segment_levels
 from curvebreak.estimates.smoothing import smooth_differences
 from curvebreak.estimates.timing import fit_shift
+from curvebreak.numerics.terms import Terms
 
 _TIMING_SAMPLE = 60  # curves that are enough to tell shape from noise
 
 
 def measure(
-    problem: Problem, record: Watched, outliers: tuple[int, ...]
-) -> tuple[Floats, list[dict[str, Any]]]:
-    """The mean curve of each segment, and for each change the fields that give its size."""
+    problem: Problem, record: Watched, outliers: tuple[int, ...], terms: Terms
+) -> tuple[Floats, dict[int, dict[str, Any]]]:
+    """The mean curve of each segment, and for each change's index the fields that give its size.
+
+    ``terms`` span what was taken out of the record, fitted together with these changes.
+    """
     curves, values, changes = problem.curves, record.values, record.changes
     rows, alpha = _ordinary_rows(len(curves), list(changes), outliers), problem.alpha
     levels = segment_levels(values, changes, rows, alpha)
     if not changes:
-        return levels.means, []
+        return levels.means, {}
     # A date chosen from the data exaggerates the difference, so part of the error rate is kept.
     kept = 1 if problem.known.at else 0.8
     weights = _level_weights(curves, problem.projection.weights)
@@ -38,13 +42,16 @@ def measure(
     each = segment_levels(averages[:, 1:], changes, rows, 2 * alpha) if curves.variables else None
     edges = np.array([0, *changes, len(curves)])
     # What a background could have done, too, is that much less sure.
-    scales = problem.expected.terms().scales(changes, edges[:-2], edges[1:-1], edges[2:])
-    sizes, proportional = [], _is_proportional(problem)
+    scales = terms.scales(changes, edges[:-2], edges[1:-1], edges[2:])
+    sizes, proportional = {}, _is_proportional(problem)
     for number, widening in enumerate(1 / np.maximum(scales[:, 0], 1e-3)):
         shift, margin = overall.differences[number, 0], widening * overall.margins[number, 0]
         smooth_band = _band(smooth[number], widening * smooth_margins[number])
+        band = _band(levels.differences[number], widening * levels.margins[number])
+        if ((smooth[number] < band[0]) | (smooth[number] > band[1])).any():
+            smooth_band = band  # the difference is not smooth, and smooth functions would ring
         fields = _size(problem, levels, number) | {
-            "band": _band(levels.differences[number], widening * levels.margins[number]),
+            "band": band,
             "smooth_band": smooth_band,
             "level_interval": (float(shift - margin), float(shift + margin)),
         }
@@ -59,7 +66,7 @@ def measure(
             fields |= _per_cent(float(shift), float(margin), float(base))
         if each is not None:
             fields["variables"] = _by_variable(curves, each, number, widening, smooth_band)
-        sizes.append(fields)
+        sizes[changes[number]] = fields
     return levels.means, sizes
 
 

@@ -21,7 +21,7 @@ from curvebreak.numerics.terms import spline_columns
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """These fields of a result, and ``abrupt`` for the index of each change."""
+    """These fields of a result, ``abrupt`` for the index of each change, and a drift's columns."""
 
     verdict: str
     watched: Floats
@@ -29,6 +29,7 @@ class Judgement:
     gradual: Trend | None = None
     detectable: float | None = None
     abrupt: Mapping[int, bool | None] = field(default_factory=dict)
+    drift: Floats | None = None
 
     @property
     def significant(self) -> bool:
@@ -69,7 +70,7 @@ def judge(
     judged = Judgement("step", watched, abrupt=reading.abrupt)
     steps = [change for change in changes if reading.abrupt[change]]
     if reading.drifts:
-        judged = replace(judged, trend=along(reading.path, steps))
+        judged = replace(judged, trend=along(reading.path, steps), drift=reading.path)
     elif freedom:
         judged = replace(judged, trend=along(expected, changes))
     if any(reading.abrupt[change] for change in record.changes):

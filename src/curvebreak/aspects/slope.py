@@ -1,6 +1,6 @@
 """The rate of change: a continuous broken line, whose bends are the changes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from curvebreak.methods.protocol import Known
 from curvebreak.numerics.dependence import long_run_variance
 from curvebreak.numerics.terms import terms_of
 
+_MOST_BLOCKS = 300
 _CLEARLY = 6  # on the scale of chi-square
 
 
@@ -49,11 +50,21 @@ def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
         splits = np.arange(start + 1, end)
         low, high = date_bend(record.series, times, others, splits, index, record.alpha)[1]
         fields["interval"] = min(low, index), max(high, index)
-    line = Series(levels, times, path(times, [k for k in record.changes if not start < k < end]))
-    gradual = min(line.steps_cost([], hinges(times, [index])), line.best_path([]).cost)
-    stepped = line.best_steps([], []) + _CLEARLY < gradual
     intervals = np.column_stack([slopes - margins, slopes + margins]).tolist()
-    return fields | {"details": {"slope_intervals": intervals, "steps_fit_better": stepped}}
+    return fields | {"details": {"slope_intervals": intervals}}
+
+
+def doubts(record: Watched) -> Iterator[str]:
+    times, count = _times(record.known), len(record.values)
+    blocks = np.append(np.arange(0, count, -(-count // _MOST_BLOCKS)), count)
+    broken = Series(mean.ASPECT.gauge(record), times, path(times, record.changes)).in_blocks(blocks)
+    line = replace(broken, trend=broken.trend[:, :1])
+    gradual = min(broken.steps_cost([]), line.best_path([]).cost)
+    if line.best_steps([], []) + _CLEARLY < gradual:
+        yield (
+            "Steps on a straight line fit clearly better than any bend. To date them, test the "
+            'mean with the trend "linear".'
+        )
 
 
 def _times(known: Known) -> Floats:
@@ -61,4 +72,6 @@ def _times(known: Known) -> Floats:
     return known.times
 
 
-ASPECT = Aspect("slope", "the slope", pose, mean.ASPECT.gauge, describe, kink.METHOD, path)
+ASPECT = Aspect(
+    "slope", "the slope", pose, mean.ASPECT.gauge, describe, kink.METHOD, path, doubts=doubts
+)

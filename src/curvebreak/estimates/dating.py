@@ -70,7 +70,12 @@ class Profile:
 
 def noise_metric(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -> Metric:
     noise = terms.residuals(scores, changes)
-    variances, axes = positive_part(noise.T @ noise / len(noise))
+    if scores.shape[1] > len(scores):  # the curves span no more directions than their number
+        span = np.linalg.qr(scores.T)[0]
+        variances, axes = positive_part((within := noise @ span).T @ within / len(noise))
+        axes = span @ axes
+    else:
+        variances, axes = positive_part(noise.T @ noise / len(noise))
     noise = noise @ axes
     persistence = np.maximum(lag_one(noise, len(changes) + 1 + terms.columns.shape[1]), 0)
     # The floor gives noiseless steps a metric too.
@@ -85,13 +90,35 @@ def profile(metric: Metric, start: int, end: int) -> Profile:
     Simulated p-values tie at their floor when a change is clear; normal scores never do.
     """
     family = metric.family
-    squares = metric.contrasts(start, np.arange(start + 1, end), end) ** 2
-    paths = family.precisions @ squares.T
+    contrasts = metric.contrasts(start, np.arange(start + 1, end), end)
+    paths = family.precisions @ (contrasts**2).T
+    inside = [change - start - 1 for change in metric.changes if start < change < end]
+    if len(inside) == 1:
+        paths = _refitted(
+            paths,
+            family.precisions * contrasts[inside[0]] @ contrasts.T,
+            inside[0],
+            len(metric.noise),
+        )
     surprise = normal_scores(
         paths.max(axis=1), family.centres, family.spreads**2 / 2, len(metric.noise)
     )
-    ridge = int(np.argmax(surprise))
+    # A ridge that lets through as many directions as there are curves tells only of overfitting.
+    sound = family.centres <= max(family.centres[-1], (len(metric.noise) - metric.means) / 2)
+    ridge = int(np.argmax(np.where(sound, surprise, -np.inf)))
     return Profile(start, end, ridge, float(surprise[ridge]), paths[ridge])
+
+
+def _refitted(paths: Floats, crossed: Floats, own: int, count: int) -> Floats:
+    """Each form as if the noise had been measured about that split (Sherman and Morrison).
+
+    Noise that was measured about one split favours it, and with many scores it favours no other.
+    """
+    pooled = paths - crossed**2 / (count + paths[:, [own]])
+    refitted = pooled / np.maximum(1 - pooled / count, 1e-9)
+    refitted[:, own] = paths[:, own]
+    # A huge form leaves only rounding in these differences, and needs no such care.
+    return np.where(paths[:, [own]] < 1e4 * count, refitted, paths)
 
 
 def direction(metric: Metric, fit: Profile) -> Floats:
@@ -107,16 +134,16 @@ def date_interval(metric: Metric, fit: Profile, alpha: float) -> tuple[int, int]
     exponential variables of mean 2, where κ compares the noise along the change with the path's
     own scale. Unlike "date ± error", this widens by itself when the change is weak.
     """
-    peak, centre = fit.path.max(), metric.family.centres[fit.ridge]
+    # The metric was fitted to this same noise, which therefore looks smaller in it than it is.
+    seen = max(0.1, 1 - metric.family.centres[fit.ridge] / max(1, len(metric.noise) - metric.means))
+    peak, centre = fit.path.max(), metric.family.centres[fit.ridge] / seen
     if peak <= centre:
         return fit.start + 1, fit.end - 1
     nearby = slice(max(0, fit.best() - _NOISE_SAMPLE), fit.best() + _NOISE_SAMPLE)
     along = (metric.noise[nearby] @ direction(metric, fit))[:, None]
     (variance,), (freedom,) = long_run_variance(along, metric.means)
-    # The metric was fitted to this same noise, which therefore looks smaller in it than it is.
-    overfit = max(0.1, 1 - centre / len(metric.noise)) ** 2
     loudness = _loudness(along[:, 0], fit.best() - nearby.start)
-    scale = loudness * max(variance, np.mean(along**2)) / overfit / (peak - centre)
+    scale = loudness * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)
     # An estimated κ turns the exponential tail into a Pareto one.
     shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
     kept = np.flatnonzero(fit.path >= peak - scale * shortfall)

@@ -32,7 +32,9 @@ def detectable_shift(metric: Metric, unit: Floats, critical: float, at: int | No
     count, family = len(metric.noise), metric.family
     split = at or count // 2
     scale = metric.terms.scales((), 0, np.array([split]), count)[0, 0]
-    squares = (unit @ metric.axes) ** 2 * split * (count - split) / count / max(scale, 1e-3) ** 2
+    squares = (unit @ metric.axes) ** 2
+    squares[-1] += max(0.0, unit @ unit - squares.sum())  # what no curve spans has no noise
+    squares *= split * (count - split) / count / max(scale, 1e-3) ** 2
     score = critical if at else critical - _SEARCH_GAIN
     needed = form_at_score(score, family.centres, family.spreads**2 / 2, count / 2)
     signal = family.precisions @ squares

@@ -21,6 +21,8 @@ def verdict(comparison: Comparison) -> str:
         return finding_verdict(*finders.values())
     places = {phrases.boundary(found.change) for found in finders.values()}
     where = f"at {places.pop()}" if len(places) == 1 else "but not at the same split"
+    if next(iter(finders.values())).verdict == "drift":
+        where = "but it is a gradual drift, which no single date marks"
     if len(finders) == total:
         return f"All {total} methods find a change, {where}."
     return (

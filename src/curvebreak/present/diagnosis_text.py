@@ -26,9 +26,9 @@ def diagnosis_text(diagnosis: Diagnosis) -> str:
     return page(verdict(diagnosis), tables, _facts(diagnosis))
 
 
-def verdict(diagnosis: Diagnosis) -> str:
+def verdict(diagnosis: Diagnosis, removed: str | None = None) -> str:
     count = len(diagnosis.changes)
-    removed = {0: "the overall mean", 1: "one change"}.get(count, f"{count:,} changes")
+    removed = removed or {0: "the overall mean", 1: "one change"}.get(count, f"{count:,} changes")
     evidence = f"p = {phrases.pvalue_text(diagnosis.pvalue)} for the four diagnostics together"
     if not diagnosis.rejected:
         return (

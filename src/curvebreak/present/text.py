@@ -29,6 +29,7 @@ from curvebreak.present.positions import clear_stretches, position_name, shift_w
 from curvebreak.present.verdict import (
     aspect_of,
     mixed_units,
+    on_a_drift,
     own_words,
     rate_words,
     verdict,
@@ -89,10 +90,8 @@ def _sizes(result: Detection | Segmentation, number: int, change: Change) -> dic
         return kind | {"Clear in": listed(_carriers(result, change), 3) or "-"}
     levels = amounts(result.levels, None)
     unit = f" ({result.curves.unit})" if result.curves.unit else ""
-    # On a drift, the means of two segments differ by more than the step between them.
-    jumps = dict(result.trend.jumps) if result.trend and not result.background else {}
-    if change.index in jumps:
-        return kind | {f"Average{unit}": f"{jumps[change.index]:+.3g} on the drift"}
+    if on_a_drift(result) and change.abrupt:
+        return kind | {f"Average{unit}": f"{change.level_shift:+.3g} on the drift"}
     return kind | {f"Average{unit}": f"{levels[number]} to {levels[number + 1]}"}
 
 
@@ -129,7 +128,7 @@ def _about_change(
         doubt = "" if each.clear else ", no clear change"
         yield "Variable", f"{each.name}: {shift} ({between(each.level_interval)}){doubt}"
     if not mixed_units(result):
-        if isinstance(result, Detection):
+        if isinstance(result, Detection) and not on_a_drift(result):
             before, after = amounts(result.levels[number : number + 2], curves.unit)
             apart = ", with the background at its average" if result.background else ""
             yield "Average", f"{before} before, {after} after{apart}"

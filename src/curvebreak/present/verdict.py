@@ -56,6 +56,11 @@ def mixed_units(result: _Result) -> bool:
     return bool(scaled or result.curves.variables)
 
 
+def on_a_drift(result: _Result) -> bool:
+    """Whether steps stand on a drift that the user did not name."""
+    return result.verdict == "step" and result.trend is not None and "trend" not in result.settings
+
+
 def rate_words(result: _Result, trend: Trend) -> str:
     span, length = rate_span(result.curves)
     level, size = confidence(result.settings["alpha"]), abs(trend.rate) * length
@@ -121,10 +126,7 @@ def _dated(result: _Result) -> list[str]:
             f"If abruptly, it changed {when}{f', and {words}' if words else ''}.",
             _if_gradual(result, result.gradual),
         ]
-    drifts = (
-        result.trend is not None and "trend" not in result.settings and result.verdict == "step"
-    )
-    on_top = ", on top of a gradual drift" if drifts else ""
+    on_top = ", on top of a gradual drift" if on_a_drift(result) else ""
     headline = f"{name} changed {when}{on_top}{apart} ({evidence}){f': {words}' if words else ''}."
     doubt = "The record alone cannot tell a step there from a drift." if result.gradual else ""
     return [headline, doubt, _unsure(changes) if result.verdict == "step" else ""]
@@ -142,6 +144,8 @@ def _unsure(changes: Sequence[Change]) -> str:
 
 
 def _path_words(result: _Result, trend: Trend) -> str:
+    if "trend" in result.settings:
+        return f"its level does not follow a {result.settings['trend']} trend"
     (low, high), path = trend.rate_interval, trend.levels
     reach, unit = float(path.max() - path.min()), result.curves.unit
     # A rate would misdescribe a path that comes back.
@@ -165,10 +169,6 @@ def _change_words(result: _Result, change: Change) -> str:
         words, interval = shift_words(result.curves, change.time_shift, change.time_shift_interval)
         level = confidence(result.settings["alpha"])
         return f"its shape comes {words} ({level} interval {interval})"
-    jumps = dict(result.trend.jumps) if result.trend and "trend" not in result.settings else {}
-    if change.index in jumps:
-        jump = jumps[change.index]
-        return f"its level {_moved(jump)} by {amount(abs(jump), result.curves.unit)} in that step"
     if change.level_interval is None:
         return ""
     low, high = change.level_interval

@@ -51,6 +51,7 @@ class Change:
         statistic: The method's statistic for this change.
         pvalue: Its p-value; None when a threshold was given. docs/results.md states its meaning.
         difference: The mean curve after less the mean curve before, in the data's units.
+            For a step on a drift, it is the step alone.
         band: Lower and upper curves that hold the whole true difference with confidence
             1 - alpha.
         projection: The part of the difference that the basis holds, and the test saw.
@@ -65,7 +66,8 @@ class Change:
         percent: For positive data, ``level_shift`` in per cent of what the level after the change
             would have been without it.
         percent_interval: Its confidence interval.
-        smooth_band: As ``band``, for the difference in seven smooth functions. It is narrower.
+        smooth_band: As ``band``, for the difference in seven smooth functions. It is narrower;
+            but where the data show that the difference is not smooth, it is ``band``.
         slopes: For the aspect "slope": the level's rate for each curve, before and after.
         ratio: For the aspect "variance": the deviation after over that before.
         ratio_interval: Its confidence interval.
