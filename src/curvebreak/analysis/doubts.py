@@ -9,9 +9,11 @@ from curvebreak.analysis.holes import hole_doubts
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.scaling import unit_doubts
+from curvebreak.analysis.sizes import is_logged
 from curvebreak.analysis.verdict import Judgement
 from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Watched
+from curvebreak.background.clocks import clock_doubts
 from curvebreak.curves import Curves, label_text
 from curvebreak.estimates import dating
 from curvebreak.estimates.patterns import cycle_length, escapes_basis
@@ -56,7 +58,9 @@ def doubts(
     noisy = metric.noise.var() > 1e-18 * scores.var()
     yield from problem.expected.doubts([change.index for change in changes if significant])
     if significant:
-        yield from hole_doubts(curves, [change for change in changes if change.abrupt is not False])
+        dated = [change for change in changes if change.abrupt is not False]
+        yield from hole_doubts(curves, dated)
+        yield from clock_doubts(curves, [change.index for change in dated])
     if problem.aspect.path:  # the rest is about steps
         return
     if significant:
@@ -65,7 +69,7 @@ def doubts(
                 yield from _about_change(curves, change, of_mean)
         if of_mean and (noisy or len(changes) > 3):
             yield from _about_copies(curves, problem.scores)
-        if of_mean and noisy:
+        if of_mean and noisy and problem.method.name != "robust":
             yield from _about_extremes(problem, scores, metric.noise)
     if problem.known.at and significant and not drifting:
         yield from _about_known_date(curves, metric, problem.known.at)
@@ -158,9 +162,10 @@ def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator
             'which this method can take for a change. The method "adaptive" sets them aside.'
         )
     elif (shares := (energies / energies.sum()) ** 2).sum() * min(15, len(shares) / 10) > 1:
+        logs = "; or, if the values are skewed, take their logarithm (--log)"
         yield (
             "A few curves carry most of the variation, and the p-value may then be too small. "
-            'Use the method "robust"; or, if the values are skewed, take their logarithm (--log).'
+            f'Use the method "robust"{"" if is_logged(problem.curves) else logs}.'
         )
 
 

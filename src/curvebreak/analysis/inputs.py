@@ -17,7 +17,7 @@ from curvebreak.analysis.scaling import scaled_projection
 from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Aspect, Given
 from curvebreak.aspects.registry import ASPECTS
-from curvebreak.background.joint import Expected, aligned, expect
+from curvebreak.background.joint import Expected, align, expect
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.ingest.objects import as_curves
@@ -115,13 +115,13 @@ def pose(
                 f"the trend {question.trend!r}. Leave the trend out."
             )
         question = dataclasses.replace(question, trend=None)
-    curves = aligned(as_curves(data), vars(question))
+    curves, options = align(as_curves(data), vars(question))
     projection = _projection(curves, basis, question.scale)
     # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
     lifelike = (
         curves if aspect.gauge is ASPECTS["mean"].gauge else with_noise(curves, simulation.seed)
     )
-    expected = expect(lifelike, vars(question))
+    expected = expect(lifelike, options)
     at = None if question.at is None else known_split(curves, question.at)
     times, mixed = curves.slots.astype(np.float64), bool(question.scale or curves.variables)
     given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)

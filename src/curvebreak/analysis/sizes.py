@@ -91,8 +91,11 @@ def _level_weights(curves: Curves, weights: Floats) -> Floats:
 def _is_proportional(problem: Problem) -> bool:
     """Whether the values have a true zero, as far as they show it."""
     curves = problem.curves
-    logged = (curves.name or "").startswith("log(")
-    return not (logged or _mixed(problem)) and bool(curves.values.min() >= 0)
+    return not (is_logged(curves) or _mixed(problem)) and bool(curves.values.min() >= 0)
+
+
+def is_logged(curves: Curves) -> bool:
+    return (curves.name or "").startswith("log(")
 
 
 def _mixed(problem: Problem) -> bool:
