@@ -105,7 +105,7 @@ REFUSED = {
         "date,nitrate,heat\n"
         + "".join(f"{t:%F},{v if v > 17 else '<17'},{t.day}.5\n" for t, v in daily().items()),
         {},
-        "'nitrate', 'heat'",
+        "--value: 'heat'.*'<17' on line .*'nitrate'",
     ),
     "amounts with units": (
         "date,price,sold\n" + lines(daily(), "{t:%F},{v} EUR,{v}"),

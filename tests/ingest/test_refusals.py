@@ -75,8 +75,8 @@ CASES = {
         "--layout",
     ),
     "a month twice": (wide().replace("Feb", "Jan"), "position 1 occurs twice"),
-    "one value a year": ("year,flow\n" + rows(YEARS, MONTHLY[:, :1]), "only years.*--period"),
-    "values alone": ("\n".join(map(str, DAILY[0])) + "\n", "no times.*--period"),
+    "months with no names": ("year,v\n" + lines(monthly(), "{t.year},{v}"), "--period 12"),
+    "a cycle with no times": (lines(hourly(), "{v}"), "every 24 rows.*--period 24"),
     "rows or columns": (EITHER_WAY, "--layout columns"),
     "a mistyped year": (
         "t,v\n"

@@ -1,22 +1,28 @@
 """The public entrances: read a file or a table, or fold a series."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import loading
-from curvebreak.ingest.foreign import is_xarray
+from curvebreak.ingest import advice, loading
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Key, Limit, Options
+from curvebreak.ingest.table import Table
+
+_SAMPLE_ROWS = 200_000
+_TRIAL_CELLS = 50_000_000  # in all trials of advice together
+_MOST_TRIALS = 80
 
 
 def read(
     source: Any,
     *,
     time: Key | Iterable[Key] | None = None,
-    value: Key | None = None,
+    value: Key | Iterable[Key] | None = None,
     position: Key | None = None,
     where: Mapping[str, object] | None = None,
     layout: str | None = None,
@@ -36,6 +42,7 @@ def read(
     points: int | None = None,
     log: bool = False,
     adjust: str | Iterable[str] | None = None,
+    gaps: str | None = None,
 ) -> Curves:
     """Get curves from a file, or from a table or an array that may have gaps.
 
@@ -44,15 +51,17 @@ def read(
     as the command line spells it: ``--max-gap`` is ``max_gap``.
 
     Args:
-        source: A path or an open file (text, Excel, OpenDocument, .npy, Parquet or NetCDF,
-            compressed or not), or a pandas, xarray, NumPy or scikit-fda object.
+        source: A path or an open file (text, Excel, OpenDocument, .npy, Parquet, NetCDF, R,
+            MATLAB, GHCN-Daily, NEM12 or EPW, compressed or not), a Parquet folder, or a pandas,
+            polars, Arrow, xarray, NumPy or scikit-fda object.
         time: The column of times or labels, or several that hold the parts of a date. Columns
             are given by name, in any letter case, or by number, counting from 1.
-        value: The column or the NetCDF variable that holds the values.
+        value: The column or the NetCDF variable that holds the values. Several are tested jointly.
         position: The column that gives the position within a curve, such as an age.
         where: Keep one of several series, as in ``{"station": "north"}``.
         layout: "rows" or "columns" if each holds a curve; "long" for one value a row.
-        sheet: The sheet of a workbook, or the file in a zip archive.
+        sheet: The sheet of a workbook, the file in a zip archive, the object in an R or MATLAB
+            file, or the number of one of several tables in a text file.
         header: The line that names the columns, or 0 if none does.
         na: Further numbers or texts that mark a missing value.
         decimal: "." or ",", for numbers such as 1,234 that leave it open.
@@ -60,24 +69,32 @@ def read(
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
         timezone: Convert times to this zone. Stamps with no offset are taken as UTC.
         stamps: Whether a stamp marks the "start" or the "end" of its interval.
-        period: What a curve spans: "year", "week", "day", or a count of samples.
+        period: What a curve spans: "year", "week", "day", or a count of samples; 1 for a plain
+            series, which is not folded.
         start: Where a curve begins: a month, a weekday or an hour.
         since: The first time or label to keep, such as 1990 or "1990-06-01".
         until: The last time or label to keep.
-        max_gap: The most missing points in a row that are filled by linear interpolation. By
-            default a twelfth of a curve, or a week in a year of daily values.
+        max_gap: The most missing points in a row that are filled. By default a twelfth of a
+            curve, or a week in a year of daily values.
         points: Interpolate every curve onto this many evenly spaced positions.
         log: Take natural logarithms; of 1 + value if any value is zero.
         adjust: The cycles across curves to remove: "weekday", "annual" or both.
+        gaps: "keep" to keep every curve, however incomplete, and to accept curves measured at
+            differing positions. By default ("drop"), those with gaps over max_gap are left out.
     """
     given = dict(locals())
     data, notes = given.pop("source"), Notes()
     options = Options(**given)
     if loading.is_file(data):
         data = loading.load(data, options, notes)
-        if is_xarray(data):  # its place was chosen before it was fetched from the disk
-            options = replace(options, where=None)
-    return loading.to_curves(data, options, notes)
+    try:
+        return loading.to_curves(data, options, notes)
+    except advice.Refusal as refusal:
+        sample, cells = _sample(data)
+        trials = min(_MOST_TRIALS, _TRIAL_CELLS // max(cells, 1))
+        raise advice.tried(
+            refusal, options, lambda other: loading.to_curves(sample, other, Notes()), trials
+        ) from None
 
 
 def fold(
@@ -92,6 +109,7 @@ def fold(
     na: str | float | Iterable[str | float] | None = None,
     max_gap: int | None = None,
     log: bool = False,
+    gaps: str | None = None,
 ) -> Curves:
     """Cut one long series into curves. The options are those of ``read``.
 
@@ -103,3 +121,13 @@ def fold(
     if loading.is_file(given.pop("series")):
         raise CurvebreakError("fold takes a series, not a file. Use curvebreak.read.")
     return read(series, **given)
+
+
+def _sample(data: Any) -> tuple[Any, int]:
+    """The first rows of a table, on which to try advice, and their cost in cells."""
+    if isinstance(data, Table):
+        data = data.take(np.arange(_SAMPLE_ROWS)) if len(data) > _SAMPLE_ROWS else data
+        return data, (len(data) + 200) * len(data.columns)  # a column is dear, however short
+    if isinstance(data, pd.DataFrame | pd.Series):
+        data = data.iloc[:_SAMPLE_ROWS]
+    return data, int(getattr(data, "size", 0))

@@ -1,7 +1,8 @@
 """A table as its file has it: named columns of cells, each of which knows its line."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,12 +14,15 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.advice import Remedy
+from curvebreak.ingest.cells import flags, numbers, words
 from curvebreak.ingest.cells.kinds import Kind, kind_of
-from curvebreak.ingest.notes import Notes, listed, quoted
+from curvebreak.ingest.notes import listed, quoted
 from curvebreak.ingest.options import Key
 
 _SAMPLE = 400
+_LONGEST_NAME = 120
+_MOST_CODES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class Column:
     unit: str | None = None
     decimal: str | None = None  # the mark that the user gave, or that the whole table shows
     offsets: Floats | None = None  # minutes east of Greenwich, for datetime64 cells
+    epoch: str = "1899-12-30"  # the day that a workbook counts its serial dates from
 
     def __str__(self) -> str:
         if self.name:
@@ -54,37 +59,40 @@ class Column:
     def kind(self) -> Kind:
         if self.cells.dtype.kind != "O" and not self.blank.all():
             return Kind.DATE if self.cells.dtype.kind == "M" else Kind.NUMBER
-        return usual_kind(map(kind_of, self.sample))
+        kinds = [*map(kind_of, self.sample)]
+        if Kind.NUMBER in kinds and Kind.WORD in kinds:  # 12.5E is a number here; 12A is a name
+            pairs = zip(self.sample, kinds, strict=True)
+            kinds = [Kind.NUMBER if _is_flagged(text) else kind for text, kind in pairs]
+        return usual_kind(kinds)
 
     @cached_property
     def distinct(self) -> int:
         return len(pd.unique(self.cells[~self.blank]))
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the cells are numbers, and more than the few whole ones that serve as flags."""
+        if self.kind is not Kind.NUMBER:
+            return False
+        return self.distinct > _MOST_CODES or bool((self.loose_numbers % 1 > 0).any())
 
     @cached_property
     def loose_numbers(self) -> Floats:
         """The cells as numbers, with NaN for any that is not one."""
         return self._converted()[0]
 
-    def numbers(self, missing: Collection[str] = (), notes: Notes | None = None) -> Floats:
+    def numbers(self, *_: object) -> Floats:
         """The cells as numbers, with NaN for those marked as missing. Any other is refused."""
         values, texts = self._converted()
         for text, row in texts.items():
-            if not np.isnan(values[row]):
-                if notes and numbers.is_marked(text):
-                    notes.add(f"Ignored the mark {text.strip()[-1]!r} after numbers.")
-            elif numbers.is_missing(text) or text.strip().casefold() in missing:
-                if notes and text.strip():
-                    notes.add(f"Took {quoted(text)} as a missing value.")
-            else:
-                remedy = f"pass --na {quoted(text)} to skip it" if notes else "remove that row"
-                raise self.refuse(row, f"is not a number. Correct it, or {remedy}.")
+            if np.isnan(values[row]) and not numbers.is_missing(text):
+                raise self.refuse(row, "is not a number. Correct it, or remove that row.")
         if (infinite := np.isinf(values)).any():
-            if "inf" not in missing:
-                raise self.refuse(
-                    int(infinite.argmax()), "is infinite. Correct it, or pass --na inf to skip it."
-                )
-            return np.where(infinite, np.nan, values)
+            raise self.refuse(int(infinite.argmax()), "is infinite. Correct it.")
         return values
+
+    def with_cells(self, cells: NDArray[Any]) -> "Column":
+        return replace(self, cells=cells)
 
     def texts(self) -> NDArray[np.object_]:
         """The cells as text, with "" for the empty ones."""
@@ -146,33 +154,78 @@ class Table:
         return Table(tuple(column for column in self.columns if column not in gone))
 
     def find(self, key: Key, option: str) -> Column:
-        """The column that an option names, in any letter case, or by its number."""
-        text = str(key).strip()
-        for spelling in (str, words.plain, lambda name: words.plain(words.split_unit(name)[0])):
-            found = [column for column in self.columns if spelling(column.name) == spelling(text)]
-            if len(found) == 1:
-                return found[0]
+        """The column that an option names: in any case, by its first phrase, or by number."""
+        found = self._called(str(key).strip())
+        if not found:
+            raise CurvebreakError(
+                f"There is no column {quoted(key)}. Give {option} one of: "
+                f"{listed([self.key_of(column) for column in self.columns[:20]], 20)}"
+                + (", ..." if len(self.columns) > 20 else ".")
+            )
+        if len(found) > 1:
+            raise CurvebreakError(
+                f"{len(found)} columns are called {quoted(key)}. Give {option} the number of "
+                f"one: {listed([column.number for column in found], 30)}."
+            )
+        return found[0]
+
+    def key_of(self, column: Column) -> str:
+        """The column as a message offers it: a name in quotes, or a number with the name beside."""
+        is_plain = repr(column.name)[1:-1] == column.name and 0 < len(column.name) <= _LONGEST_NAME
+        if is_plain and self._called(column.name) == [column]:
+            return repr(column.name)
+        return _numbered(column)
+
+    def offer(self, sentence: str, option: str, columns: Sequence[Column]) -> Remedy:
+        """Advice to give an option one of these columns."""
+        keys = [self.key_of(column) for column in columns[:21]] + [*map(_numbered, columns[21:])]
+        return Remedy(sentence, {key: {option: key.strip("'\"")} for key in keys})
+
+    def filter_on(self, column: Column, level: str) -> tuple[str, dict[Key, str]]:
+        """The option that keeps the rows with this text, as it is typed and as it is passed."""
+        is_named = self.key_of(column) == repr(column.name) and "=" not in column.name
+        key = column.name if is_named else column.number
+        return f"--where {f'{key}={level}'!r}", {key: level}
+
+    def _called(self, text: str) -> list[Column]:
+        for spelling in _SPELLINGS:
+            wanted = spelling(text) if spelling is not _first_phrase else words.plain(text)
+            found = [column for column in self.columns if spelling(column.name) == wanted]
             if found:
-                raise CurvebreakError(
-                    f"{len(found)} columns are called {quoted(key)}. Give {option} the number of "
-                    f"one: {listed([column.number for column in found], 30)}."
-                )
-        for column in self.columns:
-            if text == str(column.number):
-                return column
-        raise CurvebreakError(
-            f"There is no column {quoted(key)}. Give {option} one of: {choices(self.columns)}."
-        )
+                # Some agencies repeat a variable's name over its flags.
+                measured = [column for column in found[:20] if column.is_measured]
+                return measured if len(measured) == 1 and len(found) <= 20 else found
+            number, _, aside = text.partition(" (")
+            if number.isdecimal() and (aside or spelling is _first_phrase):
+                numbered = (column for column in self.columns if str(column.number) == number)
+                if found := [c for c in numbered if not aside or _numbered(c) == text]:
+                    return found
+        return []
+
+
+def _is_flagged(text: str) -> bool:
+    return (" " in text or "." in text) and flags.split_flag(text) is not None
+
+
+def _first_phrase(name: str) -> str:
+    return words.plain(re.split(r"[,;:(\[]", name)[0])
+
+
+_SPELLINGS = (str, words.plain, lambda name: words.plain(words.split_unit(name)[0]), _first_phrase)
+
+
+def _numbered(column: Column) -> str:
+    return f"{column.number} ({quoted(column.name)[1:-1].replace(',', '') or 'no name'})"
 
 
 def choices(columns: Sequence[Column]) -> str:
-    """Columns as an option would name them."""
+    """The columns by name or by number, for a sentence about them."""
     counts = Counter(column.name for column in columns)
     return listed(
         [
-            quoted(column.name)
-            if column.name and counts[column.name] == 1
-            else f"{column.number} ({column.name or 'no name'})"
+            repr(column.name)
+            if 0 < len(column.name) <= _LONGEST_NAME and counts[column.name] == 1
+            else _numbered(column)
             for column in columns
         ],
         most=20,

@@ -25,7 +25,7 @@ _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _YEAR = r"(?:(?P<year>9999)|(?P<short_year>99))"
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th|\.)?"
 _CLOCK = (
-    r"(?P<hour>99?)(?:[:h](?P<minute>99)(?::(?P<second>99)(?:[.,](?P<fraction>9{1,6})9*)?)?)?"
+    r"(?P<hour>99?)(?:[:h.](?P<minute>99)(?:[:.](?P<second>99)(?:[.,](?P<fraction>9{1,6})9*)?)?)?"
     r" ?(?P<half>[ap]\.?m\.?)?"
 )
 _PACKED_CLOCK = r"(?P<hour>99):?(?:(?P<minute>99):?(?P<second>99)?)?"
@@ -52,7 +52,7 @@ _FORMS = [
         r"(?P<year>9999)(?P<month>99)",
         r"(?P<month>99?)[-/](?P<year>9999)",
         r"(?P<year>9999)[- ]?q(?P<quarter>9)",
-        r"(?P<year>9999)-?w(?P<week>99)",
+        r"(?P<year>9999)[- ]?w(?P<week>99)(?:-?(?P<weekday>9))?",
         r"(?P<year>9999)-?(?P<day_of_year>999)",
         rf"{_NAME}[-/, ]*{_YEAR}",
         rf"(?P<year>9999)[-/ ]{_NAME}",

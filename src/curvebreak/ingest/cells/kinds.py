@@ -1,12 +1,13 @@
 """Sort cells into kinds, by which headers, data and footers are told apart."""
 
-from enum import Enum, auto
+import re
+from enum import IntEnum, auto
 from functools import lru_cache
 
 from curvebreak.ingest.cells import dates, numbers
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     MISSING = auto()
     NUMBER = auto()
     DATE = auto()
@@ -15,6 +16,7 @@ class Kind(Enum):
 
 
 VALUES = (Kind.NUMBER, Kind.DATE, Kind.CLOCK)
+_LETTERED = re.compile(r"\s*-?[9.,]*9 [bcdefnprsuz]{1,3}\s*")  # as statistical offices flag
 
 
 def kind_of(text: str) -> Kind:
@@ -25,7 +27,7 @@ def kind_of(text: str) -> Kind:
 def _kind_of_shape(shape: str) -> Kind:
     if numbers.is_missing(shape):
         return Kind.MISSING
-    if numbers.is_number(shape):
+    if numbers.is_number(shape) or _LETTERED.fullmatch(shape):
         return Kind.NUMBER
     if form := dates.form_of(shape):
         return Kind.DATE if dates.has_date(form) else Kind.CLOCK

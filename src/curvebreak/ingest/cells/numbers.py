@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 
 _MISSING = re.compile(
-    r"[-–—*.?/_#]*|x+|m|na|n/[ae]|n\.[ad]\.?|nd|<na>|-?nan|nat|null|none|missing|no ?data"
-    r"|#(n/a|nv|div/0!|value!|ref!|num!|name\?|null!)"
+    r"[-–—*.?/_#]*|:( [a-z]{1,3})?|x+|m|na|n/[ae]|n\.[ad]\.?|nd|<na>|-?nan|nat|null|none"
+    r"|missing|no ?data|#(n/a|nv|div/0!|value!|ref!|num!|name\?|null!)"
 )
 _MARKS = "*#%+"  # an estimate, a percentage, an open age group
 _NUMBER = {
@@ -20,15 +20,16 @@ _SAME = str.maketrans("−–’", "--'")
 
 
 def is_missing(text: str) -> bool:
-    return _MISSING.fullmatch(text.strip().casefold()) is not None
+    bare = text.strip()
+    return bare == "MM" or _MISSING.fullmatch(bare.casefold()) is not None  # mm is a unit
 
 
 def is_number(text: str) -> bool:
     return bool(_decimals_that_fit(text))
 
 
-def is_marked(text: str) -> bool:
-    return text.strip().endswith(tuple(_MARKS))
+def mark_on(text: str) -> str:
+    return text.strip()[len(text.strip().rstrip(_MARKS)) :]
 
 
 def to_number(text: str, decimal: str = ".") -> float | None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -50,6 +51,47 @@ _ROLES = {
     "yyyymmdd yyyymm utc ds decimal weekday dow",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_GRAMMAR = frozenset(
+    [
+        "of",
+        "the",
+        "and",
+        "is",
+        "are",
+        "was",
+        "were",
+        "been",
+        "with",
+        "by",
+        "between",
+        "this",
+        "that",
+        "these",
+        "has",
+        "have",
+        "which",
+        "der",
+        "und",
+        "ist",
+        "sind",
+        "wurde",
+        "les",
+        "des",
+        "sont",
+        "est",
+        "pour",
+        "los",
+        "las",
+        "una",
+    ]
+)
+_PERSONAL = frozenset(
+    ["name", "address", "customer", "account", "holder", "owner", "kunde", "adresse", "client"]
+)
+_A_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*[°%].*|\w{1,4}/\w{1,3}\^?\d?|deg ?\w*|[kmg]?wh?|[cmk]?m|[hk]pa|ft|sec|nmi",
+    re.IGNORECASE,
+)
 _UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
@@ -110,3 +152,18 @@ def is_only(name: str, *roles: str) -> bool:
 def names_a_key(name: str) -> bool:
     """Whether the name is one that heads times, labels or positions."""
     return part_of(name) is not None or has_role(name, "time", "label", "position", "identity")
+
+
+def is_sentence(cells: Sequence[str]) -> bool:
+    """Whether the cells are the words of a sentence, split at its spaces."""
+    return len(cells) > 2 and any(cell.lower() in _GRAMMAR and not cell.isupper() for cell in cells)
+
+
+def is_personal(label: str) -> bool:
+    return bool(_PERSONAL.intersection(words_of(label)))
+
+
+def are_units(cells: Sequence[str]) -> bool:
+    """Whether most of the cells that name no time are units."""
+    rest = [cell for cell in cells if cell and (cell == "sec" or not names_a_key(cell))]
+    return 2 * sum(_A_UNIT.fullmatch(cell) is not None for cell in rest) > len(rest)

@@ -66,7 +66,7 @@ def _require_text(probe: bytes, name: str) -> None:
     ):
         raise CurvebreakError(
             f"{name} is a binary file of a kind that cannot be read. Save the data as CSV, Excel, "
-            "OpenDocument, .npy, Parquet or NetCDF."
+            "OpenDocument, .npy, Parquet, NetCDF, R or MATLAB."
         )
     for pattern, what in _NOT_TABLES.items():
         if re.match(pattern, probe, re.IGNORECASE):

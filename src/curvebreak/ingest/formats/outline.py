@@ -10,7 +10,7 @@ import numpy as np
 
 from curvebreak.arrays import runs_one_way
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells import flags, numbers, words
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
 from curvebreak.ingest.cells.years import year_in
 from curvebreak.ingest.formats import position_row
@@ -19,6 +19,7 @@ from curvebreak.ingest.table import usual_kind
 
 HEAD_ROWS = 1000
 TAIL_ROWS = 200
+_ENOUGH = 2000  # cells of a row, to tell what it is
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,17 @@ class Pattern:
 
     def agreement(self, row: Row) -> list[bool]:
         """For each cell that stands where a value should, whether it is of the right kind."""
-        found = map(kind_of, row.cells)
-        return [
-            kind is expected
-            for kind, expected in zip(found, self.kinds, strict=False)
-            if expected in VALUES and kind is not Kind.MISSING
-        ]
+        agreement: list[bool] = []
+        for cell, expected in zip(row.cells[:_ENOUGH], self.kinds, strict=False):
+            if expected in VALUES and (kind := kind_of(cell)) is not Kind.MISSING:
+                # After a sound label, 12.3E is a value. Without one, 3M may be a name.
+                may_be_flagged = (
+                    kind is Kind.WORD and expected is Kind.NUMBER and agreement[:1] == [True]
+                )
+                agreement.append(
+                    kind is expected or (may_be_flagged and bool(flags.split_flag(cell)))
+                )
+        return agreement
 
     def surely_fits(self, row: Row) -> bool:
         agreement = self.agreement(row)
@@ -134,7 +140,10 @@ def find_outline(
     last = max([first, *(row.line for row in tail if not below or row.line < below[0].line)])
     for skipped, side in ((above, "above"), (below, "below")):
         if shown := [row for row in skipped if not row.is_comment]:
-            notes.add(f"Skipped {counted(len(shown), 'line')} {side} the data, from {shown[0]}.")
+            # Never their text: it may name a customer, and notes end up in reports.
+            count = counted(len(shown), "line")
+            notes.add(f"Skipped {count} {side} the data, from line {shown[0].line}.")
+    _warn_of_data_among(below, pattern, notes)
     under = [row for row in above if header and row.line > header.line and _spans(row, pattern)]
     return Outline(pattern, first, last, header, _units(under[0]) if under else [])
 
@@ -170,7 +179,7 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     is_named = bool(above) and _spans(above[-1], pattern) and not _has_value(above[-1])
     positions = _numbers(row)
     known = positions[~np.isnan(positions)]
-    is_ordered = len(known) >= 3 and runs_one_way(known)
+    is_ordered = len(known) >= 3 and (runs_one_way(known) or _are_years(known))
     corner = row.cells[0]
     if pattern.opens_with_word(row):
         if year_in(corner) is not None:
@@ -189,17 +198,46 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     return not is_named and bool(others) and position_row.stands_apart(positions, np.array(others))
 
 
+def _are_years(found: np.ndarray) -> bool:
+    """Whether they are a run of years, in whatever order."""
+    ordered = np.sort(found)
+    is_run = len(found) >= 6 and bool((np.diff(ordered) == 1).all())
+    return is_run and 1500 <= ordered[0] <= 2100 and ordered[0] % 1 == 0
+
+
 def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:
     """Of the rows just above the data, the one that reads most like names."""
     candidates = [row for row in above[-6:] if _spans(row, pattern)]
-    candidates = [row for row in candidates if not row.is_comment or row.names_keys]
+    candidates = [
+        row
+        for row in candidates
+        if _may_be_names(row, pattern, row is candidates[-1] and above[-1] is row)
+    ]
 
-    def merit(row: Row) -> tuple[bool, int, int, bool]:
+    def merit(row: Row) -> tuple[bool, bool, int, int, bool]:
         is_exact = len(row.cells) == len(pattern.kinds) or row.filled == len(pattern.kinds)
         is_names = is_exact and not row.cells[0].endswith(":")
-        return is_names, row.names_keys, len(set(row.cells) - {""}), not _has_value(row)
+        is_units = row is not candidates[0] and words.are_units(row.cells[:50])
+        return (
+            is_names,
+            not is_units,
+            row.names_keys,
+            len(set(row.cells) - {""}),
+            not _has_value(row),
+        )
 
     return max(candidates, key=merit, default=None)
+
+
+def _may_be_names(row: Row, pattern: Pattern, is_adjacent: bool) -> bool:
+    """Not a sentence, a detail such as the customer's address, or a record of another kind."""
+    if words.is_sentence(row.cells[:50]) or (row.is_comment and not row.names_keys):
+        return False
+    if pattern.kinds[0] is Kind.DATE and words.is_personal(row.cells[0]):
+        return False
+    found = _numbers(row)
+    is_numeric = 2 * np.count_nonzero(~np.isnan(found)) > len(found)
+    return is_adjacent or not is_numeric or abs(len(row.cells) - len(pattern.kinds)) <= 1
 
 
 def _spans(row: Row, pattern: Pattern) -> bool:
@@ -219,15 +257,35 @@ def _footer(rows: Sequence[Row], pattern: Pattern) -> Sequence[Row]:
         row = rows[place]
         is_remark = pattern.is_short(row) and kind_of(row.cells[0]) is Kind.WORD
         is_alone = len(row.cells) == 1 < len(pattern.kinds)
-        is_aside = row.is_comment or is_remark or is_alone or pattern.opens_with_word(row)
+        is_foreign = pattern.opens_with_word(row) and year_in(row.cells[0]) is None
+        is_aside = row.is_comment or is_remark or is_alone or is_foreign
         if pattern.may_fit(row) and not is_aside:
             return rows[place + 1 :]
     # No footer is this long: these are data, and what is wrong with them will be reported.
     return rows if len(rows) < TAIL_ROWS // 2 else []
 
 
+def _warn_of_data_among(footer: Sequence[Row], pattern: Pattern, notes: Notes) -> None:
+    """A row of the table's own shape is no footer, unless its label says that it sums up."""
+    for row in footer:
+        is_alike = len(row.cells) == len(pattern.kinds) and 2 * row.filled > pattern.filled
+        label = next(filter(None, row.cells), "")
+        if is_alike and not row.is_comment and not words.has_role(label, "summary"):
+            values = row.cells[1:_ENOUGH]
+            if (
+                2 * sum(bool(re.match(r"[<>~]?[-+.]?\d", cell)) for cell in values)
+                > len(values)
+                > 1
+            ):
+                notes.warn(
+                    f"Line {row.line} was skipped as a footer, but has the shape of the data. If "
+                    "it is data, write its label and its numbers as the rows above do."
+                )
+                return
+
+
 def _has_value(row: Row) -> bool:
-    return any(kind_of(cell) in VALUES for cell in row.cells)
+    return any(kind_of(cell) in VALUES for cell in row.cells[:_ENOUGH])
 
 
 def _numbers(row: Row) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells.flags import split_flag
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
 from curvebreak.ingest.formats import dialect
 from curvebreak.ingest.formats.outline import Outline, Row
@@ -44,6 +45,30 @@ def require_named(columns: Sequence[Column], named: int, usual: int) -> None:
                     f"Line {column.lines[row]} has more cells than the {named} that the header "
                     "names. Correct that line, and put quotes around numbers that hold commas."
                 )
+
+
+def with_remarks_joined(body: bytes, kinds: Sequence[Kind], width: int) -> bytes:
+    """In text split at spaces, make each flag or remark one cell with the number before it."""
+    lines = body.split(b"\n")
+    for place, line in enumerate(lines):
+        if b'"' not in line and len(line.split()) > width:
+            lines[place] = _joined(line.decode().split(), kinds, width).encode()
+    return b"\n".join(lines)
+
+
+def _joined(tokens: list[str], kinds: Sequence[Kind], width: int) -> str:
+    cells, spare, in_remark = [tokens[0]], len(tokens) - width, False
+    for token in tokens[1:]:
+        is_text = token in ("*", "#") or (kind_of(token) is Kind.WORD and not split_flag(token))
+        is_past = len(cells) >= width
+        is_due = not is_past and kinds[len(cells) : len(cells) + 1] != [Kind.NUMBER]
+        if spare and ((is_text and not is_due) or (is_past and in_remark)):
+            if kind_of(cells[-1]) is not Kind.MISSING:
+                cells[-1] += f" {token}"
+            spare, in_remark = spare - 1, True
+        else:
+            cells, in_remark = [*cells, token], False
+    return " ".join(f'"{cell}"' if " " in cell else cell for cell in cells)
 
 
 def place_short_rows(

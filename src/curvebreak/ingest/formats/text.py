@@ -3,7 +3,8 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -12,9 +13,9 @@ import pandas as pd
 
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import limits
-from curvebreak.ingest.cells import numbers
+from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.cells.kinds import Kind
-from curvebreak.ingest.formats import dialect, ragged
+from curvebreak.ingest.formats import dialect, ragged, stacks
 from curvebreak.ingest.formats.dialect import COMMENT, SPACES
 from curvebreak.ingest.formats.outline import (
     HEAD_ROWS,
@@ -25,12 +26,13 @@ from curvebreak.ingest.formats.outline import (
     names_and_units,
 )
 from curvebreak.ingest.notes import Notes, counted, quoted
-from curvebreak.ingest.options import Options
+from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.table import Column, Table
 
 Line = tuple[int, str]
 
 _SAMPLE_BYTES = 300_000
+_EMPTY = ["", "NA", "NaN", "nan"]
 _MANY_LINES = 50_000  # from here on it pays not to make a Python string of every date
 _ISO = re.compile(r"\d{4}[-/]\d\d[-/]\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|\+00:00)?)?")
 # Before version 3.1, pandas is off in the last digit unless it is asked not to be.
@@ -40,9 +42,11 @@ _COMMENT_LINE = re.compile(b"^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode
 _TOUCHING = re.compile(rb"(?<=\d)(?=-\d+\.\d|-9999?\b)")  # a full field runs into the one before
 
 
-def read_text(content: bytes, options: Options, notes: Notes) -> Table:
-    """The table in UTF-8 text with plain line feeds."""
-    content = dialect.one_line_a_row(content)
+def read_text(
+    content: bytes, options: Options, notes: Notes, verbatim: Iterable[Key] = ()
+) -> Table:
+    """The table in UTF-8 text with plain line feeds. ``verbatim`` columns stay as written."""
+    content = stacks.choose_table(dialect.one_line_a_row(content), options, notes)
     line_count = content.count(b"\n") + 1
     head = _sample(_lines(content), HEAD_ROWS)
     tail = _sample(_last_lines(content, line_count), TAIL_ROWS)[::-1]
@@ -62,16 +66,28 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
 
     names = _names(outline, dict(head), delimiter, notes)
     width = max(len(names), *(len(row.cells) for row in rows))
+    usual = max(len(names), len(outline.pattern.kinds))
     count = outline.last - outline.first + 1
     limits.require_cells(count * width, "The table")
     body = _body(content, outline, line_count, delimiter, notes)
+    if delimiter == SPACES and width > usual:
+        body = ragged.with_remarks_joined(body, outline.pattern.kinds, usual)
     decimal = options.decimal or _decimal(rows, delimiter, notes)
-    frame = _parse(body, outline, delimiter, width, _column_types(rows, outline, decimal), decimal)
+    titles = names_and_units(outline, names, width)
+    ids = _identifiers(titles, rows, outline, [*verbatim, *(options.where or ())])
+    types = _column_types(rows, outline, decimal, ids, width)
+    try:
+        frame = _parse(body, outline, delimiter, width, types, decimal)
+    except CurvebreakError:  # a remark that the sample did not show
+        if delimiter != SPACES:
+            raise
+        body = ragged.with_remarks_joined(body, outline.pattern.kinds, width)
+        frame = _parse(body, outline, delimiter, width, types, decimal)
     lines = np.arange(outline.first, outline.last + 1)
     frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
     columns = tuple(
         Column(name, place + 1, _cells(frame[place]), lines, unit=unit, decimal=decimal)
-        for place, (name, unit) in enumerate(names_and_units(outline, names, width))
+        for place, (name, unit) in enumerate(titles)
     )
     ragged.require_named(columns, len(names), len(outline.pattern.kinds))
     if decimal == ",":
@@ -80,7 +96,8 @@ def read_text(content: bytes, options: Options, notes: Notes) -> Table:
 
 
 def _lines(content: bytes) -> Iterator[Line]:
-    for number, line in enumerate(io.BytesIO(content), 1):
+    rest = content.lstrip(b"\n")
+    for number, line in enumerate(io.BytesIO(rest), len(content) - len(rest) + 1):
         yield number, line.decode().rstrip("\n")
 
 
@@ -96,6 +113,9 @@ def _sample(lines: Iterator[Line], most: int) -> list[Line]:
     """Lines with something on them: up to ``most`` besides comments, and fewer if they are long."""
     sample, count, size = [], 0, 0
     for number, text in islice(lines, 1_000_000):
+        if len(text) > limits.MOST_COLUMNS:
+            width = 1 + max(map(text.count, ",;|\t")) if re.search("[,;|\t]", text) else 0
+            limits.require_width(width or len(text.split()), f"Line {number}")
         if text.strip(' \t,;|"'):
             sample.append((number, text))
             if not COMMENT.match(text):
@@ -184,7 +204,34 @@ def _has_hundreds(rows: Sequence[Row], example: str) -> bool:
     return any(cell.isdecimal() for row in rows for cell in row.cells[place : place + 1])
 
 
-def _column_types(rows: Sequence[Row], outline: Outline, decimal: str | None) -> dict[str, Any]:
+def _identifiers(
+    titles: Sequence[tuple[str, str | None]],
+    rows: Sequence[Row],
+    outline: Outline,
+    keys: Sequence[Key],
+) -> set[int]:
+    """The places of the columns that name a series, in which 007 is not 7 and NA is a name."""
+    places = set()
+    for place, ((name, _), kind) in enumerate(
+        zip(titles[:40], outline.pattern.kinds, strict=False)
+    ):
+        is_padded = any(
+            re.match(r"0\d", cell) for row in rows for cell in row.cells[place : place + 1]
+        )
+        if words.is_only(name, "identity") and (kind is Kind.WORD or is_padded):
+            places.add(place)
+    if keys:
+        nothing = np.empty(0, np.int64)
+        named = Table(tuple(Column(n, at, nothing, nothing) for at, (n, _) in enumerate(titles, 1)))
+        for key in keys:
+            with suppress(CurvebreakError):  # whoever gave the key will report it
+                places.add(named.find(key, "").number - 1)
+    return places
+
+
+def _column_types(
+    rows: Sequence[Row], outline: Outline, decimal: str | None, ids: set[int], width: int
+) -> dict[str, Any]:
     """Which columns pandas must leave as they are written, and which it may read as dates."""
     texts, dates = [], []
     is_long = outline.last - outline.first > _MANY_LINES
@@ -197,7 +244,12 @@ def _column_types(rows: Sequence[Row], outline: Outline, decimal: str | None) ->
             dates.append(place)  # left as text, and so checked with care, if any fails to parse
         elif kind is not Kind.MISSING:
             texts.append(place)
-    return {"dtype": dict.fromkeys(texts, object), "parse_dates": dates, "date_format": "ISO8601"}
+    return {
+        "dtype": dict.fromkeys([*texts, *ids], object),
+        "na_values": {at: [""] if at in ids else _EMPTY for at in range(width)} if ids else _EMPTY,
+        "parse_dates": [place for place in dates if place not in ids],
+        "date_format": "ISO8601",
+    }
 
 
 def _parse(
@@ -219,7 +271,6 @@ def _parse(
                 skipinitialspace=True,
                 skip_blank_lines=False,
                 keep_default_na=False,
-                na_values=["", "NA", "NaN", "nan"],
                 **types,
                 **_EXACT_FLOATS,
             )

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -23,6 +24,12 @@ from curvebreak.ingest.sources import Source, choose_part
 from curvebreak.ingest.table import Column, Table
 
 _FEWEST_NUMBERS = 10  # a sheet with fewer is a cover or a legend
+_FROM_1904 = re.compile(
+    rb'date1904="(1|true)"|null-date [^>]*date-value="1904'
+    rb"|\x22\0\x02\0\x01\0\x0e\0\x02\0"  # .xls: the record Date1904, and the one after it
+)
+# A time of 24:00 is a whole day, so it comes as a date: the first day of the workbook's count.
+_DAY_ONE = ("1899-12-31", "1900-01-01", "1904-01-02")
 
 
 def read_workbook(source: Source, options: Options, notes: Notes) -> Table:
@@ -34,16 +41,32 @@ def read_workbook(source: Source, options: Options, notes: Notes) -> Table:
             with_data = [name for name in names if _holds_data(workbook, name)]
             names = with_data if len(with_data) == 1 else names
         name = choose_part(names, options.sheet, "sheet")
+        epoch = _epoch(source)
         cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise source.damaged(error) from None
     if len(workbook.sheet_names) > 1:
         notes.add(f"Read the sheet {quoted(name)}.")
-    return _table(cells, name, options, notes)
+    table = _table(cells, name, options, notes)
+    return Table(tuple(replace(c, epoch=epoch) for c in table.columns)) if epoch else table
+
+
+def _epoch(source: Source) -> str | None:
+    """The day from which serial dates count, if it is that of old Macs."""
+    assert isinstance(source.content, bytes)
+    settings = source.content[: 1 << 20]
+    if zipfile.is_zipfile(source.opened()):
+        with zipfile.ZipFile(source.opened()) as archive:
+            parts = [
+                name for name in archive.namelist() if name in ("xl/workbook.xml", "content.xml")
+            ]
+            settings = b"".join(map(archive.read, parts))
+    return "1904-01-01" if _FROM_1904.search(settings) else None
 
 
 def _table(cells: Sequence[Sequence[Any]], name: str, options: Options, notes: Notes) -> Table:
     grid = np.array([[_plain(cell) for cell in row] for row in cells], dtype=object, ndmin=2)
+    _mend_midnights(grid, cells)
     filled = grid == grid  # NaN marks an empty cell
     if not filled.any():
         raise CurvebreakError(f"The sheet {quoted(name)} is empty. Choose another with --sheet.")
@@ -64,6 +87,15 @@ def _table(cells: Sequence[Sequence[Any]], name: str, options: Options, notes: N
             )
         )
     )
+
+
+def _mend_midnights(grid: np.ndarray, cells: Sequence[Sequence[Any]]) -> None:
+    """Write 24:00 for a first day that comes after a time of day, along a row or down a column."""
+    for day in _DAY_ONE:
+        for row, place in np.argwhere(grid == day).tolist():
+            before = (cells[row][place - 1], cells[row - 1][place])
+            if any(isinstance(cell, dt.time) and cell.hour >= 12 for cell in before):
+                grid[row, place] = "24:00:00"
 
 
 def _row(grid: np.ndarray, place: int) -> Row:

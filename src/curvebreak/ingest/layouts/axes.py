@@ -130,8 +130,9 @@ def positions_in(column: Column) -> Floats:
 
 
 def _group_start(name: str) -> str | None:
-    found = _GROUP.fullmatch(name)
-    return (found[1] or "0") if found else None
+    bare = name[1:-1] if name[:1] in "[(" and name[-1:] in "])" else name
+    found = _GROUP.fullmatch(bare)
+    return (found[1] or "0") if found else bare if bare != name and bare.isdecimal() else None
 
 
 def _spelled_out(names: list[str]) -> list[str]:

@@ -4,16 +4,17 @@ import numpy as np
 
 from curvebreak.arrays import runs_one_way
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.advice import Refusal, Remedy, Repeats, offer
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import axes, long, wide
-from curvebreak.ingest.layouts.tidying import tidy, without_summary_positions
+from curvebreak.ingest.layouts.tidying import counts_rows, tidy, without_summary_positions
 from curvebreak.ingest.layouts.wide import Block
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
-from curvebreak.ingest.table import Table
+from curvebreak.ingest.table import Column, Table
 from curvebreak.ingest.times.parts import Parts, find_parts, tells_time
 
 # Numbers after these count points. After "sensor" they would count series.
@@ -46,7 +47,15 @@ _MANY = 12  # unnamed columns beside a date, from which on they are a curve and 
 
 def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
     table = without_summary_positions(tidy(table, options, notes), notes)
+    table = _stood_up(table, options, notes)
     parts = find_parts(table, options)
+    try:
+        return _in_its_layout(table, parts, options, notes)
+    except Repeats as repeats:
+        raise _told_apart(repeats, table, parts) from None
+
+
+def _in_its_layout(table: Table, parts: Parts, options: Options, notes: Notes) -> Draft:
     layout, block = layout_of(table, parts, options)
     if layout == "long":
         return long.from_long(table, parts, options, notes)
@@ -56,6 +65,49 @@ def draft_of(table: Table, options: Options, notes: Notes) -> Draft:
         )
     read = wide.from_rows if layout == "rows" else wide.from_columns
     return read(table, parts, block or wide.find_block(table, parts, options), options, notes)
+
+
+def _told_apart(repeats: Repeats, table: Table, parts: Parts) -> Refusal:
+    """The refusal, with each way in which another column might tell the rows apart."""
+    times = [column for column in table.columns[:12] if column in parts.values()]
+    others = [c for c in table.columns[:12] if c not in times and 1 < c.distinct <= len(table) / 2]
+    filters = (table.filter_on(column, column.sample[0]) for column in others[:4])
+    lists = (",".join(str(c.number) for c in (*times, column)) for column in others[:4])
+    return Refusal(
+        repeats.cause,
+        Remedy(
+            "To keep one series, pass {}.", {typed: {"where": where} for typed, where in filters}
+        ),
+        Remedy(
+            "To tell the time by more columns, pass {}.",
+            {f"--time {x}": {"time": x} for x in lists},
+        ),
+        table.offer(
+            "To place the values within a curve, pass --position {}.", "position", others[:4]
+        ),
+        otherwise="Each value needs a time or a label of its own: add it, or remove the repeats.",
+    )
+
+
+def _stood_up(table: Table, options: Options, notes: Notes) -> Table:
+    """A single row under dates or years is one series: as a column of times and one of values."""
+    is_free = options.layout != "rows" and options.time is None and options.value is None
+    if len(table) > 1 or not is_free:
+        return table
+    axis, places = axes.find_axis([column.name for column in table.columns]) or (None, [])
+    if axis is None or len(axis) < 3 or not (axis.kind == "date" or axis.is_years):
+        return table
+    notes.add("Took the one row as a series, with its times from the header.")
+    row = [table.columns[place] for place in places]
+    lines = np.array([column.number for column in row])
+    values = np.array([column.cells[0] for column in row], dtype=object)
+    times = axis.positions if axis.is_years else np.array(axis.names, dtype=object)
+    return Table(
+        (
+            Column("year" if axis.is_years else "time", 0, times, lines, "column"),
+            Column("", 2, values, lines, "column", decimal=row[0].decimal),
+        )
+    )
 
 
 def layout_of(table: Table, parts: Parts, options: Options) -> tuple[str, Block | None]:
@@ -71,6 +123,8 @@ def layout_of(table: Table, parts: Parts, options: Options) -> tuple[str, Block 
 def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> str:
     axis = block.axis
     if len(axis) < 2:
+        return "long"
+    if len(table.columns) == 2 and len(table) > 5 and counts_rows(table.columns[0]):
         return "long"
     if wide.holds_days(parts, axis):
         return "rows"
@@ -166,8 +220,9 @@ def _may_be_positions(table: Table, block: Block) -> bool:
     return bool((first.loose_numbers % 1).any())
 
 
-def _either_way(evidence: str) -> CurvebreakError:
-    return CurvebreakError(
-        f"{evidence}, so the curves could run either way. Pass --layout columns if each column is "
-        "a curve, or --layout rows if each row is."
+def _either_way(evidence: str) -> Refusal:
+    return Refusal(
+        f"{evidence}, so the curves could run either way.",
+        offer("Pass --layout columns if each column is a curve.", layout="columns"),
+        offer("Pass --layout rows if each row is a curve.", layout="rows"),
     )

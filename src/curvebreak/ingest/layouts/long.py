@@ -8,15 +8,16 @@ import pandas as pd
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import limits, regridding
+from curvebreak.ingest import limits, regridding, sparse
+from curvebreak.ingest.advice import Refusal, Repeats, offer
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
-from curvebreak.ingest.codes import without_codes
 from curvebreak.ingest.draft import Draft
-from curvebreak.ingest.layouts import axes, labels
+from curvebreak.ingest.layouts import axes, labels, series
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.matrix import arrange
 from curvebreak.ingest.layouts.values import is_clockwork, value_column
+from curvebreak.ingest.measurements import measured
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table, choices, combinations
@@ -37,40 +38,29 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
     position = None if options.count else find_position(table, parts, keys, options)
     value = value_column(table, [*keys, *([position] if position else [])], options)
     others = [column for column in table.columns if column not in (*keys, position, value)]
-    _require_one_series(others, [*keys, *([position] if position else [])], notes)
+    _require_one_series(table, others, [*keys, *([position] if position else [])], notes)
     if others or value.name:
         notes.add(f"Values are from {value}.")
-    values = without_codes(value.numbers(options.missing_texts, notes), options, notes)
+    if options.value is None and (unread := [c for c in others if c.kind is Kind.NUMBER]):
+        notes.add(f"Took {choices(unread)} for times, flags or identifiers, and not for values.")
+    values = measured([value], options, notes)[0]
     if position is not None:
         draft = _from_triples(parts, keys, position, values, options, notes)
-    elif options.count:
+    elif (options.count or 0) > 1:
         if not tells_time(parts):
             _warn_of_skips(others, notes)
-        draft = _by_count(parts, values, options.count, options, notes)
+        draft = _by_count(parts, values, options.count or 0, options, notes)
     elif tells_time(parts):
         stamps = join_parts(parts, options, notes)
         if options.timezone and stamps.offsets is None:
             zones.refuse_local_stamps(table, parts)
-        draft = fold_times(stamps, values, options, notes)
-    elif options.time is not None and "year" not in parts:
-        raise _not_times(keys[0])
+        if options.count or (options.period in (None, "year") and series.is_yearly(stamps.times)):
+            draft = series.by_times(stamps.times, values, options, notes)
+        else:
+            draft = fold_times(stamps, values, options, notes)
     else:
-        found = "only years" if "year" in parts else "no times"
-        raise CurvebreakError(
-            f"Found {found} by which to cut {value} into curves; the columns are "
-            f"{choices(table.columns)}. Name the times with --time, the position within a curve "
-            "with --position, or the count of values in a curve with --period."
-        )
+        draft = series.without_times(table, parts, keys, value, values, options, notes)
     return replace(draft, name=words.split_unit(value.name)[0] or None, unit=value.unit)
-
-
-def _not_times(column: Column) -> CurvebreakError:
-    first, last = quoted(column.cells[0]), quoted(column.cells[-1])
-    return CurvebreakError(
-        f"Not all cells of {column}, which runs from {first} to {last}, are "
-        "dates. Write them like 2001-12-31, 200112 or 2001-W05, and remove any rows of totals. If "
-        "they name the curves, give the position within a curve with --position."
-    )
 
 
 def find_position(
@@ -129,8 +119,10 @@ def _curve_column(table: Table, parts: Parts, options: Options) -> list[Column]:
     return (named or [c for c in repeating if words.names_a_key(c.name)] or repeating)[:1]
 
 
-def _require_one_series(others: Sequence[Column], keys: Sequence[Column], notes: Notes) -> None:
-    rows = len(others[0].cells) if others else 0
+def _require_one_series(
+    table: Table, others: Sequence[Column], keys: Sequence[Column], notes: Notes
+) -> None:
+    rows = len(table)
     suspects = [column for column in others[:40] if 1 < column.distinct <= rows / 4]
     suspects.sort(key=lambda column: (not words.has_role(column.name, "identity"), column.distinct))
     repeats = rows - combinations(keys) if suspects and keys else 0
@@ -143,13 +135,17 @@ def _require_one_series(others: Sequence[Column], keys: Sequence[Column], notes:
             continue
         levels = list(dict.fromkeys(text.strip() for text in pd.unique(column.texts()) if text))
         shown = listed([quoted(level) for level in levels], 10)
-        choose = f"--where {quoted(f'{column.name or column.number}={levels[0]}')}"
+        if len(levels) < 2:
+            continue
+        choose, where = table.filter_on(column, levels[0])
         if repeats and rows - combinations([*keys, column]) < repeats / 2:
-            raise CurvebreakError(
-                f"The table holds several series, told apart by {column}: {shown}. Choose one, as "
-                f"in {choose}. If that column is the position within a curve, pass --position."
+            as_position = "If that is the position within a curve, pass --position {}."
+            raise Refusal(
+                f"The table holds several series, told apart by {column}: {shown}.",
+                offer(f"Choose one, as in {choose}.", where=where),
+                table.offer(as_position, "position", [column] * (not is_identity)),
             )
-        if is_identity and len(levels) > 1:
+        if is_identity:
             notes.warn(
                 f"The rows differ in {column} ({shown}), so a change may be no more than a switch "
                 f"of source or unit. To keep one, pass {choose}."
@@ -191,25 +187,33 @@ def _from_triples(
     notes: Notes,
 ) -> Draft:
     if not keys:
-        raise CurvebreakError("No column says which curve a row belongs to. Name it with --time.")
+        raise Repeats("No column says which curve a row belongs to.")
     names = labels.time_labels(parts, options, notes) or labels.column_labels(keys[0])
     rows, curves = pd.factorize(np.array(names, dtype=object), sort=not isinstance(names[0], str))
     places, axis = _positions(position, rows if options.points is None else None)
     notes.add(f"Each curve is the rows that share {keys[0]}, at the positions in {position}.")
-    if options.points is None and len(values) < len(curves) * len(axis) / 2:
-        raise CurvebreakError(
-            f"The curves are sampled at differing positions in {position}. Put them on a common "
-            f"grid with --points, as in --points {max(2, len(values) // len(curves))}."
+    keeps, is_numeric = options.gaps == "keep", axis.kind == "number" and not axis.is_rotated
+    if keeps and is_numeric and sparse.is_sparse(len(values), len(curves), len(axis)):
+        at = axis.positions[places]
+        grid, matrix = sparse.on_grid(rows, at, values, len(curves), options.points, notes)
+        axis = Axis("number", grid, title=axis.title)
+        return arrange(matrix, curves.tolist(), axis, options, notes)
+    if not keeps and options.points is None and len(values) < len(curves) * len(axis) / 2:
+        points = max(2, len(values) // len(curves))
+        raise Refusal(
+            f"The curves are sampled at differing positions in {position}.",
+            offer('To keep each where it is, pass --gaps keep (gaps="keep").', gaps="keep"),
+            offer(f"To interpolate onto a common grid, pass --points {points}.", points=points),
         )
     known = ~np.isnan(values)
     cells = pd.Series(values[known]).groupby([rows[known], places[known]])
     if (spread := cells.max() - cells.min()).any():
         row, place = spread.index[int(spread.argmax())]
-        raise CurvebreakError(
+        raise Repeats(
             f"Curve {quoted(curves[row])} has different values at {quoted(axis.names[place])} in "
-            f"{position}. Remove the repeat, or choose one series with --where COLUMN=VALUE."
+            f"{position}."
         )
-    if options.points is not None:
+    if options.points is not None and not keeps:
         at, values, rows = axis.positions[places[known]], values[known], rows[known]
         order = np.lexsort((at, rows))
         runs = np.split(order, np.searchsorted(rows[order], np.arange(1, len(curves))))

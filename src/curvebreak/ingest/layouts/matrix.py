@@ -12,14 +12,15 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.cells.words import MONTHS
+from curvebreak.ingest.advice import Repeats
+from curvebreak.ingest.cells.words import MONTHS, has_role
 from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import intruders
 from curvebreak.ingest.layouts.axes import LEAP_DAY, Axis
 from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.options import Options
-from curvebreak.ingest.times import calendar, window
+from curvebreak.ingest.times import calendar, clocks, window
 from curvebreak.ingest.times.calendar import DAY, HOUR
 from curvebreak.ingest.times.folding import fold_times
 from curvebreak.ingest.times.stamps import Stamps
@@ -40,6 +41,10 @@ def arrange(
     values, labels, axis = intruders.without_years(values, labels, axis, notes)
     values, labels = _in_time_order(values, labels, notes)
     values, axis = _without_leap_day(values, labels, axis, notes)
+    if axis.is_count and (np.diff(axis.positions) > 0).all():
+        values = clocks.by_the_clock(values, labels, notes)
+        width = values.shape[1]
+        axis = replace(axis, positions=axis.positions[:width], names=axis.names[:width])
     values, axis = intruders.without_summaries(values, axis, notes)
     draft = as_written(values, labels, axis, notes)
     is_cut_anew = options.start is not None or options.timezone or options.count
@@ -61,7 +66,7 @@ def as_written(values: Floats, labels: Sequence[Any], axis: Axis, notes: Notes) 
         if (repeats := order[1:][np.diff(grid[order]) == 0]).size:
             raise CurvebreakError(
                 f"The position {grid[repeats[0]]:g} occurs twice. Rename or remove one; if these "
-                "numbers are data and not a header, pass --header 0."
+                "numbers are data, put a row of names above them."
             )
         if axis.kind == "number" and (grid % 1).any() and (np.diff(grid) > 0).any():
             notes.warn(
@@ -75,7 +80,11 @@ def as_written(values: Floats, labels: Sequence[Any], axis: Axis, notes: Notes) 
     if grid_name == "month" and not axis.is_rotated:
         grid = grid + (grid[0] == 0)
         names = [MONTHS[int(month) - 1] for month in grid]
-    return Draft(values, grid, labels, slots_of(labels), period, grid_name, names)
+    ordered = not (axis.kind == "name" or has_role(axis.prefix, "identity"))  # places, sensors
+    draft = Draft(values, grid, labels, slots_of(labels), period, grid_name, names, ordered=ordered)
+    if axis.is_rotated or axis.kind == "date":
+        return draft
+    return replace(draft, headings=dict(zip(axis.positions.tolist(), axis.names, strict=False)))
 
 
 def time_keys(labels: Sequence[Any]) -> Integers | None:
@@ -122,10 +131,7 @@ def _in_time_order(
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
     for row in np.flatnonzero(firsts[groups] != np.arange(len(keys))).tolist():
         if not np.array_equal(values[row], values[firsts[groups[row]]], equal_nan=True):
-            raise CurvebreakError(
-                f"Two different curves are labelled {quoted(labels[row])}. Remove one; or, if the "
-                "table holds several series, choose one with --where COLUMN=VALUE."
-            )
+            raise Repeats(f"Two different curves are labelled {quoted(labels[row])}.")
     if repeats := len(keys) - len(firsts):
         notes.add(f"Dropped {counted(repeats, 'curve')} that repeated another exactly.")
     return values[firsts], [labels[row] for row in firsts]

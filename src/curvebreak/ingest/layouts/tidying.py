@@ -14,6 +14,7 @@ from curvebreak.ingest.cells.kinds import VALUES, Kind
 from curvebreak.ingest.notes import Notes, counted, listed, quoted
 from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.table import Column, Table
+from curvebreak.ingest.times.clocks import with_colons
 
 _NO_NAME = re.compile(r"Unnamed: \d+")  # what pandas calls a column that had none
 _MANY_ROWS = 100_000  # no table this long was laid out for people, with subtotals
@@ -27,6 +28,8 @@ def tidy(table: Table, options: Options, notes: Notes) -> Table:
     table = _keep(table, ~_repeated_headers(table, notes))
     table = _keep(table, ~_summary_rows(table, notes))
     table = table.without(_padding(table))
+    front = [*_unpacked(table.columns[0]), *table.columns[1:10]]
+    table = Table((*map(with_colons, front), *table.columns[10:]))
     if len(table.columns) > 2 and _is_saved_index(table):
         notes.add("Ignored the first column, which only numbers the rows.")
         table = table.without(table.columns[:1])
@@ -54,6 +57,19 @@ def without_summary_positions(table: Table, notes: Notes) -> Table:
 def counts_rows(column: Column) -> bool:
     """Whether each cell is one more than the last."""
     return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) == 1).all())
+
+
+def _unpacked(column: Column) -> list[Column]:
+    """Eurostat packs several keys into the first column, under a name like unit,geo\\time."""
+    keys, slash, _ = column.name.partition("\\")
+    names = keys.split(",")
+    if not slash or column.cells.dtype.kind != "O":
+        return [column]
+    rows = [text.split(",") for text in column.texts()]
+    if any(len(row) != len(names) for row in rows):
+        return [column]
+    cells = np.array(rows, dtype=object).T
+    return [replace(column, name=name, cells=own) for name, own in zip(names, cells, strict=True)]
 
 
 def _keep(table: Table, rows: NDArray[np.bool_]) -> Table:
@@ -150,17 +166,18 @@ def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:
     column, text = table.find(name, "--where"), label_text(wanted).strip()
     codes, levels = pd.factorize(column.texts())
     number = numbers.to_number(text)
-    fits = [
-        words.plain(level) == words.plain(text)
-        or (number is not None and numbers.to_number(level) == number)
-        for level in levels
-    ]
-    if text in levels.tolist():  # 007 is then not 7
-        fits = [level == text for level in levels]
+    is_padded = re.fullmatch(r"0\d+", text) and not words.part_of(column.name)  # an id, as 007 is
+    fits = [level.strip() == text for level in levels]
+    if not any(fits):
+        fits = [words.plain(level) == words.plain(text) for level in levels]
+    if not any(fits) and number is not None and not is_padded:
+        fits = [numbers.to_number(level) == number for level in levels]
+        if sum(fits) > 1 and all(level.strip().isdecimal() for level in levels[fits]):
+            fits = []  # 7 could be 07 or 007
     if not any(fits):
         raise CurvebreakError(
             f"No row has {quoted(text)} in {column}. Give --where one of: "
-            f"{listed([quoted(level) for level in levels], 20)}."
+            f"{listed([repr(level.strip()) for level in levels], 20)}."
         )
     rows = np.array(fits)[codes]
     notes.add(f"Kept the {counted(int(rows.sum()), 'row')} with {quoted(text)} in {column}.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.advice import Refusal, offer
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.layouts.tidying import counts_rows
@@ -22,21 +22,25 @@ def value_column(table: Table, keys: Sequence[Column], options: Options) -> Colu
     candidates = value_candidates(table, keys)
     rest = [column for column in table.columns if column not in keys]
     if len(candidates) > 1:
-        raise CurvebreakError(
-            f"Several columns could hold the values. Choose one with --value: "
-            f"{choices(candidates)}. If instead each row is a whole curve, pass --layout rows."
+        as_rows = offer("If instead each row is a whole curve, pass --layout rows.", layout="rows")
+        may_be_rows = options.layout is None and sum(c.is_measured for c in candidates[:9]) > 2
+        raise Refusal(
+            "Several columns could hold the values.",
+            table.offer("Choose with --value: {}.", "value", candidates),
+            *[as_rows] * may_be_rows,
         )
     if not candidates and (len(rest) != 1 or rest[0].kind is Kind.DATE):
-        raise CurvebreakError(
-            f"Found no column of numbers to test among {choices(table.columns)}. Name it with "
-            "--value, and any mark for missing data with --na."
+        raise Refusal(
+            f"Found no column of numbers to test among {choices(table.columns)}.",
+            table.offer("Name it with --value: {}.", "value", rest),
+            otherwise="Check that the values are written as plain numbers.",
         )
     value = (candidates or rest)[0]
     # A column of real values must not lose, unseen, to a constant because its cells are untidy.
     if len(rest) > 1 and (value.distinct == 1 or words.is_only(value.name, "identity", "flag")):
-        raise CurvebreakError(
-            f"The only column of numbers, {value}, does not look like measurements. Name the "
-            f"values with --value: {choices(rest)}."
+        raise Refusal(
+            f"The only column of numbers, {value}, does not look like measurements.",
+            table.offer("Name the values with --value: {}.", "value", rest),
         )
     return value
 
@@ -44,7 +48,9 @@ def value_column(table: Table, keys: Sequence[Column], options: Options) -> Colu
 def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
     """The numeric columns that are not plainly times, flags, identifiers or constants."""
     candidates = [c for c in table.columns if c not in keys and _holds_amounts(c)]
+    measured = {column.name for column in candidates[:200] if column.name and column.is_measured}
     for is_unlikely in (
+        lambda column: column.name in measured and not column.is_measured,
         lambda column: words.has_role(column.name, "flag") and column.distinct <= _MOST_FLAGS,
         lambda column: words.part_of(column.name),
         lambda column: words.is_only(column.name, "identity", "label", "time"),

@@ -10,12 +10,12 @@ from curvebreak.arrays import Floats, runs_one_way
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
-from curvebreak.ingest.codes import without_codes
 from curvebreak.ingest.draft import Draft
-from curvebreak.ingest.layouts import axes, labels
+from curvebreak.ingest.layouts import accounting, axes, labels
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.matrix import arrange
 from curvebreak.ingest.layouts.tidying import counts_rows
+from curvebreak.ingest.measurements import measured
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table, choices
@@ -63,11 +63,18 @@ def find_block(table: Table, parts: Parts, options: Options) -> Block:
 
 
 def from_rows(table: Table, parts: Parts, block: Block, options: Options, notes: Notes) -> Draft:
+    if block.axis.kind in ("name", "count") and (clocks := accounting.stamps_among(block.columns)):
+        notes.warn(
+            f"The numbers in {choices(clocks)} rise or fall like a clock, so they were not taken "
+            "as points of the curves."
+        )
+        rest = _rest(block.columns, clocks)
+        block = Block(rest, Axis.counted(len(rest), [c.name for c in rest]), block.others)
     values = _values(block, options, notes)
     if holds_days(parts, block.axis):
         stamps = _calendar_cells(parts, block.axis, options, notes)
         notes.add("Each row holds some of the days of one year.")
-        _report_ignored(block, [], notes)
+        accounting.report_unread(table, block.columns, parts.values(), notes)
         return fold_times(stamps, values.ravel(), options, notes)
     names, used = labels.time_labels(parts, options, notes), []
     if names is None:
@@ -75,7 +82,14 @@ def from_rows(table: Table, parts: Parts, block: Block, options: Options, notes:
         names = labels.column_labels(used[0]) if used else list(range(1, len(table) + 1))
     first, last = block.columns[0], block.columns[-1]
     notes.add(f"Each row is a curve, from {first} to {last}.")
-    _report_ignored(block, used, notes)
+    accounting.report_unread(table, block.columns, [*used, *parts.values()], notes)
+    if (
+        used
+        and block.axis.kind == "number"
+        and accounting.second_axes(values[:50], block.axis.positions) == [0]
+    ):
+        notes.warn("Left out the first row: it follows from the positions, as a second axis does.")
+        values, names = values[1:], names[1:]
     if block.axis.kind == "name":
         notes.warn(
             f"The names {choices(block.columns[:3])} are not positions, so the columns were taken "
@@ -90,10 +104,22 @@ def from_columns(table: Table, parts: Parts, block: Block, options: Options, not
         rest = block.columns[1:]
         block = Block(rest, Axis.counted(len(rest), [c.name for c in rest]), block.others)
     values = _values(block, options, notes).T
-    notes.add(f"Each of {counted(len(block.columns), 'column')} is a curve.")
-    _report_ignored(block, used, notes)
     axis = _axis_down(used, parts, options, notes) if used else Axis.counted(len(table))
-    return arrange(values, _header_labels(block, options, notes), axis, options, notes)
+    names = _header_labels(block, options, notes)
+    if block.axis.kind in ("name", "count") and (
+        again := accounting.second_axes(values, axis.positions)
+    ):
+        notes.add(
+            f"Left out {choices([block.columns[place] for place in again])}: those numbers follow "
+            "from the positions, so they are a second axis and no curve."
+        )
+        values, names = (
+            np.delete(values, again, 0),
+            np.delete(np.array(names, object), again).tolist(),
+        )
+    notes.add(f"Each of {counted(len(values), 'column')} is a curve.")
+    accounting.report_unread(table, block.columns, [*used, *parts.values()], notes)
+    return arrange(values, names, axis, options, notes)
 
 
 def position_columns(table: Table, parts: Parts, block: Block, options: Options) -> list[Column]:
@@ -142,7 +168,7 @@ def _calendar_cells(parts: Parts, axis: Axis, options: Options, notes: Notes) ->
 def _is_aside(column: Column, table: Table) -> bool:
     if not column.name:
         return table.has_header
-    if any(map(str.isdigit, column.name)):
+    if any(map(str.isdigit, words.split_unit(column.name)[0])):
         return words.has_role(column.name, "summary", "flag")
     return words.has_role(column.name, "summary", "flag", *_KEYS)
 
@@ -160,11 +186,9 @@ def _values(block: Block, options: Options, notes: Notes) -> Floats:
     if not block.columns:
         raise CurvebreakError(
             f"None of the columns holds the points of a curve: {choices(block.others)}. "
-            "Name the column of values with --value."
+            "Leave out --layout, and check that the values are plain numbers."
         )
-    missing = options.missing_texts
-    matrix = np.column_stack([column.numbers(missing, notes) for column in block.columns])
-    return without_codes(matrix, options, notes)
+    return measured(block.columns, options, notes).T
 
 
 def _label_columns(parts: Parts, block: Block) -> list[Column]:
@@ -182,20 +206,6 @@ def _label_columns(parts: Parts, block: Block) -> list[Column]:
         )
     ]
     return sorted(columns, key=lambda column: (-column.distinct, column.number))
-
-
-def _report_ignored(block: Block, used: Sequence[Column], notes: Notes) -> None:
-    ignored = _rest(block.others, used)
-    if ignored:
-        notes.add(f"Ignored {counted(len(ignored), 'other column')}: {choices(ignored)}.")
-    first, last = block.columns[0].number, block.columns[-1].number
-    lacks_a_month = block.axis.kind == "month" and len(block.axis) == 11
-    for column in ignored:
-        is_among = first - 1 <= column.number <= last + lacks_a_month
-        is_known = words.has_role(column.name, "summary", "season", "flag", *_KEYS)
-        if is_among and column.kind is Kind.NUMBER and column.distinct > 1 and not is_known:
-            notes.warn(f"The name of {column} does not fit those around it, so it was left out.")
-            break
 
 
 def _axis_down(columns: Sequence[Column], parts: Parts, options: Options, notes: Notes) -> Axis:

@@ -46,6 +46,14 @@ def from_week(year: NDArray[Any], week: NDArray[Any]) -> Times:
     return from_day_of_year(year, 7 * week - 6 + (is_leap(year) & (week > 9)))
 
 
+def from_iso_week(year: NDArray[Any], week: NDArray[Any], weekday: NDArray[Any]) -> Times:
+    """The ISO date: week 1 holds 4 January, and day 1 is a Monday."""
+    fourth = compose(year, 1, 4)
+    days = 7 * (week.astype(np.int64) - 1) + weekday - 1 - (fourth.view(np.int64) // DAY + 3) % 7
+    exists = (week >= 1) & (week <= 53) & (weekday >= 1) & (weekday <= 7)
+    return np.where(exists, after(fourth, days * DAY), NO_TIME)
+
+
 def decompose(ticks: Integers) -> tuple[Integers, Integers, Integers]:
     """The year, month and day of each time."""
     dates = (ticks // DAY).astype("datetime64[D]")

@@ -6,12 +6,14 @@ import pandas as pd
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import limits
+from curvebreak.ingest.advice import Repeats
 from curvebreak.ingest.cells.words import MONTHS
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Options
-from curvebreak.ingest.times import calendar, periods, window
+from curvebreak.ingest.times import calendar, periods, resolution, window
 from curvebreak.ingest.times.calendar import DAY, HOUR, MINUTE, time_text
+from curvebreak.ingest.times.clocks import CHANGING_MONTHS
 from curvebreak.ingest.times.spacing import Spacing, find_spacing
 from curvebreak.ingest.times.stamps import Stamps
 
@@ -29,6 +31,7 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         order = np.argsort(ticks, kind="stable")
         ticks, values = ticks[order], values[order]
     period = str(options.period or periods.infer_period(ticks, spacing))
+    shift = ending * min(spacing.step, DAY)
     start = stamps.first_month if options.start is None and period == "year" else options.start
     first_month = periods.start_month(start) if period == "year" else 1
     if options.since is not None or options.until is not None:
@@ -36,7 +39,12 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         ticks, values = ticks[kept], values[kept]
         spacing = find_spacing(ticks)
     _require_modest_span(ticks, spacing, period, notes)
-    ticks, values = _merge_repeats(ticks, values, ending * spacing.step, notes)
+    ticks, values = _merge_repeats(ticks, values, shift, notes)
+    if coarse := resolution.at_one_step(ticks + shift if shift else ticks, values, ending, notes):
+        spacing = find_spacing(coarse[0])
+        ticks, values = coarse[0] - ending * min(spacing.step, DAY), coarse[1]
+        if options.period is None and options.start is None:
+            period = periods.infer_period(ticks, spacing)
 
     placement = periods.place(ticks, spacing, period, start, ending)
     width = len(placement.grid)
@@ -52,9 +60,12 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         cells, values = cells[~placement.is_leap_day], values[~placement.is_leap_day]
     slots, matrix = _gather(cells, values, width, notes)
     labels = periods.labels_of(slots, period, placement)
-    return Draft(
+    draft = Draft(
         matrix, placement.grid, labels, slots, period, placement.grid_name, placement.grid_labels
     )
+    if period == "day" and options.gaps != "keep":
+        return resolution.at_common_hours(draft, notes)
+    return draft
 
 
 def fold_count(values: Floats, count: int, notes: Notes) -> Draft:
@@ -92,7 +103,10 @@ def _is_ending(
 ) -> bool:
     if options.stamps is not None:
         return options.stamps == "end"
-    runs_to_midnight = ticks[0] % DAY == spacing.step and ticks[-1] % DAY == 0
+    starts_late = (
+        0 < ticks[0] % DAY == ticks[1] - ticks[0] <= 3 * HOUR or ticks[0] % DAY == spacing.step
+    )
+    runs_to_midnight = starts_late and ticks[-1] % DAY == 0
     # An interval that is said to end at 00:59 lies in its own day already.
     is_late = np.median(ticks[:1000] % spacing.step) > spacing.step * 0.9
     if spacing.step < DAY and ((stamps.ending and not is_late) or runs_to_midnight):
@@ -101,6 +115,11 @@ def _is_ending(
             "If not, pass --stamps start."
         )
         return True
+    if starts_late and spacing.step <= HOUR and not stamps.ending:
+        notes.warn(
+            "The first stamp lies one step after midnight, as when each marks the end of its "
+            "interval. They were taken as starts; if they are ends, pass --stamps end."
+        )
     return False
 
 
@@ -159,10 +178,8 @@ def _merge_repeats(
     first = int(differ.argmax())
     example = f"{time_text(ticks[first] + shift)} has {low[first]:g} and {high[first]:g}"
     if differ.mean() > _MOST_DISAGREEMENT:
-        raise CurvebreakError(
-            f"{counted(int(differ.sum()), 'time')} have several different values ({example}). If "
-            "the table holds several series, choose one with --where COLUMN=VALUE; if more "
-            "columns tell the time, name them all with --time."
+        raise Repeats(
+            f"{counted(int(differ.sum()), 'time')} have several different values ({example})."
         )
     tell, cause = (
         (notes.add, ", as when clocks go back")
@@ -181,7 +198,7 @@ def _merge_repeats(
 def _at_clock_change(ticks: Integers) -> bool:
     """Whether all are in the small hours of a Sunday in spring or autumn."""
     is_sunday_night = (ticks // DAY % 7 == 3) & (ticks % DAY <= 4 * HOUR)
-    return bool((is_sunday_night & np.isin(calendar.decompose(ticks)[1], (3, 4, 9, 10, 11))).all())
+    return bool((is_sunday_night & np.isin(calendar.decompose(ticks)[1], CHANGING_MONTHS)).all())
 
 
 def _gather(cells: Integers, values: Floats, width: int, notes: Notes) -> tuple[Integers, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from curvebreak.arrays import Floats
-from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.advice import Refusal, offer
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.notes import Notes
@@ -106,9 +106,13 @@ def _add_hours(dates: Stamps, parts: Parts) -> Stamps:
     if np.nanmax(hours) >= 100:  # written as HHMM
         hours = hours // 100 + hours % 100 / 60
     elif np.nanmax(hours) > 25:
-        raise CurvebreakError(
-            f"The hours in {parts['hour']} go up to {np.nanmax(hours):g}. If they number the "
-            "intervals of a day, name that column with --position."
+        number = parts["hour"].number
+        raise Refusal(
+            f"The hours in {parts['hour']} go up to {np.nanmax(hours):g}.",
+            offer(
+                f"If they number the intervals of a day, pass --position {number}.", position=number
+            ),
+            otherwise="An hour of the day is at most 24.",
         )
     is_ending = bool(np.nanmax(hours) >= 24) and np.nanmin(hours) > 0
     # The 25th hour of the day on which clocks go back must not spill into the next.

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.advice import Refusal, Remedy
 from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS, month_of, weekday_of
 from curvebreak.ingest.options import Key
 from curvebreak.ingest.times import calendar
@@ -42,14 +43,11 @@ def place(
 ) -> Placement:
     longest = {"day": 12 * HOUR, "week": DAY, "year": 190 * DAY}[period]
     if spacing.step > longest:
-        remedy = (
-            "Choose a longer --period."
-            if period != "year"
-            else ("Curves need several values a year; to group the values, give --period a count.")
-        )
-        raise CurvebreakError(
-            f"There is one value every {spacing}, too few to make a curve of each {period}. "
-            + remedy
+        raise Refusal(
+            f"There is one value every {spacing}, too few to make a curve of each {period}.",
+            Remedy(
+                "Pass {}.", {f"--period {each}": {"period": each} for each in ("week", "year", 1)}
+            ),
         )
     if period == "year":
         return _in_years(ticks, spacing, start_month(start))

@@ -50,8 +50,8 @@ def find_spacing(ticks: Integers) -> Spacing:
     steps = steps[steps > 0]
     if not steps.size:
         raise CurvebreakError(
-            "All rows have the same time, so there is nothing to fold. Name the columns that tell "
-            "the time with --time."
+            "All rows have the same time, so there is nothing to fold. Give each row a time of "
+            "its own."
         )
     if len(steps) > _ENOUGH:  # not every k-th, which could fall in step with a daily pattern
         steps = steps[(np.arange(_ENOUGH) * _GOLDEN % 1 * len(steps)).astype(int)]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.advice import Refusal, Remedy
 from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.cells.dates import Fields, shape_of, split_dates
 from curvebreak.ingest.cells.kinds import Kind
@@ -37,7 +37,7 @@ class Stamps:
 
 def read_stamps(column: Column, options: Options, notes: Notes) -> Stamps:
     if column.cells.dtype.kind == "M":
-        return Stamps(column.cells, column.offsets)
+        return Stamps(_snapped(column.cells), column.offsets)
     if column.kind is Kind.NUMBER and not is_packed_date(column):
         return _from_counts(column, notes)
     fields = split_dates(column.texts())
@@ -46,9 +46,11 @@ def read_stamps(column: Column, options: Options, notes: Notes) -> Stamps:
         if not numbers.is_missing(str(column.cells[row])):
             raise column.refuse(row, "is not a date. Write it as 2001-12-31, or remove that row.")
     times = calendar.after(_dates(fields, known, column, options, notes), _clock(fields, column))
+    if "week" in fields:
+        known &= fields["week"] != 99  # Eurostat's week for what has no known date
     if (wrong := known & np.isnat(times)).any():
         raise column.refuse(int(wrong.argmax()), "is not a date that exists. Correct it.")
-    return Stamps(np.where(known, times, NO_TIME), _offsets(fields), _has_hour_24(fields))
+    return Stamps(_snapped(np.where(known, times, NO_TIME)), _offsets(fields), _has_hour_24(fields))
 
 
 def add_clock(dates: Stamps, column: Column) -> Stamps:
@@ -56,7 +58,20 @@ def add_clock(dates: Stamps, column: Column) -> Stamps:
     if (wrong := (fields["hour"] < 0) & ~np.isnat(dates.times)).any():
         raise column.refuse(int(wrong.argmax()), "is not a time of day. Write it as 23:59.")
     times = calendar.after(dates.times, _clock(fields, column))
-    return Stamps(times, _offsets(fields), _has_hour_24(fields))
+    return Stamps(_snapped(times), _offsets(fields), _has_hour_24(fields))
+
+
+def _snapped(times: Times) -> Times:
+    """Whole minutes, for times that adding 1/24 again and again has left a hair short of them."""
+    sample = times[:: len(times) // 5000 + 1]
+    errors = np.abs((sample[~np.isnat(sample)].view(np.int64) + MINUTE // 2) % MINUTE - MINUTE // 2)
+    # If all lie one second short, they were meant to: 23:59:59 ends its day.
+    if not errors.any() or errors.max() > SECOND or np.mean(errors == SECOND) > 0.995:
+        return times
+    if len(np.unique(sample.astype("datetime64[m]"))) < len(np.unique(sample)) / 3:
+        return times  # a burst of readings
+    rounded = calendar.after(times, MINUTE // 2).astype("datetime64[m]")
+    return rounded.astype("datetime64[us]")
 
 
 def is_packed_date(column: Column) -> bool:
@@ -106,6 +121,8 @@ def _from_counts(column: Column, notes: Notes) -> Stamps:
     values = np.where(known, values, middle)
     if ways := [way for (least, most), way in _COUNTS.items() if least <= middle <= most]:
         meaning, origin, unit = ways[0]
+        if unit == DAY and column.epoch != origin:
+            meaning, origin = f"{meaning}, counted from {column.epoch[:4]}", column.epoch
         grain = min(unit, SECOND)  # a day's fraction is not exact in binary
         ticks = np.round(values * (unit // grain)) * grain
         times = calendar.after(np.array(origin, "datetime64[us]"), ticks)
@@ -149,6 +166,9 @@ def _dates(
     for name, read in (("week", calendar.from_week), ("day_of_year", calendar.from_day_of_year)):
         if name in fields:
             dates = np.where(fields[name] >= 0, read(year, fields[name]), dates)
+    if "weekday" in fields:
+        iso = calendar.from_iso_week(year, fields["week"], fields["weekday"])
+        dates = np.where(fields["weekday"] >= 0, iso, dates)
     return dates
 
 
@@ -189,10 +209,10 @@ def _date_order(fields: Fields, known: NDArray[np.bool_], column: Column) -> str
         return fits[0]
     differing = readings[fits[0]] != readings[fits[1]]
     row = int(np.flatnonzero(known)[differing.argmax()])
-    raise CurvebreakError(
+    raise Refusal(
         f"The dates in {column}, such as {quoted(column.cells[row])} on {column.place(row)}, can "
-        f"be read with the {' or the '.join(_ORDERS[order] for order in fits)}. Pass "
-        f"{' or '.join(f'--date-order {order}' for order in fits)}."
+        f"be read with the {' or the '.join(_ORDERS[order] for order in fits)}.",
+        Remedy("Pass {}.", {f"--date-order {order}": {"date_order": order} for order in fits}),
     )
 
 
