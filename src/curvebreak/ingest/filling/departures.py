@@ -90,8 +90,8 @@ def fit_departures(residuals: Floats, missing: Mask, grid: Floats | None) -> Dep
     """Start from a simple covariance, and move by EM as far as the count of curves allows."""
     count, width = missing.shape
     simple = _simple_covariance(np.where(missing, 0, residuals), ~missing, grid)
-    departures, trust = Departures.given(simple, missing), width * max(1, width / count)
-    for _ in range(min(_MOST_STEPS, _STEP_BUDGET // width + 1) if 1 < width < 2 * count else 0):
+    departures, trust = Departures.given(simple, missing), width * max(1, 4 * width / count)
+    for _ in range(min(_MOST_STEPS, _STEP_BUDGET // width + 1) if 1 < width < count else 0):
         completed = departures.completed(residuals)
         scatter = completed.T @ completed + departures.total_doubt()
         departures = Departures.given((scatter + trust * simple) / (count + trust), missing)
