@@ -1,7 +1,8 @@
 """Refusals whose advice is tried on the data before it is given."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from curvebreak.errors import CurvebreakError
@@ -29,12 +30,13 @@ class Remedy:
 
 
 class Refusal(CurvebreakError):
-    """An error that options may mend. ``otherwise`` is advice that names none."""
+    """An error that options may mend. ``otherwise`` is the advice for when none does."""
 
     def __init__(self, cause: str, *remedies: Remedy, otherwise: str = "") -> None:
         self.cause, self.otherwise = cause, otherwise
         self.remedies = [remedy for remedy in remedies if remedy.choices]
-        super().__init__(" ".join(filter(None, (cause, *map(str, self.remedies), otherwise))))
+        advice = " ".join(map(str, self.remedies)) or otherwise
+        super().__init__(f"{cause} {advice}".strip())
 
 
 class Repeats(Refusal):
@@ -46,58 +48,66 @@ def offer(sentence: str, **changes: Any) -> Remedy:
 
 
 def tried(refusal: Refusal, options: Options, attempt: Attempt, trials: int) -> CurvebreakError:
-    """The refusal with only the advice that leads to curves, in about so many trials."""
-    return CurvebreakError(_advise(refusal, options, attempt, iter(range(trials)), _MOST_STEPS)[1])
+    """The refusal with only the advice that leads to curves, found in about so many trials."""
+    return CurvebreakError(_Search(attempt, trials).advise(refusal, options, 1).message)
 
 
-def _advise(
-    refusal: Refusal, options: Options, attempt: Attempt, budget: Iterator[int], steps: int
-) -> tuple[bool, str]:
-    """Whether any remedy works, and the message."""
-    outcomes: list[tuple[Remedy, dict[str, tuple[bool, str]]]] = [
-        (remedy, {}) for remedy in refusal.remedies
-    ]
-    is_first = steps == _MOST_STEPS
-    for remedy, found in outcomes:
-        for name, changes in [*remedy.choices.items()][:_MOST_CHOICES]:
-            if next(budget, None) is None and (found or not is_first):
+@dataclass(frozen=True)
+class _Outcome:
+    works: bool  # at once, or after the further steps that the message names
+    message: str = ""
+
+
+@dataclass
+class _Search:
+    attempt: Attempt
+    trials: int
+
+    def advise(self, refusal: Refusal, options: Options, step: int) -> _Outcome:
+        found = [(remedy, self._each(remedy, options, step)) for remedy in refusal.remedies]
+        outcomes = [outcome for _, each in found for outcome in each.values()]
+        if not any(outcome.works for outcome in outcomes):
+            obstacles = (f"No option mends this alone. {outcome.message}" for outcome in outcomes)
+            return _Outcome(
+                False, f"{refusal.cause} {refusal.otherwise or next(obstacles, '')}".strip()
+            )
+        # An option that only works along with another, which works alone, is no help.
+        is_direct = _Outcome(True) in outcomes
+        sentences, sequels = [refusal.cause], []
+        for remedy, each in found:
+            good = {name: remedy.choices[name] for name in each if each[name].works}
+            if not good or (is_direct and _Outcome(True) not in each.values()):
+                continue
+            rest = ", among others" * (len(each) < len(remedy.choices))
+            sentences.append(str(Remedy(remedy.sentence.replace("{}", "{}" + rest, 1), good)))
+            if not is_direct and not sequels:
+                sequels.append(f"A further step follows. {each[next(iter(good))].message}")
+            # A column that cannot be read as it stands may be the very one that is wanted.
+            failed = [name for name in each if name not in good and "value" in remedy.choices[name]]
+            sequels += [f"Another cannot be read yet. {each[name].message}" for name in failed[:1]]
+        return _Outcome(True, " ".join(sentences + sequels))
+
+    def _each(self, remedy: Remedy, options: Options, step: int) -> dict[str, _Outcome]:
+        outcomes: dict[str, _Outcome] = {}
+        for name, changes in islice(remedy.choices.items(), _MOST_CHOICES):
+            # Beyond the first step, one way on is enough to show that there is one.
+            is_shown = step > 1 and any(outcome.works for outcome in outcomes.values())
+            if is_shown or (self.trials <= 0 and outcomes):
                 break
-            found[name] = _follow(_changed(options, changes), attempt, budget, steps - 1)
-            if found[name][0] and not is_first:
-                break  # one way on is enough to show that the first step is sound
-    sound, sequels, asides = [], [], []
-    for remedy, found in outcomes:
-        good = {name: remedy.choices[name] for name, (works, _) in found.items() if works}
-        sequels += [found[name][1] for name in good]
-        # A column that cannot be read as it stands may be the very one that is wanted.
-        failed = [found[x][1] for x in found if x not in good and "value" in remedy.choices[x]]
-        asides += [f" Another cannot be read yet. {text}" for text in failed[: bool(good)]]
-        untried = len(remedy.choices) - len(found)
-        sentence = remedy.sentence.replace("{}", "{}" + ", among others" * bool(untried), 1)
-        sound.append(Remedy(sentence, good))
-    message = str(Refusal(refusal.cause, *sound, otherwise=refusal.otherwise))
-    if sequels:
-        sequel = f" A further step follows. {sequels[0]}" * all(sequels)
-        return True, message + sequel + "".join(asides) * is_first
-    obstacles = [text for _, found in outcomes for _, text in found.values()]
-    if obstacles and not refusal.otherwise:
-        message += f" No option mends this alone. {obstacles[0]}"
-    return False, message
+            self.trials -= 1
+            outcomes[name] = self._follow(_changed(options, changes), step)
+        return outcomes
 
-
-def _follow(
-    options: Options, attempt: Attempt, budget: Iterator[int], steps: int
-) -> tuple[bool, str]:
-    """Whether the options lead to curves, and what is still in the way."""
-    try:
-        attempt(options)
-    except Refusal as refusal:
-        if not steps:
-            return False, f"{refusal.cause} {refusal.otherwise}".strip()
-        return _advise(refusal, options, attempt, budget, steps)
-    except CurvebreakError as error:
-        return False, str(error)
-    return True, ""
+    def _follow(self, options: Options, step: int) -> _Outcome:
+        try:
+            self.attempt(options)
+        except Refusal as refusal:
+            if step < _MOST_STEPS and self.trials > -_MOST_STEPS:
+                return self.advise(refusal, options, step + 1)
+            return _Outcome(False, f"{refusal.cause} {refusal.otherwise}".strip())
+        except CurvebreakError as error:
+            return _Outcome(False, str(error))
+        return _Outcome(True)
 
 
 def _changed(options: Options, changes: Changes) -> Options:

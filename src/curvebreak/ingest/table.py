@@ -74,7 +74,13 @@ class Column:
         """Whether the cells are numbers, and more than the few whole ones that serve as flags."""
         if self.kind is not Kind.NUMBER:
             return False
-        return self.distinct > _MOST_CODES or bool((self.loose_numbers % 1 > 0).any())
+        return self.distinct > _MOST_CODES or self.is_fractional
+
+    @property
+    def is_fractional(self) -> bool:
+        return self.kind is Kind.NUMBER and bool(
+            (self.loose_numbers > np.floor(self.loose_numbers)).any()
+        )
 
     @cached_property
     def loose_numbers(self) -> Floats:

@@ -92,22 +92,27 @@ _A_UNIT = re.compile(
     r"[(\[].*[)\]]|.*[°%].*|\w{1,4}/\w{1,3}\^?\d?|deg ?\w*|[kmg]?wh?|[cmk]?m|[hk]pa|ft|sec|nmi",
     re.IGNORECASE,
 )
+_LETTER = re.compile(r"[^\W\d_]")
 _UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
 def plain(text: str) -> str:
     """Lower case, without accents or padding."""
+    if text.isascii():
+        return text.strip().lower()
     letters = unicodedata.normalize("NFKD", text.strip().casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def words_of(name: str) -> list[str]:
+    if not _LETTER.search(name):  # as each of a spectrum's thousands of names
+        return []
     return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
 
 
 def split_unit(name: str) -> tuple[str, str | None]:
     """``Flow (m3/s)`` as its name and its unit."""
-    found = _UNIT.fullmatch(name.strip())
+    found = _UNIT.fullmatch(name.strip()) if ")" in name or "]" in name else None
     return (found[1], found[2]) if found else (name.strip(), None)
 
 

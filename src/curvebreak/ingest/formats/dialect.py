@@ -25,7 +25,7 @@ def split(line: str, delimiter: str) -> list[str]:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             cells = [line]
-    return [cell.strip() for cell in cells]
+    return [*map(str.strip, cells)]
 
 
 def one_line_a_row(content: bytes) -> bytes:
@@ -62,7 +62,7 @@ def find_delimiter(lines: Sequence[str], decimal: str | None = None) -> str:
 
 
 def _digits_understood(lines: Sequence[str], delimiter: str) -> int:
-    rows = (split(line, delimiter) for line in lines)
+    rows = (split(line[:20_000], delimiter) for line in lines)
     return sum(
         sum(map(str.isdigit, cell))
         for cells in rows

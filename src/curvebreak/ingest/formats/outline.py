@@ -1,7 +1,6 @@
 """Find the table among titles, comments, unit rows and footers, from the kinds of its cells."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -10,96 +9,15 @@ import numpy as np
 
 from curvebreak.arrays import runs_one_way
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.cells import flags, numbers, words
-from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
+from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells.kinds import Kind, kind_of
 from curvebreak.ingest.cells.years import year_in
 from curvebreak.ingest.formats import position_row
-from curvebreak.ingest.notes import Notes, counted, quoted
-from curvebreak.ingest.table import usual_kind
+from curvebreak.ingest.formats.rows import ENOUGH, Pattern, Row, has_value
+from curvebreak.ingest.notes import Notes, counted
 
 HEAD_ROWS = 1000
 TAIL_ROWS = 200
-_ENOUGH = 2000  # cells of a row, to tell what it is
-
-
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: list[str]
-    is_comment: bool = False
-
-    @property
-    def filled(self) -> int:
-        return sum(map(bool, self.cells))
-
-    @property
-    def names_keys(self) -> int:
-        """How many cells read as the names of times, labels or months."""
-        return sum(
-            len(cell) < 40 and (words.names_a_key(cell) or words.month_of(cell) is not None)
-            for cell in self.cells[:50]
-        )
-
-    def __str__(self) -> str:
-        return quoted(" ".join(filter(None, self.cells)))
-
-
-@dataclass(frozen=True)
-class Pattern:
-    """What a row of data looks like."""
-
-    kinds: list[Kind]
-    filled: int
-
-    @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Pattern":
-        weights: Counter[int] = Counter()
-        for row in rows:
-            weights[len(row.cells)] += sum(kind_of(cell) in VALUES for cell in row.cells)
-        if not any(weights.values()):
-            raise CurvebreakError(
-                "Found no rows of numbers. Give a table with a curve in each row, or with a "
-                "column of times and a column of values."
-            )
-        width = weights.most_common(1)[0][0]
-        alike = [row for row in rows if len(row.cells) == width and _has_value(row)]
-        typical = alike[len(alike) // 3 :]  # the first may be details above the table
-        columns = zip(*(row.cells for row in typical), strict=True)
-        kinds = [usual_kind(map(kind_of, column)) for column in columns]
-        return cls(kinds, int(np.median([row.filled for row in typical])))
-
-    def agreement(self, row: Row) -> list[bool]:
-        """For each cell that stands where a value should, whether it is of the right kind."""
-        agreement: list[bool] = []
-        for cell, expected in zip(row.cells[:_ENOUGH], self.kinds, strict=False):
-            if expected in VALUES and (kind := kind_of(cell)) is not Kind.MISSING:
-                # After a sound label, 12.3E is a value. Without one, 3M may be a name.
-                may_be_flagged = (
-                    kind is Kind.WORD and expected is Kind.NUMBER and agreement[:1] == [True]
-                )
-                agreement.append(
-                    kind is expected or (may_be_flagged and bool(flags.split_flag(cell)))
-                )
-        return agreement
-
-    def surely_fits(self, row: Row) -> bool:
-        agreement = self.agreement(row)
-        is_whole = len(row.cells) >= len(self.kinds) and 2 * row.filled > self.filled
-        return is_whole and bool(agreement) and all(agreement)
-
-    def may_fit(self, row: Row) -> bool:
-        agreement = self.agreement(row)
-        return any(agreement) and 2 * sum(agreement) >= len(agreement)
-
-    def is_short(self, row: Row) -> bool:
-        return 2 * len(row.cells) <= len(self.kinds)
-
-    def opens_with_word(self, row: Row) -> bool:
-        """Whether the cell that should hold the first number or date holds something else."""
-        for cell, expected in zip(row.cells, self.kinds, strict=False):
-            if expected in VALUES:
-                return kind_of(cell) is Kind.WORD
-        return False
 
 
 @dataclass(frozen=True)
@@ -130,7 +48,7 @@ def find_outline(
         if header is None and header_line:
             raise CurvebreakError(f"Line {header_line} is empty. Give --header the line of names.")
     first = rows[start].line
-    if header_line is None and (header is None or _has_value(header)):
+    if header_line is None and (header is None or has_value(header)):
         top, *others = [header, *rows[start : start + 20]] if header else rows[start : start + 21]
         position_row.report(
             top.line, _numbers(top), [*map(_numbers, others)], header is not None, notes
@@ -176,7 +94,7 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     row, following = rows[0], rows[1:21]
     if not following:
         return False
-    is_named = bool(above) and _spans(above[-1], pattern) and not _has_value(above[-1])
+    is_named = bool(above) and _spans(above[-1], pattern) and not has_value(above[-1])
     positions = _numbers(row)
     known = positions[~np.isnan(positions)]
     is_ordered = len(known) >= 3 and (runs_one_way(known) or _are_years(known))
@@ -223,7 +141,7 @@ def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:
             not is_units,
             row.names_keys,
             len(set(row.cells) - {""}),
-            not _has_value(row),
+            not has_value(row),
         )
 
     return max(candidates, key=merit, default=None)
@@ -271,7 +189,7 @@ def _warn_of_data_among(footer: Sequence[Row], pattern: Pattern, notes: Notes) -
         is_alike = len(row.cells) == len(pattern.kinds) and 2 * row.filled > pattern.filled
         label = next(filter(None, row.cells), "")
         if is_alike and not row.is_comment and not words.has_role(label, "summary"):
-            values = row.cells[1:_ENOUGH]
+            values = row.cells[1:ENOUGH]
             if (
                 2 * sum(bool(re.match(r"[<>~]?[-+.]?\d", cell)) for cell in values)
                 > len(values)
@@ -282,10 +200,6 @@ def _warn_of_data_among(footer: Sequence[Row], pattern: Pattern, notes: Notes) -
                     "it is data, write its label and its numbers as the rows above do."
                 )
                 return
-
-
-def _has_value(row: Row) -> bool:
-    return any(kind_of(cell) in VALUES for cell in row.cells[:_ENOUGH])
 
 
 def _numbers(row: Row) -> np.ndarray:

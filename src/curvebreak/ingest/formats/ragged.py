@@ -11,7 +11,8 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells.flags import split_flag
 from curvebreak.ingest.cells.kinds import VALUES, Kind, kind_of
 from curvebreak.ingest.formats import dialect
-from curvebreak.ingest.formats.outline import Outline, Row
+from curvebreak.ingest.formats.outline import Outline
+from curvebreak.ingest.formats.rows import Row
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.table import Column
 
@@ -47,28 +48,31 @@ def require_named(columns: Sequence[Column], named: int, usual: int) -> None:
                 )
 
 
-def with_remarks_joined(body: bytes, kinds: Sequence[Kind], width: int) -> bytes:
-    """In text split at spaces, make each flag or remark one cell with the number before it."""
-    lines = body.split(b"\n")
+def with_remarks_joined(body: bytes, kinds: Sequence[Kind], width: int) -> tuple[bytes, int]:
+    """Text split at spaces, with each flag or remark in its number's cell; and the new width."""
+    lines, longest = body.split(b"\n"), width
     for place, line in enumerate(lines):
-        if b'"' not in line and len(line.split()) > width:
-            lines[place] = _joined(line.decode().split(), kinds, width).encode()
-    return b"\n".join(lines)
+        if len(line.split()) > width:
+            cells = _joined(dialect.split(line.decode(), dialect.SPACES), kinds, width)
+            longest = max(longest, len(cells))
+            quoted = ('"{}"'.format(cell.replace('"', "")) for cell in cells)
+            lines[place] = " ".join(quoted).encode()
+    return b"\n".join(lines), longest
 
 
-def _joined(tokens: list[str], kinds: Sequence[Kind], width: int) -> str:
+def _joined(tokens: list[str], kinds: Sequence[Kind], width: int) -> list[str]:
     cells, spare, in_remark = [tokens[0]], len(tokens) - width, False
     for token in tokens[1:]:
         is_text = token in ("*", "#") or (kind_of(token) is Kind.WORD and not split_flag(token))
         is_past = len(cells) >= width
         is_due = not is_past and kinds[len(cells) : len(cells) + 1] != [Kind.NUMBER]
-        if spare and ((is_text and not is_due) or (is_past and in_remark)):
+        if spare > 0 and ((is_text and not is_due) or (is_past and in_remark)):
             if kind_of(cells[-1]) is not Kind.MISSING:
                 cells[-1] += f" {token}"
             spare, in_remark = spare - 1, True
         else:
             cells, in_remark = [*cells, token], False
-    return " ".join(f'"{cell}"' if " " in cell else cell for cell in cells)
+    return cells
 
 
 def place_short_rows(

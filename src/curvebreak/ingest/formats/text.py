@@ -2,29 +2,25 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import limits
-from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.cells.kinds import Kind
-from curvebreak.ingest.formats import dialect, ragged, stacks
+from curvebreak.ingest.formats import dialect, parsing, ragged, stacks
 from curvebreak.ingest.formats.dialect import COMMENT, SPACES
 from curvebreak.ingest.formats.outline import (
     HEAD_ROWS,
     TAIL_ROWS,
     Outline,
-    Row,
     find_outline,
     names_and_units,
 )
+from curvebreak.ingest.formats.rows import Row
 from curvebreak.ingest.notes import Notes, counted, quoted
 from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.table import Column, Table
@@ -32,12 +28,6 @@ from curvebreak.ingest.table import Column, Table
 Line = tuple[int, str]
 
 _SAMPLE_BYTES = 300_000
-_EMPTY = ["", "NA", "NaN", "nan"]
-_MANY_LINES = 50_000  # from here on it pays not to make a Python string of every date
-_ISO = re.compile(r"\d{4}[-/]\d\d[-/]\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|\+00:00)?)?")
-# Before version 3.1, pandas is off in the last digit unless it is asked not to be.
-_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
-_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _COMMENT_LINE = re.compile(b"^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode() + b".*", re.M)
 _TOUCHING = re.compile(rb"(?<=\d)(?=-\d+\.\d|-9999?\b)")  # a full field runs into the one before
 
@@ -71,23 +61,25 @@ def read_text(
     limits.require_cells(count * width, "The table")
     body = _body(content, outline, line_count, delimiter, notes)
     if delimiter == SPACES and width > usual:
-        body = ragged.with_remarks_joined(body, outline.pattern.kinds, usual)
+        body, longest = ragged.with_remarks_joined(body, outline.pattern.kinds, usual)
+        width = min(width, longest)
     decimal = options.decimal or _decimal(rows, delimiter, notes)
-    titles = names_and_units(outline, names, width)
-    ids = _identifiers(titles, rows, outline, [*verbatim, *(options.where or ())])
-    types = _column_types(rows, outline, decimal, ids, width)
+    keys = [*verbatim, *(options.where or ())]
+    ids = parsing.identifiers(names or [""] * width, rows, outline, keys)
+    types = parsing.column_types(rows, outline, decimal, ids, width)
     try:
-        frame = _parse(body, outline, delimiter, width, types, decimal)
-    except CurvebreakError:  # a remark that the sample did not show
+        frame = parsing.parse(body, outline, delimiter, width, types, decimal)
+    except CurvebreakError:  # perhaps at a remark that the sample did not show
         if delimiter != SPACES:
             raise
-        body = ragged.with_remarks_joined(body, outline.pattern.kinds, width)
-        frame = _parse(body, outline, delimiter, width, types, decimal)
+        body = ragged.with_remarks_joined(body, outline.pattern.kinds, usual)[0]
+        frame = parsing.parse(body, outline, delimiter, width, types, decimal)
     lines = np.arange(outline.first, outline.last + 1)
     frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
+    titled = zip(names_and_units(outline, names, width), parsing.columns_of(frame), strict=True)
     columns = tuple(
-        Column(name, place + 1, _cells(frame[place]), lines, unit=unit, decimal=decimal)
-        for place, (name, unit) in enumerate(titles)
+        Column(name, number, cells, lines, unit=unit, decimal=decimal)
+        for number, ((name, unit), cells) in enumerate(titled, 1)
     )
     ragged.require_named(columns, len(names), len(outline.pattern.kinds))
     if decimal == ",":
@@ -202,105 +194,3 @@ def _has_hundreds(rows: Sequence[Row], example: str) -> bool:
     """Whether the example's column also has whole numbers, as it would below a thousand."""
     place = next(row.cells.index(example) for row in rows if example in row.cells)
     return any(cell.isdecimal() for row in rows for cell in row.cells[place : place + 1])
-
-
-def _identifiers(
-    titles: Sequence[tuple[str, str | None]],
-    rows: Sequence[Row],
-    outline: Outline,
-    keys: Sequence[Key],
-) -> set[int]:
-    """The places of the columns that name a series, in which 007 is not 7 and NA is a name."""
-    places = set()
-    for place, ((name, _), kind) in enumerate(
-        zip(titles[:40], outline.pattern.kinds, strict=False)
-    ):
-        is_padded = any(
-            re.match(r"0\d", cell) for row in rows for cell in row.cells[place : place + 1]
-        )
-        if words.is_only(name, "identity") and (kind is Kind.WORD or is_padded):
-            places.add(place)
-    if keys:
-        nothing = np.empty(0, np.int64)
-        named = Table(tuple(Column(n, at, nothing, nothing) for at, (n, _) in enumerate(titles, 1)))
-        for key in keys:
-            with suppress(CurvebreakError):  # whoever gave the key will report it
-                places.add(named.find(key, "").number - 1)
-    return places
-
-
-def _column_types(
-    rows: Sequence[Row], outline: Outline, decimal: str | None, ids: set[int], width: int
-) -> dict[str, Any]:
-    """Which columns pandas must leave as they are written, and which it may read as dates."""
-    texts, dates = [], []
-    is_long = outline.last - outline.first > _MANY_LINES
-    for place, kind in enumerate(outline.pattern.kinds):
-        cells = (row.cells[place] for row in rows if place < len(row.cells))
-        if kind is Kind.NUMBER:
-            if decimal is None and numbers.unclear_number(list(cells)):
-                texts.append(place)
-        elif kind is Kind.DATE and is_long and all(map(_ISO.fullmatch, cells)):
-            dates.append(place)  # left as text, and so checked with care, if any fails to parse
-        elif kind is not Kind.MISSING:
-            texts.append(place)
-    return {
-        "dtype": dict.fromkeys([*texts, *ids], object),
-        "na_values": {at: [""] if at in ids else _EMPTY for at in range(width)} if ids else _EMPTY,
-        "parse_dates": [place for place in dates if place not in ids],
-        "date_format": "ISO8601",
-    }
-
-
-def _parse(
-    body: bytes,
-    outline: Outline,
-    delimiter: str,
-    width: int,
-    types: dict[str, Any],
-    decimal: str | None,
-) -> pd.DataFrame:
-    try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            frame: pd.DataFrame = pd.read_csv(
-                io.BytesIO(body),
-                sep=r"\s+" if delimiter == SPACES else delimiter,
-                header=None,
-                names=range(width),
-                decimal="," if decimal == "," != delimiter else ".",
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                keep_default_na=False,
-                **types,
-                **_EXACT_FLOATS,
-            )
-    except pd.errors.ParserError as error:
-        if found := re.search(r"in line (\d+), saw (\d+)", str(error)):
-            raise CurvebreakError(
-                f"Line {int(found[1]) + outline.first - 1} has {found[2]} cells, but the table has "
-                f"{width} columns separated by {dialect.DELIMITERS[delimiter]}. Correct that line."
-            ) from None
-        raise _open_quote(body, outline) from None
-    if len(frame) <= outline.last - outline.first:  # an open quote has swallowed some lines
-        raise _open_quote(body, outline)
-    return frame
-
-
-def _open_quote(body: bytes, outline: Outline) -> CurvebreakError:
-    odd = (number for number, text in _lines(body) if text.count('"') % 2)
-    line = next(odd, 1) + outline.first - 1
-    return CurvebreakError(
-        f"A quotation mark on line {line} is not closed. The file may be cut off: download it "
-        "again, or correct that line."
-    )
-
-
-def _cells(column: "pd.Series[Any]") -> np.ndarray:
-    if column.dtype.kind in "fiu":
-        return column.to_numpy(np.float64)
-    if column.dtype.kind == "M":  # with no offset, or in UTC
-        naive = column.dt.tz_localize(None) if column.dt.tz else column
-        return np.asarray(naive, dtype="datetime64[us]")
-    if column.dtype.kind == "b":
-        return column.astype(str).to_numpy(object)
-    return column.to_numpy(object, na_value=np.nan)

@@ -17,7 +17,7 @@ from curvebreak.ingest import limits
 from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.formats import outline as outlines
 from curvebreak.ingest.formats.dialect import COMMENT
-from curvebreak.ingest.formats.outline import Row
+from curvebreak.ingest.formats.rows import Row
 from curvebreak.ingest.notes import Notes, quoted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.sources import Source, choose_part

@@ -70,9 +70,16 @@ def _in_its_layout(table: Table, parts: Parts, options: Options, notes: Notes) -
 def _told_apart(repeats: Repeats, table: Table, parts: Parts) -> Refusal:
     """The refusal, with each way in which another column might tell the rows apart."""
     times = [column for column in table.columns[:12] if column in parts.values()]
-    others = [c for c in table.columns[:12] if c not in times and 1 < c.distinct <= len(table) / 2]
+    others = [
+        column
+        for column in table.columns[:12]
+        if column not in times
+        and column.distinct > 1
+        and not column.is_fractional
+        and (column.kind is Kind.WORD or column.distinct <= len(table) / 2)
+    ]
     filters = (table.filter_on(column, column.sample[0]) for column in others[:4])
-    lists = (",".join(str(c.number) for c in (*times, column)) for column in others[:4])
+    lists = (",".join(str(c.number) for c in (*times, column)) for column in others[:4] if times)
     return Refusal(
         repeats.cause,
         Remedy(

@@ -16,7 +16,7 @@ from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import axes, labels, series
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.matrix import arrange
-from curvebreak.ingest.layouts.values import is_clockwork, value_column
+from curvebreak.ingest.layouts.values import in_blocks, is_clockwork, value_column
 from curvebreak.ingest.measurements import measured
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
@@ -84,6 +84,8 @@ def find_position(
         or all(words.has_role(text, "season") for text in column.sample)
         or axes.runs_through_calendar(column)
     ]
+    if value is None and len(numeric := [c for c in rest if c.kind is Kind.NUMBER]) == 1:
+        ordered = [column for column in ordered if column not in numeric]  # it holds the values
     fits = [column for column in ordered if combinations([*keys, column]) > 0.9 * len(table)]
     return min(fits, key=lambda column: column.distinct, default=None)
 
@@ -124,8 +126,14 @@ def _require_one_series(
 ) -> None:
     rows = len(table)
     suspects = [column for column in others[:40] if 1 < column.distinct <= rows / 4]
+    suspects = [column for column in suspects if column.distinct <= 30 or not column.is_fractional]
     suspects.sort(key=lambda column: (not words.has_role(column.name, "identity"), column.distinct))
     repeats = rows - combinations(keys) if suspects and keys else 0
+    # It may take several, as when each network numbers its stations from 1.
+    ids = [
+        column for column in suspects if in_blocks(column) or words.is_only(column.name, "identity")
+    ]
+    is_keyed = repeats > 0 and len(ids) > 1 and rows - combinations([*keys, *ids]) < repeats / 2
     for column in suspects:
         is_identity = words.is_only(column.name, "identity", "label", "flag") and words.has_role(
             column.name, "identity"
@@ -138,12 +146,15 @@ def _require_one_series(
         if len(levels) < 2:
             continue
         choose, where = table.filter_on(column, levels[0])
-        if repeats and rows - combinations([*keys, column]) < repeats / 2:
+        left = rows - combinations([*keys, column]) if repeats else 0
+        if left < repeats / 2 or (is_keyed and column in ids and left < repeats):
             as_position = "If that is the position within a curve, pass --position {}."
             raise Refusal(
                 f"The table holds several series, told apart by {column}: {shown}.",
                 offer(f"Choose one, as in {choose}.", where=where),
-                table.offer(as_position, "position", [column] * (not is_identity)),
+                table.offer(
+                    as_position, "position", [column] * (not is_identity and column not in ids)
+                ),
             )
         if is_identity:
             notes.warn(

@@ -119,15 +119,14 @@ def _require_no_curves(
     if key is not None and words.has_role(key.name, "time") and key.kind is Kind.WORD:
         first, last = quoted(key.cells[0]), quoted(key.cells[-1])
         raise Refusal(
-            f"Not all cells of {key}, which runs from {first} to {last}, are dates.",
+            f"Not all cells of {key}, which runs from {first} to {last}, are dates. {_DATES}",
             *[by_count] * bool(length),
             _AS_IT_IS,
-            otherwise=_DATES,
         )
     if length:
         raise Refusal(
-            f"The values in {value} repeat every {length} rows, and there are no dates to fold by.",
+            f"The values in {value} repeat every {length} rows, and there are no dates to fold by."
+            + f" {_DATES}" * (key is not None),
             by_count,
             _AS_IT_IS,
-            otherwise=_DATES * (key is not None),
         )

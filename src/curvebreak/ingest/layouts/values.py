@@ -58,6 +58,7 @@ def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
         lambda column: column.distinct == 1,
         lambda column: words.has_role(column.name, "time") and is_clockwork(column),
         counts_rows,
+        lambda column: in_blocks(column) and not column.is_fractional,
     ):
         if len(candidates) > 1:
             candidates = [column for column in candidates if not is_unlikely(column)] or candidates
@@ -67,6 +68,12 @@ def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
 def is_clockwork(column: Column) -> bool:
     """Whether the numbers only ever go up, as a clock or a count of samples does."""
     return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) > 0).all())
+
+
+def in_blocks(column: Column) -> bool:
+    """Whether each value has one long run of rows, as the names of series do."""
+    runs = 1 + np.count_nonzero(column.cells[1:] != column.cells[:-1])
+    return 1 < runs == column.distinct <= len(column.cells) / 20
 
 
 def _holds_amounts(column: Column) -> bool:

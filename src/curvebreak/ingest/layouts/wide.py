@@ -8,12 +8,13 @@ import numpy as np
 
 from curvebreak.arrays import Floats, runs_one_way
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.advice import Repeats
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import accounting, axes, labels
 from curvebreak.ingest.layouts.axes import Axis
-from curvebreak.ingest.layouts.matrix import arrange
+from curvebreak.ingest.layouts.matrix import arrange, order_keys
 from curvebreak.ingest.layouts.tidying import counts_rows
 from curvebreak.ingest.measurements import measured
 from curvebreak.ingest.notes import Notes, counted
@@ -49,7 +50,10 @@ def find_block(table: Table, parts: Parts, options: Options) -> Block:
         rivals = sum(not words.has_role(column.name, "season") for column in plain)
         if axis and len(axis) >= max(3 if axis.prefix else 2, rivals / 2):
             # A column full of words under a month's name is an error to report, not a label.
-            whole = axes.find_axis([column.name for column in free]) if not axis.prefix else None
+            may_hide = not axis.prefix and any(
+                axes.find_axis([column.name]) for column in _rest(free, numeric)
+            )
+            whole = axes.find_axis([column.name for column in free]) if may_hide else None
             axis, places = whole or (axis, places)
             chosen = [(free if whole else numeric)[place] for place in places]
             return Block(chosen, axis, _rest(free, chosen))
@@ -80,6 +84,8 @@ def from_rows(table: Table, parts: Parts, block: Block, options: Options, notes:
     if names is None:
         used = (chosen_columns(table, options) or _label_columns(parts, block))[:1]
         names = labels.column_labels(used[0]) if used else list(range(1, len(table) + 1))
+    elif "year" in parts and len(set(names)) < 0.9 * len(names) and order_keys(names) is None:
+        raise Repeats(f"Several curves share each year in {parts['year']}.")  # a model's own years
     first, last = block.columns[0], block.columns[-1]
     notes.add(f"Each row is a curve, from {first} to {last}.")
     accounting.report_unread(table, block.columns, [*used, *parts.values()], notes)
@@ -103,6 +109,10 @@ def from_columns(table: Table, parts: Parts, block: Block, options: Options, not
     if block.axis.kind in ("name", "count") and used and used[0] in block.columns:
         rest = block.columns[1:]
         block = Block(rest, Axis.counted(len(rest), [c.name for c in rest]), block.others)
+    if options.layout is None and used and used[0].distinct == 1 < len(table):
+        raise Repeats(
+            f"All rows have the same label in {used[0]}, so they are no points of a curve."
+        )
     values = _values(block, options, notes).T
     axis = _axis_down(used, parts, options, notes) if used else Axis.counted(len(table))
     names = _header_labels(block, options, notes)
