@@ -1,6 +1,7 @@
 """Measure reading: its speed and memory, and whether a step survives the removal of cycles.
 
 python benchmarks/reading.py speed [--rows 5000000]
+python benchmarks/reading.py wide [--rows 30] [--columns 50000]
 python benchmarks/reading.py step HOURLY_LOAD.csv [--rise 0.4] [--method rht] [--log]
 """
 
@@ -9,6 +10,7 @@ import dataclasses
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +42,24 @@ def speed(rows: int) -> None:
             gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e6)
             print(f"{name}: {seconds[name]:.1f} s of processor time, peak {gigabytes:.2f} GB")
     print(f"ratio: {seconds['curvebreak.read'] / seconds['pandas.read_csv']:.2f}")
+
+
+def wide(rows: int, columns: int) -> None:
+    """Spectra: a label and many thousands of numbers a row. The best of three runs of each."""
+    values = np.random.default_rng(0).normal(size=(rows, columns)).round(4)
+    labels = pd.Index([f"lot {row}" for row in range(rows)], name="sample")
+    frame = pd.DataFrame(values, labels, (400 + np.arange(columns) / 100).round(2))
+    seconds = {pd.read_csv: [], cb.read: []}
+    with tempfile.TemporaryDirectory() as folder:
+        frame.to_csv(path := Path(folder) / "spectra.csv")
+        for reader in 3 * [*seconds]:
+            start = time.process_time()
+            read = reader(path)
+            seconds[reader].append(time.process_time() - start)
+    np.testing.assert_array_equal(read.values, values)
+    theirs, ours = map(min, seconds.values())
+    print(f"pandas.read_csv: {theirs:.1f} s, curvebreak.read: {ours:.1f} s of processor time")
+    print(f"ratio: {ours / theirs:.2f}")
 
 
 def write_minutes(path: Path, rows: int) -> None:
@@ -78,6 +98,10 @@ if __name__ == "__main__":
     timing, stepping = tasks.add_parser("speed"), tasks.add_parser("step")
     timing.add_argument("--rows", type=int, default=5_000_000)
     timing.set_defaults(task=speed)
+    spectra = tasks.add_parser("wide")
+    spectra.add_argument("--rows", type=int, default=30)
+    spectra.add_argument("--columns", type=int, default=50_000)
+    spectra.set_defaults(task=wide)
     stepping.add_argument("path", type=Path)
     stepping.add_argument("--rise", type=float, default=0.4)
     stepping.add_argument("--method", default="adaptive")

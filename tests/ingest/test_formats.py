@@ -199,7 +199,7 @@ assert not {"scipy", "xarray", "charset_normalizer", "numba"} & set(sys.modules)
 
 @pytest.mark.parametrize("zone", ["", "Z"])
 def test_the_fast_way_with_dates_agrees_and_still_finds_faults(monkeypatch, zone):
-    monkeypatch.setattr("curvebreak.ingest.formats.text._MANY_LINES", 10)
+    monkeypatch.setattr("curvebreak.ingest.formats.parsing._MANY_LINES", 10)
     text = "time,load\n" + lines(
         pd.concat([hourly(), hourly().shift(40, "D")]), "{t}" + zone + ",{v}"
     )

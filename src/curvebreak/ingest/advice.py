@@ -73,7 +73,8 @@ class _Search:
             )
         # An option that only works along with another, which works alone, is no help.
         is_direct = _Outcome(True) in outcomes
-        sentences, sequels = [refusal.cause], []
+        sentences = [refusal.cause]
+        sequels: list[str] = []
         for remedy, each in found:
             good = {name: remedy.choices[name] for name in each if each[name].works}
             if not good or (is_direct and _Outcome(True) not in each.values()):

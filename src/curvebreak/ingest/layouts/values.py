@@ -72,7 +72,7 @@ def is_clockwork(column: Column) -> bool:
 
 def in_blocks(column: Column) -> bool:
     """Whether each value has one long run of rows, as the names of series do."""
-    runs = 1 + np.count_nonzero(column.cells[1:] != column.cells[:-1])
+    runs = 1 + int(np.count_nonzero(column.cells[1:] != column.cells[:-1]))
     return 1 < runs == column.distinct <= len(column.cells) / 20
 
 

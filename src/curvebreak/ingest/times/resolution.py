@@ -1,6 +1,7 @@
 """Bring a record whose sampling was changed to one grid, so that the switch is no change."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def at_one_step(
     switch = int(np.abs(np.cumsum(is_fine - is_fine.mean())).argmax()) + 1
     near = np.abs(np.arange(len(means)) - switch) <= _NEAR
     usual = np.median(counts[is_fine]) / np.median(counts[~is_fine])
-    readings = {"averaged": means}
+    readings: dict[str, Any] = {"averaged": means}
     if step == coarse < _MONTH:
         readings["thinned"] = (groups.last() if ending else groups.first()).to_numpy()
     if (
