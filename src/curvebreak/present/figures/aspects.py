@@ -37,6 +37,7 @@ def draw(ax: Axes, result: Result, change: Change, name: str) -> Axes:
 def _spread(ax: Axes, shown: Findings, details: Mapping[str, Any], name: str) -> Axes:
     """The deviations in the data's unit, over their ratio; the ratio alone for mixed units."""
     assert shown.result
+    level = confidence(shown.result.settings["alpha"])
     lanes, entries = style.lanes(ax, 1 if shown.mixed else 2), Entries()
     if shown.mixed:
         shown = replace(shown.standardised(), spreads=1.0)  # a ratio has no unit
@@ -49,7 +50,7 @@ def _spread(ax: Axes, shown: Findings, details: Mapping[str, Any], name: str) ->
     line = trace(lanes[-1], shown, details["ratio_curve"], color=style.INK, lw=1.2)
     area = band(lanes[-1], shown, details["ratio_band"], style.GREY, 0.25)
     label_values(lanes[-1].yaxis, "After ÷ before", None)
-    entries.append(((area, line), f"Ratio, with {confidence(shown.result.settings['alpha'])} band"))
+    entries.append(((area, line), f"Ratio, with {level} band"))
     return finish_lanes(ax, lanes, shown.curves, entries, name)
 
 

@@ -1,6 +1,7 @@
 """The level against time, with its steps, its path or its background."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -83,12 +84,16 @@ def _points(
     if joined and count <= 400:
         ax.plot(*time.broken(np.arange(count), values), color=style.PALE, linewidth=0.8)
     size = float(np.clip(45 / math.sqrt(count), 1, 3.5))
-    look = {"color": style.GREY, "alpha": 1 if count <= 3000 else 0.4, "rasterized": count > 1000}
+    look: Any = {
+        "color": style.GREY,
+        "alpha": 1 if count <= 3000 else 0.4,
+        "rasterized": count > 1000,
+    }
     filled = np.zeros(count, dtype=bool)
     if data.has_holes:
         filled = data.observed.mean(axis=1) < 1 - _MUCH_FILLED
     ax.plot(time.places[~filled], values[~filled], "o", markersize=size, mew=0, **look)
-    key = {"ls": "none", "marker": "o", "ms": 3, "color": style.GREY}
+    key: Any = {"ls": "none", "marker": "o", "ms": 3, "color": style.GREY}
     entries: Entries = [] if filled.all() else [(Line2D([], [], **key), f"One {item(data)}")]
     if filled.any():
         ax.plot(time.places[filled], values[filled], "o", ms=size, mew=0.6, mfc="white", **look)

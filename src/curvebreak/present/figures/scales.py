@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib import dates, ticker
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, label_text
@@ -149,8 +149,9 @@ def _name_ticks(axis: Axis, places: Floats, names: Sequence[Any], every: bool = 
     longest = min(_LONGEST_TICK, max(len(label_text(name)) for name in names))
     axis.set_tick_params(labelfontfamily=families(*map(label_text, names)))
     axis.set_major_locator(_EveryFew(places, longest))
-    if every and len(places) <= 1.5 * axis.get_tick_space() * (1 + 0.5 * (axis.axis_name == "x")):
-        if axis.axis_name == "x" and 0.2 * (longest + 1) * len(places) > axis.get_tick_space():
+    across, room = isinstance(axis, XAxis), axis.get_tick_space()
+    if every and len(places) <= room * (2.25 if across else 1.5):
+        if across and 0.2 * (longest + 1) * len(places) > room:
             axis.set_tick_params(labelrotation=90)
         axis.set_major_locator(ticker.FixedLocator(places.tolist()))
     axis.set_major_formatter(ticker.FuncFormatter(spell))
