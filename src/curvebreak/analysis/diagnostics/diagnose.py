@@ -16,6 +16,7 @@ from curvebreak.analysis.diagnostics.autocorrelation import (
     segment_residuals,
 )
 from curvebreak.analysis.diagnostics.decompose import decompose, reconstruction_error, term_names
+from curvebreak.analysis.diagnostics.limit import normal_limit
 from curvebreak.analysis.diagnostics.permutations import (
     DIAGNOSTICS,
     Dependence,
@@ -56,7 +57,8 @@ def diagnose(
         changes: The indices of the changes, such as a segmentation's ``indices``; ``[]`` for
             none. By default they are those that ``segment`` finds with its defaults.
         lags: The longest lag to look at.
-        n_resamples: Random orderings within segments behind each p-value.
+        n_resamples: Random orderings within segments behind each p-value. For a long record
+            without heavy tails they are drawn from their normal limit.
 
     The other arguments are those of ``detect``.
     """
@@ -73,12 +75,14 @@ def diagnose(
     residuals = segment_residuals(data.values, edges, projection)
     observed = measure(residuals, layout, layout.order[None])
     with reporter(progress, "Reordering") as report, threadpool_limits(1, "blas"):
-        reordered = permuted(residuals, layout, replace(simulation, report=report))
+        limit = normal_limit(residuals, layout)
+        reordered = permuted(residuals, layout, replace(simulation, report=report), limit)
 
     each, overall = pvalues(observed, reordered)
     settings = {
         "changes_from": source,
         "lags": len(layout.pairs),
+        **({"law": "normal limit"} if limit else {}),
         **basis_record(projection),
         "alpha": alpha,
         "n_resamples": simulation.count,
@@ -123,10 +127,11 @@ def _checked_indices(changes: Any, curves: Curves) -> list[int]:
             f"changes is {changes!r:.60}. Give a list of indices, such as [32], "
             "[found.change.index] or parts.indices."
         )
-    labels = [label_text(label) for label in curves.labels]
     for change in listed:
-        is_index = isinstance(change, Integral) and 0 < int(change) < len(curves)
-        if not is_index and (text := str(change)) in labels[1:] and text != str(len(curves)):
+        if isinstance(change, Integral) and 0 < int(change) < len(curves):
+            continue
+        labels = [label_text(label) for label in curves.labels]
+        if (text := str(change)) in labels[1:] and text != str(len(curves)):
             raise CurvebreakError(
                 f"changes holds {text}, which is a curve's label. Give the count of curves before "
                 f"each change: {labels.index(text)} if {text} is the first curve after it."

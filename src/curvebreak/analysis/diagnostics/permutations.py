@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.analysis.diagnostics.autocorrelation import Layout, Residuals, lag_correlations
+from curvebreak.analysis.diagnostics.limit import Sampler
 from curvebreak.arrays import Floats, Integers
 from curvebreak.running.draws import Simulation, exceedance
 
@@ -32,7 +33,10 @@ class Dependence:
 
 
 def measure(residuals: Residuals, layout: Layout, orders: Integers) -> Dependence:
-    scores, levels, curves = lag_correlations(residuals, layout, orders)
+    return _summary(layout, *lag_correlations(residuals, layout, orders))
+
+
+def _summary(layout: Layout, scores: Floats, levels: Floats, curves: Floats) -> Dependence:
     flat = scores.reshape(*levels.shape, -1)
     largest = np.abs(flat).max(axis=2)
     statistics = [
@@ -44,14 +48,20 @@ def measure(residuals: Residuals, layout: Layout, orders: Integers) -> Dependenc
     return Dependence(largest, levels, curves, np.column_stack(statistics))
 
 
-def permuted(residuals: Residuals, layout: Layout, simulation: Simulation) -> Dependence:
+def permuted(
+    residuals: Residuals, layout: Layout, simulation: Simulation, limit: Sampler | None
+) -> Dependence:
+    """Reorder the rows, or draw from the ``limit`` of doing so."""
     singles, lags = residuals.in_float32(), len(layout.pairs)
     width = max(residuals.scores.shape[1], residuals.curves.shape[1])
-    cells = len(layout.order) * width + lags * residuals.scores.shape[1] ** 2
+    cells = (0 if limit else len(layout.order) * width) + lags * residuals.scores.shape[1] ** 2
     size = min(64, max(1, _CELLS_AT_ONCE // cells))
 
     def block(generator: np.random.Generator) -> Floats:
-        drawn = measure(singles, layout, layout.shuffled(generator, size))
+        if limit:
+            drawn = _summary(layout, *limit(generator, size))
+        else:
+            drawn = measure(singles, layout, layout.shuffled(generator, size))
         return np.hstack([drawn.scores, drawn.levels, drawn.curves, drawn.statistics])
 
     rows = simulation.draw(block, size=size, stream=_PERMUTATION_STREAM)
