@@ -28,3 +28,17 @@ def columns(curves: Curves, learnt: int) -> Floats:
 
 def lay(curves: Curves, learnt: int) -> Source:
     return linear_source(columns(curves, learnt), learnt, *map(effect_words, curves.adjusted))
+
+
+def cycle_remedy(curves: Curves, length: float) -> str:
+    """What to do about a cycle of so many curves. It names nothing that was already done."""
+    days = length * {"day": 1, "week": 7}.get(str(curves.period), 0)
+    # A cycle shows at its harmonics too.
+    weekly = any(abs(days * harmonic / 7 - 1) < 0.05 for harmonic in (1, 2, 3))
+    annual = any(abs(days * harmonic / YEAR - 1) < 0.2 for harmonic in (1, 2, 3))
+    name = "weekday" if weekly else "annual" if annual else None
+    if name is None or day_numbers(curves) is None:
+        return "Remove it first."
+    if name in curves.adjusted:
+        return "Its usual size was removed, so its size or shape varies over the record."
+    return f"Remove it first (--adjust {name})."

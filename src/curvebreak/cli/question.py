@@ -30,6 +30,10 @@ class QuestionOptions:
         list[str] | None,
         _option("WHAT", "Allow for these columns (a,b), or for FILE or FILE:a,b. Repeatable."),
     ] = None
+    reference: Annotated[
+        list[str] | None,
+        _option("WHAT", "Neighbours: files, columns, or series as in station=2,3. Repeatable."),
+    ] = None
     aspect: Annotated[
         str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
     ] = "mean"
@@ -38,7 +42,7 @@ class QuestionOptions:
     def keywords(self, file: Path, reading: ReadOptions, curves: "Curves") -> dict[str, Any]:
         """Arguments for detect and its like, for these curves from this file."""
         keywords = dict(vars(self))
-        for option in ("covariates",):
+        for option in ("covariates", "reference"):
             texts = keywords[option]
             keywords[option] = companions(option, texts, file, reading, curves) if texts else None
         return keywords

@@ -1,0 +1,161 @@
+"""Take out the weather that neighbouring stations share with the record."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from curvebreak.arrays import Floats
+from curvebreak.background import matching
+from curvebreak.background.given import listed, title
+from curvebreak.background.network import Network, find_breaks, segment_levels, segment_numbers
+from curvebreak.background.protocol import Fit, Kind, Source
+from curvebreak.background.weights import blend, likeness
+from curvebreak.curves import Curves, label_text
+from curvebreak.errors import CurvebreakError
+
+_SUMMARIES = 9
+_SIDE = 10  # curves on each side of a change, in which a neighbour must be present to vouch for it
+
+
+def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
+    neighbours = listed(curves, given, "neighbour")
+    if len(neighbours) == 1:
+        matching.require_overlap(curves, neighbours[0], title(neighbours[0].name))
+    rows = np.array([matching.rows_in(each, curves, title(each.name)) for each in neighbours])
+    if (rows.max(axis=0) >= 0).sum() < min(10, len(curves)):
+        matching.require_overlap(curves, neighbours[0], title(neighbours[0].name))
+    return matching.covered(curves, rows.max(axis=0) >= 0, "no neighbour"), neighbours
+
+
+def lay(curves: Curves, given: Any, learnt: int) -> Source:
+    neighbours = listed(curves, given, "neighbour")
+    names = [str(each.name) for each in neighbours]
+    stations = np.array([_laid(curves, each) for each in (curves, *neighbours)])
+    _require_distinct(stations, names)
+    alike = likeness(stations[:, :learnt])
+    useful = np.flatnonzero(alike.scales)
+    stations = stations[useful] * alike.scales[useful, None, None]
+    breaks: list[list[int]] = [[] for _ in useful]
+    if len(useful) > 2:
+        breaks = find_breaks(_summarised(stations[:, :learnt], curves))
+    anomalies = _levelled(stations, breaks, learnt)
+    weather, shares = blend(anomalies, learnt)
+    weather -= weather[:learnt].mean(axis=0)
+
+    weights = dict.fromkeys(names, 0.0)
+    found: dict[str, tuple[Any, ...]] = {}
+    for station, share, own in zip(useful[1:], shares, breaks[1:], strict=True):
+        weights[names[station - 1]] = float(share * alike.scales[station])
+        if own:
+            found[names[station - 1]] = tuple(curves.labels[row] for row in own)
+    details = {"weights": weights, "neighbour_breaks": found}
+    fit = Fit(weather, _notes(weights, found), details)
+    present = ~np.isnan(stations[1:]).all(axis=2)
+    voters = [names[station - 1] for station in useful[1:]]
+    unused = [name for name in names if name not in voters]
+    doubts = partial(_doubts, curves, dict(zip(voters, present, strict=True)), unused)
+    return Source(np.empty((len(curves), 0)), lambda values, beside: fit, doubts=doubts)
+
+
+def _laid(curves: Curves, other: Curves) -> Floats:
+    """A station on the record's rows and grid, with NaN where it was not observed."""
+    if other is curves:
+        return np.where(curves.observed, curves.values, np.nan).astype(np.float64)
+    values = matching.on_grid(other, curves, title(other.name))
+    if values is None:
+        raise CurvebreakError(
+            f"{title(other.name)} has {len(other.grid):,} points in a curve, and the record "
+            f"{len(curves.grid):,}. Read both in the same way, or put both on one grid (--points)."
+        )
+    if values.shape == other.observed.shape:
+        values = np.where(other.observed, values, np.nan)
+    rows = matching.rows_in(other, curves)
+    return np.where(rows[:, None] >= 0, values[rows], np.nan)
+
+
+def _require_distinct(stations: Floats, names: list[str]) -> None:
+    for name, station in zip(names, stations[1:], strict=True):
+        if np.array_equal(station, stations[0], equal_nan=True):
+            raise CurvebreakError(
+                f"{title(name)} is the record itself, and would take every change out of it. "
+                "Leave it out of the neighbours."
+            )
+
+
+def _summarised(stations: Floats, curves: Curves) -> Network:
+    """The level, and the directions in which the stations' shapes disagree most."""
+    seen = ~np.isnan(stations)
+    anomalies = np.nan_to_num(_levelled(stations, [[] for _ in stations], stations.shape[1]))
+    common = anomalies.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+    departures = (anomalies - common) * seen
+    levels = departures.sum(axis=2, keepdims=True) / np.maximum(seen.sum(axis=2, keepdims=True), 1)
+    shapes = (departures - levels) * seen
+    flat = shapes.reshape(-1, shapes.shape[2])
+    axes = np.linalg.svd(flat[:: 1 + len(flat) // 1000], full_matrices=False)[2]
+    series = np.concatenate([levels, shapes @ axes[: min(_SUMMARIES, len(curves.grid)) - 1].T], 2)
+    return Network(series, seen.mean(axis=2))
+
+
+def _levelled(stations: Floats, breaks: list[list[int]], learnt: int) -> Floats:
+    """Less each station's own mean curve and steps, so that one may stand in for another."""
+    seen = ~np.isnan(stations[:, :learnt])
+    weights = seen.mean(axis=2)
+    # What was never observed with the others cannot be set beside them, and stays NaN.
+    counts = seen.sum(axis=1, keepdims=True)
+    means = np.nansum(stations[:, :learnt], axis=1, keepdims=True) / np.where(counts, counts, np.nan)
+    stations, segments = stations - means, segment_numbers(breaks, stations.shape[1])
+    levels = np.zeros_like(stations[:, :learnt])
+    for _ in range(1 if (seen.all(axis=2) == seen.any(axis=2)).all() else 4):
+        # A hole is given what the other stations and the levels so far expect.
+        common = np.nansum(stations[:, :learnt] - levels, axis=0) / np.maximum(seen.sum(axis=0), 1)
+        filled = np.where(seen, stations[:, :learnt], common + levels)
+        table = segment_levels(filled, weights, segments[:, :learnt])
+        levels = table[segments[:, :learnt]]
+    return np.asarray(stations - table[segments])
+
+
+def _notes(weights: dict[str, float], breaks: dict[str, tuple[Any, ...]]) -> tuple[str, ...]:
+    used = sorted((name for name in weights if weights[name] >= 0.005), key=weights.__getitem__)
+    listing = ", ".join(f"{name} {weights[name]:.2f}" for name in used[::-1][:10])
+    notes = [f"the neighbours' weather, with the weights: {listing}" + ", ..." * (len(used) > 10)]
+    if count := sum(map(len, breaks.values())):
+        places = [f"{name} at {label_text(label)}" for name in breaks for label in breaks[name]]
+        more = f" and {count - 5} more" * (count > 5)
+        notes.append(f"the neighbours' own breaks: {', '.join(places[:5])}{more}")
+    return tuple(notes)
+
+
+def _doubts(
+    curves: Curves,
+    present: dict[str, NDArray[np.bool_]],
+    unused: list[str],
+    changes: Sequence[int],
+) -> Iterator[str]:
+    if unused:
+        yield (
+            f"No weight was given to {', '.join(unused)}, which share{'s' * (len(unused) == 1)} "
+            "too little with the record."
+        )
+    if changes and len(present) == 1:
+        yield (
+            f"With a single neighbour, a change could be in either: in the record, or with the "
+            f"opposite sign in {next(iter(present))}. A second neighbour would tell which."
+        )
+        return
+    for index in changes:
+        sides = slice(max(0, index - _SIDE), index), slice(index, index + _SIDE)
+        voters = [name for name, own in present.items() if all(own[side].any() for side in sides)]
+        place = f"{label_text(curves.labels[index - 1])} | {label_text(curves.labels[index])}"
+        if len(voters) == 1:
+            yield (
+                f"A single neighbour spans the change at {place}, so it could be in either: in "
+                f"the record, or with the opposite sign in {voters[0]}."
+            )
+        elif not voters:
+            yield f"No neighbour spans the change at {place}, so it may be the weather's."
+
+
+KIND = Kind("reference", lay, align)
