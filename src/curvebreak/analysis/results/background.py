@@ -6,6 +6,7 @@ from typing import Any
 
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats
+from curvebreak.curves import Curves
 
 
 @stable
@@ -18,9 +19,11 @@ class Background:
         levels: The same, averaged over each curve.
         notes: What was allowed for, a phrase for each part.
         details: Figures of the fit, such as the neighbours' weights.
+        record: All the curves that were given, if the background covers only some of them.
     """
 
     values: Floats
     levels: Floats
     notes: tuple[str, ...]
     details: Mapping[str, Any]
+    record: Curves | None = None
