@@ -44,7 +44,8 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     def fit(values: Floats, beside: Floats) -> Fit:
         return Fit(fitted(parts, len(curves), values, beside), notes, details)
 
-    return Source(columns, fit, True, partial(covariate_doubts, curves, [own[0] for own in found]))
+    doubts = partial(covariate_doubts, curves, [own[0] for own in found])
+    return Source(columns, fit, pointwise=True, doubts=doubts, weather=True)
 
 
 def _drivers(curves: Curves, covariate: Curves, learnt: int) -> Iterator[Driver]:

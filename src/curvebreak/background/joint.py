@@ -1,7 +1,7 @@
 """Fit all the kinds of background together with the changes, so that neither absorbs the other."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,17 +32,37 @@ class Expected:
 
     def fit(self, changes: Sequence[int] = ()) -> tuple[Floats, dict[str, Fit]]:
         """The values with the background taken out, and its parts."""
-        rest, fits = self.curves.values, {}
+        values = self.curves.values
         if not self.sources:
-            return rest, {}
+            return values, {}
+        rest, fits = self._fit(values, changes)
+        weather = next((name for name, source in self.sources.items() if source.weather), None)
+        if weather and self.curves.has_holes:
+            # A filled value lacks its day's weather, so taking that out would make it stray.
+            mended = self._mended(rest)
+            rest, fits = self._fit(values - rest + mended, changes)
+            lacking = values - rest - sum(fit.values for fit in fits.values())
+            fits[weather] = replace(fits[weather], values=fits[weather].values + lacking)
+        if np.ptp(rest, axis=0).max() <= 1e-11 * np.abs(values).max():
+            rest = np.tile(rest.mean(axis=0), (len(rest), 1))  # only rounding is left
+        return rest, fits
+
+    def _mended(self, rest: Floats) -> Floats:
+        """In each hole its point's mean, moved as far as the measured part of its curve is."""
+        seen = self.curves.observed
+        known = seen[: self.learnt] | ~seen[: self.learnt].any(axis=0)
+        means = np.mean(rest[: self.learnt], axis=0, where=known)
+        levels = np.mean(rest - means, axis=1, where=seen | ~seen.any(axis=1, keepdims=True))
+        return np.where(seen, rest, means + levels[:, None])
+
+    def _fit(self, rest: Floats, changes: Sequence[int]) -> tuple[Floats, dict[str, Fit]]:
+        fits = {}
         steps = np.arange(self.learnt)[:, None] >= np.array([0, *changes])
         waiting = [source.terms[: self.learnt] for source in self.sources.values()]
         for number, (name, source) in enumerate(self.sources.items()):
             beside = np.hstack([steps, *waiting[number + 1 :]], dtype=np.float64)
             fits[name] = source.fit(np.asarray(rest[: self.learnt], np.float64), beside)
             rest = rest - fits[name].values
-        if np.ptp(rest, axis=0).max() <= 1e-11 * np.abs(self.curves.values).max():
-            rest = np.tile(rest.mean(axis=0), (len(rest), 1))  # only rounding is left
         return np.asarray(rest), fits
 
     def doubts(self, changes: Sequence[int]) -> Iterator[str]:

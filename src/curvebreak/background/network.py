@@ -103,7 +103,10 @@ class _Judge:
         for end in [*self.breaks[station], len(weights) - 1][1:]:
             splits = np.arange(kept[-1] + 1, end)
             starts, ends = np.full_like(splits, kept[-1]), np.full_like(splits, end)
-            if splits.size and (gains := self._gains(sums, weights, starts, splits, ends)).max() > 0:
+            if (
+                splits.size
+                and (gains := self._gains(sums, weights, starts, splits, ends)).max() > 0
+            ):
                 kept.append(int(splits[gains.argmax()]))
         return kept[1:]
 
@@ -113,7 +116,9 @@ class _Judge:
         others = np.maximum(self.weights.sum(axis=0) - own, 0)
         shared = (own > 0) & (others > 1e-9 * own)
         weights = np.where(shared, own * others / np.maximum(own + others, 1e-300), 0)
-        rest = (self.total - own[:, None] * self.even[station]) / np.where(shared, others, 1)[:, None]
+        rest = (self.total - own[:, None] * self.even[station]) / np.where(shared, others, 1)[
+            :, None
+        ]
         noise = ((self.even[station] - rest) * np.sqrt(weights)[:, None])[shared]
         scales = _long_run_variances(noise, len(self.breaks[station])) + self.floor * own.max()
         difference = (self.series[station] - rest) * weights[:, None] / np.sqrt(scales + 1e-200)

@@ -38,12 +38,14 @@ class Source:
         pointwise: Whether the fit goes beyond the terms, as where each point of the curve has
             its own predictors. It is then told of any plain change before the test.
         doubts: From the indices of the changes to warnings.
+        weather: Whether it varies from value to value, in a way that a filled value lacks.
     """
 
     terms: Floats
     fit: Callable[[Floats, Floats], Fit]
     pointwise: bool = False
     doubts: Callable[[Sequence[int]], Iterable[str]] = lambda changes: ()
+    weather: bool = False
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,9 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     voters = [names[station - 1] for station in useful[1:]]
     unused = [name for name in names if name not in voters]
     doubts = partial(_doubts, curves, dict(zip(voters, present, strict=True)), unused)
-    return Source(np.empty((len(curves), 0)), lambda values, beside: fit, doubts=doubts)
+    return Source(
+        np.empty((len(curves), 0)), lambda values, beside: fit, doubts=doubts, weather=True
+    )
 
 
 def _laid(curves: Curves, other: Curves) -> Floats:
@@ -105,7 +107,9 @@ def _levelled(stations: Floats, breaks: list[list[int]], learnt: int) -> Floats:
     weights = seen.mean(axis=2)
     # What was never observed with the others cannot be set beside them, and stays NaN.
     counts = seen.sum(axis=1, keepdims=True)
-    means = np.nansum(stations[:, :learnt], axis=1, keepdims=True) / np.where(counts, counts, np.nan)
+    means = np.nansum(stations[:, :learnt], axis=1, keepdims=True) / np.where(
+        counts, counts, np.nan
+    )
     stations, segments = stations - means, segment_numbers(breaks, stations.shape[1])
     levels = np.zeros_like(stations[:, :learnt])
     for _ in range(1 if (seen.all(axis=2) == seen.any(axis=2)).all() else 4):

@@ -62,7 +62,9 @@ def _disagreement(anomalies: Floats) -> Floats:
     distances = (squares + squares.T - 2 * steps @ steps.T) / np.maximum(counts, 1)
     own = distances[0, 1:]
     # Two that never overlap are taken to differ as much as each does from the record.
-    distances = np.where(counts[1:, 1:] >= _FEWEST_STEPS, distances[1:, 1:], (own + own[:, None]) / 2)
+    distances = np.where(
+        counts[1:, 1:] >= _FEWEST_STEPS, distances[1:, 1:], (own + own[:, None]) / 2
+    )
     variances, axes = np.linalg.eigh((own + own[:, None] - distances) / 2)
     covariance = axes * np.maximum(variances, 0) @ axes.T
     doubt = 0.02 + len(own) / np.maximum(counts[0, 1:], 1)

@@ -30,9 +30,9 @@ def companions(
     return found
 
 
-def files_named(texts: list[str] | None) -> list[Path]:
+def files_named(texts: list[str]) -> list[Path]:
     """The other files that these texts name."""
-    return [path for text in texts or () for path, _ in _parts(text) if path]
+    return [path for text in texts for path, _ in _parts(text) if path]
 
 
 def _named(

@@ -3,13 +3,14 @@
 import os
 import sys
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from curvebreak.cli.method_options import Json
-from curvebreak.cli.terminal import show
+from curvebreak.cli.terminal import show, tell
 from curvebreak.errors import CurvebreakError
 from curvebreak.files import atomic, check_output
 from curvebreak.present.figures.saving import check_figure_path, save_figure
@@ -47,14 +48,33 @@ class ChangeOutputOptions(OutputOptions):
         Path | None, _option("--csv", "Write the changes as CSV; - for standard output.")
     ] = None
 
+    corrected: Annotated[
+        Path | None, _option("--corrected", "Write the curves as CSV, with the changes taken out.")
+    ] = None
+
     def check(self, *inputs: Path) -> None:
         super().check(*inputs)
+        if str(self.corrected) == "-":
+            raise CurvebreakError("--corrected writes a file. Give it a name.")
+        if self.corrected:
+            check_output(self.corrected, inputs)
         if str(self.csv) == "-" and self.as_json:
             raise CurvebreakError("--json and --csv - both print. Give --csv a file name.")
         if self.csv and str(self.csv) != "-":
             check_output(self.csv, inputs)
-            if self.plot and self.plot.resolve() == self.csv.resolve():
-                raise CurvebreakError(f"--plot and --csv both name {self.csv}. Give two names.")
+        files = {"--plot": self.plot, "--csv": self.csv, "--corrected": self.corrected}
+        for (flag, path), (other_flag, other) in combinations(files.items(), 2):
+            if path and other and path.resolve() == other.resolve():
+                raise CurvebreakError(f"{flag} and {other_flag} both name {other}. Give two names.")
+
+    def deliver(self, answer: Any) -> None:
+        if self.corrected and not hasattr(answer, "corrected"):
+            raise CurvebreakError("--corrected takes out one method's change. Name one method.")
+        try:
+            super().deliver(answer)
+        finally:
+            if self.corrected:
+                _save_corrected(answer, self.corrected)
 
     def _print(self, answer: Any) -> None:
         from curvebreak.present.spreadsheet import changes_csv
@@ -67,6 +87,17 @@ class ChangeOutputOptions(OutputOptions):
             with atomic(self.csv) as scratch:
                 scratch.write_text(changes_csv(answer), encoding="utf-8")
         super()._print(answer)
+
+
+def _save_corrected(answer: Any, path: Path) -> None:
+    from curvebreak.ingest.export import write_csv
+
+    curves = answer.corrected()
+    write_csv(curves, path)
+    for note in curves.notes:
+        if note not in answer.curves.notes:
+            tell(note)
+    tell(f"Wrote {path}.")
 
 
 def draw_offscreen() -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from curvebreak.cli.companions import companions
+from curvebreak.cli.companions import companions, files_named
 from curvebreak.cli.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -38,6 +38,10 @@ class QuestionOptions:
         str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
     ] = "mean"
     scale: Annotated[bool, _option("", "The columns are in different units.", "--scale")] = False
+
+    def files(self) -> list[Path]:
+        """The other files that are read, which no output may overwrite."""
+        return files_named([*(self.covariates or ()), *(self.reference or ())])
 
     def keywords(self, file: Path, reading: ReadOptions, curves: "Curves") -> dict[str, Any]:
         """Arguments for detect and its like, for these curves from this file."""
