@@ -18,7 +18,7 @@ _LEVELS = ("level_before", "level_after", "level_shift", "level_share", "size")
 _COLUMNS = (
     *("index", *_LABELS, "pvalue", "statistic", *_LEVELS, "relative_size"),
     *("verdict", "abrupt", "reading", "aspect", "long_memory_pvalue"),
-    *("level_shift_low", "level_shift_high", "step_on_trend"),
+    *("level_shift_low", "level_shift_high"),
     *("percent", "percent_low", "percent_high"),
     *("time_shift", "time_shift_low", "time_shift_high"),
     *("ratio", "ratio_low", "ratio_high"),
@@ -68,7 +68,6 @@ def _levels(result: Detection | Segmentation, number: int, change: Change) -> di
     elif result.trend and aspect_of(result) == "mean":
         cells |= _ends("rate", result.trend.rate_interval, length)
         cells |= {"rate": result.trend.rate * length, "rate_per": span}
-        cells |= {"step_on_trend": dict(result.trend.jumps).get(change.index)}
     return cells
 
 

@@ -17,8 +17,8 @@ from curvebreak.present.figures.shapes import band, finish_lanes, is_joined, tra
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import boundary, confidence, significant_changes
 from curvebreak.present.positions import shift_words
-from curvebreak.present.showing import dated_changes, drifts, has_shape
-from curvebreak.present.verdict import aspect_of, mixed_units
+from curvebreak.present.showing import dated_changes, has_shape
+from curvebreak.present.verdict import aspect_of, mixed_units, on_a_drift
 
 
 def difference(result: Result, ax: Axes | None = None, *, change: int | None = None) -> Axes:
@@ -143,7 +143,7 @@ def _write_shares(ax: Axes, places: Floats, heights: Floats, shares: Floats) -> 
 
 def is_telling(result: Result) -> bool:
     """Whether ``difference`` has something to add to the level over time."""
-    if not significant_changes(result):
+    if not (significant_changes(result) or "at" in result.settings):
         return False
     if aspect_of(result) == "mean":
         return has_shape(result)
@@ -182,6 +182,6 @@ def identity(result: Result, change: Change) -> tuple[str, str]:
         return style.GREY, f"Best split, {place} (not significant)"
     if change not in dated_changes(result):
         return style.ORANGE, "One stage of the drift: later curves less earlier"
-    if drifts(result):
-        return style.BLUE, f"Step and drift together, across {place}"
+    if on_a_drift(result) and change.abrupt:
+        return style.BLUE, f"The step alone, at {place}"
     return style.BLUE, f"If a step, at {place}" if result.gradual else f"Change at {place}"

@@ -83,6 +83,7 @@ def _change_panels(result: Detection | Segmentation) -> list[Panel]:
         over_time.insert(0, ("The record and its background", levels.background))
     evidence: list[Panel] = [("The evidence", history.scan)] * has_peak(result)
     title = {0: "The drift", 1: "The change"}.get(count, "The largest change")
+    title = "Across the date" if "at" in result.settings else title
     change: list[Panel] = [(title, differences.difference)] * differences.is_telling(result)
     if not has_shape(result):
         return [*over_time, *change, *evidence]

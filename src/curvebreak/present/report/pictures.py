@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from curvebreak.analysis.results import Change, Detection
 from curvebreak.analysis.results.report import Report
+from curvebreak.curves import label_text
 from curvebreak.present import phrases, text
 from curvebreak.present.figures import aspects, checks, differences, history, levels, shapes
 from curvebreak.present.figures.checks import has_spectrum
@@ -81,7 +82,10 @@ def change_pictures(result: Result) -> Iterator[Picture]:
     if not differences.is_telling(result):
         return
     changes, dated = phrases.significant_changes(result), dated_changes(result)
-    if not dated and "at" not in result.settings and aspect_of(result) == "mean":
+    if isinstance(result, Detection) and "at" in result.settings:
+        yield from _change_pictures(result, 0, result.change)
+        return
+    if not dated and aspect_of(result) == "mean":
         words = "The curve at the end of the smooth path, less that at its start."
         yield _picture(partial(differences.difference, result), "Where it drifted", words, words)
         return
@@ -144,6 +148,8 @@ def _level_picture(result: Result) -> Picture:
 def _change_pictures(result: Result, number: int, change: Change) -> Iterator[Picture]:
     place, draw = phrases.boundary(change), partial(differences.difference, result, change=number)
     title = f"If a step, at {place}" if result.gradual else f"The change at {place}"
+    if "at" in result.settings:
+        title = f"Across {label_text(change.first_after)}"
     if aspects.can_draw(result, change):
         yield _picture(draw, title, aspects.caption(result), f"{title}. {aspects.caption(result)}")
         return

@@ -144,10 +144,8 @@ def opinions(report: Report) -> tuple[str, list[list[str]]]:
 
 def diagnosis_words(report: Report) -> str:
     assert report.diagnosis
-    words = diagnosis_text.verdict(report.diagnosis)
-    if report.result.verdict == "drift" and report.diagnosis.changes:
-        return "With the drift taken out in stages," + words.partition(",")[2]
-    return words
+    staged = report.result.verdict == "drift" and report.diagnosis.changes
+    return diagnosis_text.verdict(report.diagnosis, "the drift's stages" if staged else None)
 
 
 def faults(report: Report) -> dict[str, str]:
