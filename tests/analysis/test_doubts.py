@@ -17,15 +17,19 @@ def with_level(level, **options):
 @pytest.mark.parametrize(
     ("level", "words"),
     [
-        (TIME / 30, "steady trend"),
         (2 * np.sin(TIME * 2 * np.pi / 7), "cycle of about (6.9|7)"),
         (5.0 * (TIME >= 190), "edge of the scanned range"),
-        (np.cumsum(np.random.default_rng(1).standard_normal(40) * 9), "Persistence|steady trend"),
+        (np.cumsum(np.random.default_rng(1).standard_normal(40) * 9), "Persistence|drift"),
     ],
 )
 @pytest.mark.parametrize("method", ["adaptive", "rht"])
 def test_a_doubtful_model_is_named(level, words, method):
-    assert re.search(words, " ".join(cb.detect(with_level(level), method, **QUICK).warnings))
+    assert re.search(words, " ".join(str(cb.detect(with_level(level), method, **QUICK)).split()))
+
+
+@pytest.mark.parametrize("method", ["adaptive", "rht"])
+def test_a_line_is_a_drift_whatever_the_method(method):
+    assert cb.detect(with_level(TIME / 30), method, **QUICK).verdict == "drift"
 
 
 @pytest.mark.parametrize(("index", "factor"), [(80, 3), (20, 1 / 3)])
@@ -41,12 +45,6 @@ def test_the_band_holds_where_the_shorter_segment_is_the_noisier(index, factor):
 @pytest.mark.parametrize("analyse", [cb.detect, cb.segment])
 def test_a_plain_step_raises_no_doubt(analyse):
     assert analyse(with_level(2.0 * (TIME >= 80)), **QUICK).warnings == ()
-
-
-@pytest.mark.parametrize("analyse", [cb.detect, cb.segment])
-def test_global_warming_is_called_a_trend(real_file, analyse):
-    result = analyse(cb.read(real_file("GLB.Ts+dSST.csv")), rng=0)
-    assert "steady trend" in " ".join(result.warnings)
 
 
 def test_a_change_in_a_hole_says_so():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from curvebreak.analysis.results import Detection
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.present import phrases
 from curvebreak.present.layout import page
@@ -48,14 +49,20 @@ def method_table(comparison: Comparison) -> list[list[str]]:
             [
                 name,
                 phrases.pvalue_text(found.pvalue),
-                "yes" if found.rejected else "no",
-                phrases.boundary(found.change) if found.pvalue < 1 else "-",
-                phrases.interval_span(found.change) if found.rejected else "-",
+                "drift" if found.verdict == "drift" else "yes" if found.rejected else "no",
+                *_dates(found),
                 f"{found.statistic:.4g}",
             ]
             for name, found in comparison.results.items()
         ),
     ]
+
+
+def _dates(found: Detection) -> tuple[str, str]:
+    if found.verdict == "drift" or found.pvalue == 1:
+        return "-", "-"
+    interval = phrases.interval_span(found.change) if found.rejected else "-"
+    return phrases.boundary(found.change), interval
 
 
 def _facts(comparison: Comparison) -> Iterator[tuple[str, str]]:

@@ -148,7 +148,8 @@ def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tup
     stops = zip(amounts(path[rows], result.curves.unit), rows, strict=True)
     route = ", ".join(f"{level} in {label_text(labels[row])}" for level, row in stops)
     yield "Path", route + (", apart from the steps" if trend.jumps else "")
-    yield "Rate", f"the level {rate_words(result, trend)} on average"
+    if (rate := rate_words(result, trend)) not in verdict(result):
+        yield "Rate", f"the level {rate} on average"
 
 
 def _is_turn(path: Floats, row: int) -> bool:
