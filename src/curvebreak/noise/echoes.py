@@ -10,15 +10,16 @@ from curvebreak.numerics.jit import kernel
 _LONGEST_LAG = 26
 
 
-def fit_echoes(series: Floats) -> Floats:
+def fit_echoes(series: Floats, evenness: float) -> Floats:
     """Dependence that no shape holds, such as a weekly echo: coefficients by series and lag.
 
     Levinson's recursion, keeping only the partial autocorrelations that stand well clear of chance.
+    Only the share ``evenness`` of the rows counts as evidence.
     """
     count, width = series.shape
     longest = min(_LONGEST_LAG, count // 4)
     lagged, (full, sparse) = np.zeros((longest + 1, width)), np.zeros((2, width, longest))
-    clear = math.log(count * width * longest**2) / count
+    clear = math.log(count * width * longest**2) / (count * evenness)
     _levinson(series, clear, lagged, full, sparse)
     return np.ascontiguousarray(sparse[:, : np.flatnonzero(sparse.any(axis=0)).max(initial=-1) + 1])
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.noise import spectra
 from curvebreak.noise.echoes import fit_echoes, remove_echoes
+from curvebreak.noise.loudness import loudness
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE
@@ -31,6 +33,27 @@ class Model:
 
 
 @dataclass(frozen=True, eq=False)
+class Source:
+    """Scores, the terms that are fitted beside their steps, and what their noise may be."""
+
+    scores: Floats
+    terms: Terms = NO_TERMS
+    memory: spectra.Memory = "short"
+
+    @cached_property
+    def loudness(self) -> Floats:
+        return loudness(self.scores)
+
+    @property
+    def evenness(self) -> float:
+        """The share of the curves that count, when loud ones outweigh the rest."""
+        return float(1 / np.mean(self.loudness**2))
+
+    def noise(self, changes: Sequence[int]) -> "NoiseFit":
+        return _fit(self, changes)
+
+
+@dataclass(frozen=True, eq=False)
 class NoiseFit:
     """A record on the model's axes.
 
@@ -38,26 +61,47 @@ class NoiseFit:
         series: The scores, less the terms that were fitted beside the steps.
         residuals: The same, less their segment means.
         model: None if there are only steps and no noise.
+        axes: What the scores are multiplied by to give ``series``.
     """
 
     series: Floats
     residuals: Floats
     model: Model | None
+    axes: Floats
 
 
 def fit_noise(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -> NoiseFit:
-    whole, scores = np.vdot(scores, scores), terms.removed(scores, changes)
+    return Source(scores, terms).noise(changes)
+
+
+def principal_series(scores: Floats) -> Floats:
+    """Centred scores on the axes that a fit without changes would use, but for negligible ones."""
+    if not scores.any():
+        return scores[:, :0]
+    series = scores @ _innovation_axes(scores)
+    variances = series.var(axis=0)
+    return np.asarray(series[:, variances > NEGLIGIBLE * variances.sum()])
+
+
+def _fit(source: Source, changes: Sequence[int]) -> NoiseFit:
+    whole, scores = (
+        np.vdot(source.scores, source.scores),
+        source.terms.removed(source.scores, changes),
+    )
     residuals = cusum.residuals(scores, changes)
     total = np.vdot(residuals, residuals)
     if total <= 1e-20 * whole:
-        return NoiseFit(scores, residuals, None)
-    axes = _innovation_axes(residuals)
+        return NoiseFit(scores, residuals, None, np.eye(scores.shape[1]))
+    # Axes fitted to a few loud curves would leave their mean in directions that seem quiet.
+    axes = _innovation_axes(residuals / np.sqrt(source.loudness)[:, None])
     series = scores @ axes
     busy = series.var(axis=0) > 1e-9 * total / len(scores)
     series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
     variances = residuals.var(axis=0)
-    relevance = variances / (variances + NEGLIGIBLE * variances.sum())
-    return NoiseFit(series, residuals, _fit_model(residuals, changes, relevance, terms))
+    relevance = source.evenness * variances / (variances + NEGLIGIBLE * variances.sum())
+    return NoiseFit(
+        series, residuals, _fit_model(residuals, changes, relevance, source), axes[:, busy]
+    )
 
 
 def _innovation_axes(residuals: Floats) -> Floats:
@@ -77,13 +121,17 @@ def _innovation_axes(residuals: Floats) -> Floats:
     return positive_part(shocks.T @ shocks)[1]
 
 
-def _fit_model(residuals: Floats, changes: Sequence[int], relevance: Floats, terms: Terms) -> Model:
+def _fit_model(
+    residuals: Floats, changes: Sequence[int], relevance: Floats, source: Source
+) -> Model:
     # A shape fitted with the echoes still in takes some of them for itself, so alternate.
     quiet = residuals
     for _ in range(_ALTERNATIONS):
-        posterior = spectra.fit_shapes(quiet, changes, relevance, terms)
-        whitened = spectra.innovations(residuals, posterior.likeliest())
-        if not (echoes := fit_echoes(whitened)).size:
+        posterior = spectra.fit_shapes(quiet, changes, relevance, source.terms, source.memory)
+        whitened = posterior.whitened(residuals)
+        if source.memory == "none":
+            return Model(posterior, np.zeros((len(relevance), 0)), whitened)
+        if not (echoes := fit_echoes(whitened, source.evenness)).size:
             break
         quiet = remove_echoes(residuals, echoes)
     return Model(posterior, echoes, remove_echoes(whitened, echoes))

@@ -18,20 +18,37 @@ from curvebreak.running.draws import per_thread
 _SETTLING = 100  # curves after which the Kalman gain no longer moves
 
 
-def lane_filler(model: Model) -> Callable[[np.random.Generator, Singles], None]:
-    """A function that fills an array (n + 1, axes, LANES) with the partial sums of new records."""
+def lane_filler(
+    model: Model, length: int | None = None
+) -> Callable[[np.random.Generator, Singles], None]:
+    """A function that fills an array (n + 1, axes, LANES) with the partial sums of new records.
+
+    Records of a given length take whole innovations from anywhere, with their own signs.
+    """
     count, width = model.innovations.shape
-    shapes, echoes = model.posterior.shapes.astype(np.float32), model.echoes.astype(np.float32)
-    cumulative = np.cumsum(model.posterior.chances, axis=1)
+    posterior, echoes = model.posterior, model.echoes.astype(np.float32)
+    shapes = posterior.shapes.astype(np.float32)
+    cascades = posterior.cascades.reshape(len(shapes), -1).astype(np.float32)
+    cumulative = np.cumsum(posterior.chances, axis=1)
     orders = np.array([len(np.trim_zeros(row, "b")) for row in echoes], dtype=np.int64)
     shocks = (model.innovations / np.sqrt(np.mean(model.innovations**2))).astype(np.float32)
+    centred = shocks - shocks.mean(axis=0) if length else shocks
     buffers = per_thread(lambda: (lane_array(count), lane_array(8, width)))
 
     def fill(generator: np.random.Generator, record: Singles) -> None:
         coins, state = buffers()
-        generator.random(dtype=np.float32, out=coins)
-        _choose_shapes(shapes, cumulative, generator.random((width, LANES)), state)
-        _flip(shocks, coins, echoes, orders, record)
+        if length:
+            _resample(centred, generator.integers(count, size=(length, LANES)), record)
+        else:
+            _flip(shocks, generator.random(dtype=np.float32, out=coins), record)
+        if echoes.size:
+            _echo(echoes, orders, record)
+        uniforms = generator.random((width, LANES))
+        _choose_shapes(shapes, cumulative, uniforms, state)
+        if cascades.size:
+            roots = lane_array(cascades.shape[1], width)
+            _choose_shapes(cascades, cumulative, uniforms, roots)
+            _lengthen(record, roots, lane_array(len(roots) // 2, width))
         _colour_and_sum(record, state)
 
     return fill
@@ -48,21 +65,51 @@ def _choose_shapes(shapes: Singles, cumulative: Floats, uniforms: Floats, state:
                     low = middle + 1
                 else:
                     high = middle
-            for part in range(3):
+            for part in range(shapes.shape[1]):
                 state[part, j, lane] = shapes[low, part]
 
 
 @kernel
-def _flip(
-    shocks: Singles, coins: Singles, echoes: Singles, orders: Integers, record: Singles
-) -> None:
+def _flip(shocks: Singles, coins: Singles, record: Singles) -> None:
     for t in range(len(shocks)):
         sign = if_above(0.5, load(coins, (t,)), 1, -1)
+        for j in range(shocks.shape[1]):
+            store(record, (t + 1, j), shocks[t, j] * sign)
+
+
+@kernel
+def _resample(shocks: Singles, rows: Integers, record: Singles) -> None:
+    for t in range(len(rows)):
+        for j in range(shocks.shape[1]):
+            for lane in range(LANES):
+                record[t + 1, j, lane] = shocks[rows[t, lane], j]
+
+
+@kernel
+def _echo(echoes: Singles, orders: Integers, record: Singles) -> None:
+    for t in range(len(record) - 1):
         for j in range(len(orders)):
-            value = shocks[t, j] * sign
+            value = load(record, (t + 1, j))
             for lag in range(orders[j] if orders[j] < t else t):
                 value += echoes[j, lag] * load(record, (t - lag, j))
             store(record, (t + 1, j), value)
+
+
+@kernel
+def _lengthen(record: Singles, roots: Singles, held: Singles) -> None:
+    """Pass the shocks through the cascades of ``long_memory``."""
+    for section in range(len(held)):
+        for j in range(record.shape[1]):
+            store(held, (section, j), 0)
+    for t in range(1, len(record)):
+        for j in range(record.shape[1]):
+            value = load(record, (t, j))
+            for section in range(len(held)):
+                pole, zero = load(roots, (2 * section, j)), load(roots, (2 * section + 1, j))
+                past = load(held, (section, j))
+                store(held, (section, j), pole * past + value)
+                value += (pole - zero) * past
+            store(record, (t, j), value)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What serial dependence could these series have? A posterior over ARMA(1,1) and AR(2).
+"""What serial dependence could these series have? A posterior over ARMA(1,1), AR(2) and more.
 
 Every series gets a likelihood for each shape on a fixed grid. Series borrow strength from one
 another as far as they agree, which is what makes short records usable, and draws from the
@@ -9,16 +9,22 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.noise import long_memory
 from curvebreak.numerics.jit import kernel
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.terms import Terms
+
+Memory: TypeAlias = Literal["short", "none", "long"]
 
 _COARSE = np.tanh(np.linspace(-1.8, 3.0, 33))  # -0.95 to 0.995, finest near the ends
 _FINE = np.tanh(np.linspace(-1.8, 3.0, 129))
 _SECOND_LAG = np.array([-0.85, -0.7, -0.55, -0.4, -0.27, -0.15, 0.15, 0.3, 0.45])
+_EXPONENTS = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
+_LONG_ODDS = 9  # on long memory, where it is allowed for
 _AGREEMENT = np.array([0.0, 0.5, 0.9, 0.98])  # prior chances that a series has the common shape
 _BANDS = 64
 
@@ -30,20 +36,29 @@ class Posterior:
     Attributes:
         shapes: Rows (ar, ma, second). With second = 0 this is x[t] = ar x[t-1] + e[t] + ma e[t-1];
             with ma = 0 it is the AR(2) with the partial autocorrelations ar and second.
+        cascades: The long memory that each shape has besides, as ``long_memory.sections``.
+        gains: Each shape's spectrum at zero.
         chances: One row a series, summing to one.
         variances: The variance of e for each series and shape.
     """
 
     shapes: Floats
+    cascades: Floats
+    gains: Floats
     chances: Floats
     variances: Floats
 
     def long_run_variances(self) -> Floats:
-        logs = np.log(self.variances * _spectra(self.shapes, np.zeros(1)).T)
+        logs = np.log(self.variances * self.gains)
         return np.asarray(np.exp((self.chances * logs).sum(axis=1)))
 
-    def likeliest(self) -> Floats:
-        return np.asarray(self.shapes[self.chances.argmax(axis=1)])
+    def whitened(self, noise: Floats) -> Floats:
+        """What each series' likeliest shape leaves unexplained."""
+        likeliest = self.chances.argmax(axis=1)
+        result = innovations(noise, self.shapes[likeliest])
+        if self.cascades.size:
+            long_memory.undo(result, self.cascades[likeliest])
+        return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +66,8 @@ class _Grid:
     """The shapes, and the inverse of their spectra (band, shape) in bands of cosines."""
 
     shapes: Floats
+    cascades: Floats
+    gains: Floats
     prior: Floats
     edges: Integers
     frequencies: Floats
@@ -59,10 +76,10 @@ class _Grid:
 
 
 def fit_shapes(
-    noise: Floats, changes: Sequence[int], relevance: Floats, terms: Terms = NO_TERMS
+    noise: Floats, changes: Sequence[int], relevance: Floats, terms: Terms, memory: Memory
 ) -> Posterior:
     """Fit residuals about the steps and terms; ``relevance`` is each series' say in the pooling."""
-    grid = _grid(len(noise), len(changes) + 1)
+    grid = _grid(len(noise), len(changes) + 1, memory)
     power, sizes = _banded_power(noise, grid), _freedom(grid, changes, len(noise))
     if terms:
         sizes = np.maximum(sizes - _banded_power(terms.beside(changes), grid).sum(axis=1), 0)
@@ -71,7 +88,7 @@ def fit_shapes(
     logs = -0.5 * (sizes.sum() * np.log(variances) - sizes @ grid.log_precisions)
     likelihoods = np.exp((logs - logs.max(axis=1, keepdims=True)) * relevance[:, None])
     ratios = likelihoods / (likelihoods @ grid.prior)[:, None]
-    return Posterior(grid.shapes, _pooled(ratios, grid.prior), variances)
+    return Posterior(grid.shapes, grid.cascades, grid.gains, _pooled(ratios, grid.prior), variances)
 
 
 def innovations(noise: Floats, shapes: Floats) -> Floats:
@@ -81,35 +98,59 @@ def innovations(noise: Floats, shapes: Floats) -> Floats:
     return result
 
 
-@lru_cache(maxsize=32)
-def _grid(count: int, segments: int) -> _Grid:
-    shapes, prior = _shapes(count, segments)
+def most_persistent(count: int) -> float:
+    """The greatest AR(1) coefficient. Memory as long as the record cannot be told from a change."""
+    return max(0.7, 1 - 3 / count)
+
+
+def cosine_coefficients(series: Floats) -> Floats:
+    """Orthonormal but for the first. Unlike a periodogram, they do not leak from slow waves."""
+    count = len(series)
+    # Makhoul's DCT by one FFT; importing scipy.fft would cost more than a whole small test.
+    half = np.fft.rfft(np.concatenate([series[::2], series[1::2][::-1]]), axis=0)
+    half *= np.exp(-0.5j * np.pi * np.arange(len(half)) / count)[:, None]
+    both = np.concatenate([half.real, -half.imag[(count - 1) // 2 : 0 : -1]])
+    return np.asarray(both * np.sqrt(2 / count))
+
+
+@lru_cache(maxsize=64)
+def _grid(count: int, segments: int, memory: Memory) -> _Grid:
+    table, prior = _shapes(count, segments, memory)
+    shapes, cascades = table[:, :3].copy(), long_memory.sections(table[:, 3], count)
     steps = np.append(np.geomspace(1, count, _BANDS // 2), np.linspace(1, count, _BANDS // 2))
     edges = np.unique(steps.round().astype(np.int64))
     frequencies = np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count)
-    precisions = 1 / _spectra(shapes, frequencies).T
-    return _Grid(shapes, prior, edges, frequencies, precisions, np.log(precisions))
+    angles = np.append(0, frequencies)
+    spectra = (_spectra(shapes, angles) * long_memory.gains(cascades, angles)).T
+    precisions = 1 / spectra[1:]
+    return _Grid(
+        shapes, cascades, spectra[0], prior, edges, frequencies, precisions, np.log(precisions)
+    )
 
 
-def _shapes(count: int, segments: int) -> tuple[Floats, Floats]:
-    """The shapes and their prior."""
-    # Memory as long as the record cannot be told from a change, so the model must exclude it.
-    pure = _FINE[max(0.7, 1 - 3 / count) >= _FINE]
+def _shapes(count: int, segments: int, memory: Memory) -> tuple[Floats, Floats]:
+    """Rows (ar, ma, second, d), and their prior."""
+    if memory == "none":
+        return np.zeros((1, 4)), np.ones(1)
+    pure = _FINE[most_persistent(count) >= _FINE]
     # Faint, slow memory shows only in the waves that the segment means took away.
     slowest = min(pure.max(), max(0.85, 1 - 8 * segments / count))
     moving = -_COARSE[_COARSE < 0.95]
-    mixed = _combine(_COARSE[slowest >= _COARSE], -_COARSE, [0])
+    mixed = _combine(_COARSE[slowest >= _COARSE], -_COARSE)
     push = mixed[:, 0] + mixed[:, 1]
     # With ma just below -ar the spectrum has a notch at zero. A record cannot confirm one, and
     # to assume it would make every slow swing look significant.
     mixed = mixed[(push > 1e-9) | ((push < -1e-9) & (mixed[:, 0] < 0.5) & (mixed[:, 1] > -0.95))]
     families = [
-        (_combine([0], [0], [0]), 0.1),
-        (_combine(pure, [0], [0]), 0.35),
-        (_combine([0], moving, [0]), 0.1),
+        (_combine([0]), 0.1),
+        (_combine(pure), 0.35),
+        (_combine([0], moving), 0.1),
         (mixed, 0.35),
         (_combine(_COARSE[slowest >= _COARSE][::2], [0], _SECOND_LAG), 0.1),
     ]
+    if memory == "long":
+        brief = _COARSE[np.abs(_COARSE) < 0.75]
+        families += [(_combine(ar, [0], [0], _EXPONENTS), _LONG_ODDS / 2) for ar in ([0.0], brief)]
     shapes = np.concatenate([members for members, _ in families])
     prior = np.concatenate(
         [np.full(len(members), mass / len(members)) for members, mass in families]
@@ -118,7 +159,10 @@ def _shapes(count: int, segments: int) -> tuple[Floats, Floats]:
 
 
 def _combine(*axes: Iterable[float]) -> Floats:
-    return np.array(list(itertools.product(*axes)), dtype=np.float64)
+    """Every combination, with zeros for the parts of a shape that are not given."""
+    return np.pad(
+        np.array(list(itertools.product(*axes)), np.float64), ((0, 0), (0, 4 - len(axes)))
+    )
 
 
 def _spectra(shapes: Floats, frequencies: Floats) -> Floats:
@@ -131,13 +175,7 @@ def _spectra(shapes: Floats, frequencies: Floats) -> Floats:
 
 
 def _banded_power(noise: Floats, grid: _Grid) -> Floats:
-    """Squared cosine coefficients, which unlike a periodogram do not leak from low frequencies."""
-    count = len(noise)
-    # Makhoul's DCT by one FFT; importing scipy.fft would cost more than a whole small test.
-    half = np.fft.rfft(np.concatenate([noise[::2], noise[1::2][::-1]]), axis=0)
-    half *= np.exp(-0.5j * np.pi * np.arange(len(half)) / count)[:, None]
-    squares = np.concatenate([half.real, half.imag[(count - 1) // 2 : 0 : -1]]) ** 2
-    return np.asarray(np.add.reduceat(squares, grid.edges[:-1]) * (2 / count))
+    return np.asarray(np.add.reduceat(cosine_coefficients(noise) ** 2, grid.edges[:-1]))
 
 
 def _freedom(grid: _Grid, changes: Sequence[int], count: int) -> Floats:

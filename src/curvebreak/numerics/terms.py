@@ -84,4 +84,4 @@ def spline_columns(times: Floats, freedom: int) -> Floats:
 
 
 def _inverse(free: Floats) -> Floats:
-    return np.linalg.inv(free.T @ free + _COLLINEAR * 1e-3 * np.eye(free.shape[1]))
+    return np.asarray(np.linalg.inv(free.T @ free + _COLLINEAR * 1e-3 * np.eye(free.shape[1])))

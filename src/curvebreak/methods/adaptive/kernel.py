@@ -10,7 +10,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
 from curvebreak.methods.adaptive.lane_terms import LaneTerms
-from curvebreak.methods.adaptive.statistic import FIRST_LOOK_RIDGES, STRONGEST_FILTER, Design
+from curvebreak.methods.adaptive.statistic import FIRST_LOOK_RIDGES, Design
 from curvebreak.numerics.dependence import NEGLIGIBLE
 from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.lanes import (
@@ -21,7 +21,6 @@ from curvebreak.numerics.lanes import (
     larger,
     load,
     root,
-    smaller,
     spread,
     store,
 )
@@ -53,7 +52,7 @@ def pack(design: Design) -> Packed:
     start, split, end = design.triples[rows].T
     before, after = split - start, end - split
     scale = np.sqrt(before * after / (before + after))
-    scale *= design.terms.scales((), start, split, end)[:, 0]
+    scale *= design.scales()[rows, 0]
     factors = [
         scale / before,
         -scale / before - scale / after,
@@ -90,6 +89,7 @@ class Workspace:
         if packed.terms:
             packed.terms.refit(record, self._edges)
         _remove_steps(record, self._edges, self._levels, scratch, self._correlations)
+        np.clip(self._correlations, *packed.design.filters, out=self._correlations)
         _filter(record, self._correlations, scratch)
         _covariance(record, packed.design.bandwidth, scratch, self._covariance)
         _restore_steps(record, self._edges, self._levels, self._correlations, scratch)
@@ -189,7 +189,7 @@ def _remove_steps(
         floor += NEGLIGIBLE * load(scratch, (0, j))
     for j in range(width):
         correlation = load(scratch, (1, j)) / (load(scratch, (0, j)) + floor)
-        store(correlations, (j,), smaller(correlation, STRONGEST_FILTER))
+        store(correlations, (j,), correlation)
 
 
 @kernel

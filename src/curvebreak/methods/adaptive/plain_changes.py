@@ -11,7 +11,8 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.dating import RIDGES
-from curvebreak.noise.model import NoiseFit, fit_noise
+from curvebreak.noise.loudness import contrast_variances
+from curvebreak.noise.model import NoiseFit, Source
 from curvebreak.numerics import cusum, window_scan
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.intervals import seeded_intervals, windows
@@ -24,25 +25,30 @@ _ROUNDS = 8
 def plain_changes(
     scores: Floats, min_size: int, caution: float, terms: Terms = NO_TERMS
 ) -> tuple[list[int], NoiseFit]:
+    """``pilot`` for noise of short memory."""
+    return pilot(Source(scores, terms), min_size, caution)
+
+
+def pilot(source: Source, min_size: int, caution: float) -> tuple[list[int], NoiseFit]:
     """Changes whose normal score is ``caution`` above the largest of n chance ones."""
-    count = len(scores)
+    count, terms = len(source.scores), source.terms
     height = math.sqrt(2 * math.log(count)) + caution
-    changes = _candidates(terms.removed(scores), min_size, height)
+    changes = _candidates(source.scores, terms, min_size, height)
     while True:
-        noise = fit_noise(scores, changes, terms)
+        noise = source.noise(changes)
         if noise.model is None or not changes:
             return changes, noise
         variances = np.maximum(noise.model.long_run_variances(), noise.residuals.var(axis=0))
-        family = _scaled_to(variances, height, count - len(changes))
-        kept = _prune(noise, family, np.array(changes), terms)
+        family = _scaled_to(variances, height, (count - len(changes)) * source.evenness)
+        kept = _prune(noise, variances, family, np.array(changes), terms)
         if len(kept) == len(changes):
             return changes, noise
         changes = kept.tolist()
 
 
-def _candidates(scores: Floats, min_size: int, height: float) -> list[int]:
+def _candidates(given: Floats, terms: Terms, min_size: int, height: float) -> list[int]:
     """Split by the variance of successive differences, which steps hardly touch."""
-    count = len(scores)
+    count, scores = len(given), terms.removed(given)
     tried = windows(seeded_intervals(count, 2 * min_size), 0, min_size)
     changes: list[int] = []
     previous = math.inf
@@ -54,14 +60,19 @@ def _candidates(scores: Floats, min_size: int, height: float) -> list[int]:
         previous = variances.sum()
         if previous <= 1e-20 * np.mean(scores**2):
             break
-        family, sums = _scaled_to(variances, height, count / 1.5), cusum.partial_sums(scores @ axes)
-        changes = list(
-            window_scan.split_recursively(
-                window_scan.window_peaks(sums, family, tried), count, 1, None
-            )
-        )
-        changes = _settle(sums, family, changes, min_size)
+        family = _scaled_to(variances, height, count / 1.5)
+        if terms:  # A trend takes up part of a step, unless it is fitted beside the sudden ones.
+            brief = tried[tried[:, 1] - tried[:, 0] <= 3 * min_size]
+            sudden = _splits(cusum.partial_sums(scores @ axes), family, brief)
+            scores = terms.removed(given, sudden)
+        sums = cusum.partial_sums(scores @ axes)
+        changes = _settle(sums, family, _splits(sums, family, tried), min_size)
     return changes
+
+
+def _splits(sums: Floats, family: RidgeFamily, tried: Integers) -> list[int]:
+    peaks = window_scan.window_peaks(sums, family, tried)
+    return list(window_scan.split_recursively(peaks, len(sums) - 1, 1, None))
 
 
 def _settle(sums: Floats, family: RidgeFamily, changes: list[int], min_size: int) -> list[int]:
@@ -75,24 +86,29 @@ def _settle(sums: Floats, family: RidgeFamily, changes: list[int], min_size: int
     return [int(edge) for edge in edges[1:-1]]
 
 
-def _prune(noise: NoiseFit, family: RidgeFamily, changes: Integers, terms: Terms) -> Integers:
+def _prune(
+    noise: NoiseFit, variances: Floats, family: RidgeFamily, changes: Integers, terms: Terms
+) -> Integers:
     """Drop changes below 1, the weakest of each neighbourhood first."""
     sums = cusum.partial_sums(noise.series)
     # Where the curves are noisier than usual, a step must be that much larger.
     energy = (
         np.diff(noise.residuals, axis=0, prepend=noise.residuals[1:2]) ** 2 @ family.precisions.T
     )
-    loudness = cusum.partial_sums(energy / (energy.mean(axis=0) + 1e-300))
+    loudness = energy / (energy.mean(axis=0) + 1e-300)
+    covariance = _slow_correlations(noise.residuals) * np.sqrt(np.outer(variances, variances))
     while changes.size:
         edges = np.concatenate([[0], changes, [len(sums) - 1]])
-        lengths = np.diff(edges)[:, None]
-        local = np.diff(loudness[edges], axis=0) / lengths**2
-        inflation = np.maximum((local[:-1] + local[1:]) / (1 / lengths[:-1] + 1 / lengths[1:]), 1)
         if terms:
             sums = cusum.partial_sums(terms.removed(noise.series, changes.tolist()))
         sides = edges[:-2], changes, edges[2:]
         contrasts = cusum.contrasts(sums, *sides) * terms.scales(changes.tolist(), *sides)
         forms = contrasts**2 @ family.precisions.T
+        # Axes that swing together make a step along their common direction that much cheaper.
+        directions = contrasts[:, None] * family.precisions
+        shared = np.sum(directions @ covariance * directions, axis=2)
+        inflation = np.maximum(shared / (directions**2 @ variances + 1e-300), 1)
+        inflation *= np.maximum(contrast_variances(loudness, *sides), 1)
         heights = ((forms / inflation - family.centres) / family.spreads).max(axis=1)
         around = np.pad(heights, 1, constant_values=np.inf)
         weak = (heights <= 1) & (heights < around[:-2]) & (heights <= around[2:])
@@ -100,6 +116,14 @@ def _prune(noise: NoiseFit, family: RidgeFamily, changes: Integers, terms: Terms
             break
         changes = changes[~weak]
     return changes
+
+
+def _slow_correlations(residuals: Floats) -> Floats:
+    span = round(len(residuals) ** (1 / 3))
+    running = cusum.partial_sums(residuals)
+    sums = running[span:] - running[:-span]
+    sums /= np.linalg.norm(sums, axis=0) + 1e-300
+    return np.asarray(sums.T @ sums)
 
 
 def _scaled_to(variances: Floats, height: float, freedom: float) -> RidgeFamily:

@@ -11,10 +11,12 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.methods.adaptive.null import bootstrap_peaks
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
-from curvebreak.noise.model import NoiseFit, fit_noise
+from curvebreak.noise.model import NoiseFit, Source
 from curvebreak.numerics import cusum
 from curvebreak.numerics.terms import Terms
 from curvebreak.running.draws import Simulation, critical_value
+
+_MOST_LEFTOVERS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +24,13 @@ class Settled:
     """
     Attributes:
         changes: Each change's index, and the highest statistic between its neighbours.
+        leftovers: The same for the strongest splits that did not pass.
         peak: The highest statistic anywhere.
         draws: The highest statistic of each change-free record; None with a given threshold.
     """
 
     changes: dict[int, float]
+    leftovers: dict[int, float]
     peak: float
     threshold: float
     draws: Floats | None
@@ -38,8 +42,13 @@ class _Heights:
     """The statistic of every triple. Triples are sorted by their split."""
 
     record: Studentised
-    triples: Integers
+    design: Design
+    steps: list[int]
     values: Floats
+
+    @property
+    def triples(self) -> Integers:
+        return self.design.triples
 
     def best(self, start: int, end: int) -> tuple[float, int]:
         """The highest statistic within the curves start..end-1, and its row."""
@@ -58,7 +67,7 @@ class _Heights:
 
 
 def stepwise(
-    scores: Floats,
+    source: Source,
     pilot: tuple[list[int], NoiseFit],
     design: Design,
     min_size: int,
@@ -66,7 +75,7 @@ def stepwise(
     alpha: float,
     simulation: Simulation,
 ) -> Settled:
-    changes, noise = pilot
+    scores, (changes, noise) = source.scores, pilot
     relocate = partial(_relocate, scores, design.terms, min_size)
     # Backwards: whatever fails the threshold goes back into the noise, which is fitted anew.
     while True:
@@ -78,15 +87,16 @@ def stepwise(
         kept = _drop_weak(heights, changes, threshold)
         if kept == changes:
             break
-        changes, noise = kept, fit_noise(scores, kept, design.terms)
+        changes, noise = kept, source.noise(kept)
     peak = float(heights.values.max())
 
     # Forwards: add the changes that were too faint for the pilot.
+    glimpse = None
     while noise.model is not None:
-        faint = _faint_changes(scores, noise, changes, design, threshold, min_size)
-        if not faint:
+        glimpse = _glimpse(noise, changes, design)
+        if not glimpse or not (faint := _bests(scores, glimpse, changes, threshold, min_size)):
             break
-        changes = sorted(changes + faint)
+        changes = sorted([*changes, *faint])
         heights = _measure(noise, changes, design, changes)
         changes = relocate(heights, changes)
     changes = relocate(heights, changes)
@@ -95,7 +105,15 @@ def stepwise(
         changes = _drop_weak(heights, relocate(heights, kept), threshold, keep=1)
     supports = heights.supports(changes) if len(changes) != 1 else [peak]
     found = dict(zip(changes, supports, strict=True))
-    return Settled(found, peak, threshold, draws, heights.record)
+    leftovers: dict[int, float] = {}
+    while glimpse and draws is not None and len(leftovers) < _MOST_LEFTOVERS:
+        edges = sorted([*changes, *leftovers])
+        if not (more := _bests(scores, glimpse, edges, float(np.median(draws)), min_size)):
+            break
+        leftovers |= more
+    ranked = sorted(leftovers.items(), key=lambda pair: -pair[1])
+    near = {split: height for split, height in ranked[:_MOST_LEFTOVERS] if height <= threshold}
+    return Settled(found, near, peak, threshold, draws, heights.record)
 
 
 def reportable(settled: Settled, design: Design, min_size: int, most: int | None) -> list[int]:
@@ -120,7 +138,7 @@ def reportable(settled: Settled, design: Design, min_size: int, most: int | None
 
 def _measure(noise: NoiseFit, steps: list[int], design: Design, changes: list[int]) -> _Heights:
     record = studentise(noise.series, steps, design, changes)
-    return _Heights(record, design.triples, record.paths(design).max(axis=1))
+    return _Heights(record, design, steps, record.paths(design).max(axis=1))
 
 
 def _drop_weak(heights: _Heights, changes: list[int], threshold: float, keep: int = 0) -> list[int]:
@@ -131,29 +149,27 @@ def _drop_weak(heights: _Heights, changes: list[int], threshold: float, keep: in
     return kept
 
 
-def _faint_changes(
-    scores: Floats,
-    noise: NoiseFit,
-    changes: list[int],
-    design: Design,
-    threshold: float,
-    min_size: int,
-) -> list[int]:
-    """The best split of each segment in which the statistic still passes the threshold."""
+def _glimpse(noise: NoiseFit, changes: list[int], design: Design) -> _Heights | None:
+    """The statistic with one more split kept out of the noise, as it is in the draws."""
     if not design.terms.residuals(noise.series, changes).any():
-        return []
-    glimpsed = first_look(noise.series, design, changes)
-    steps = sorted({*changes, *glimpsed})
-    heights = _measure(noise, steps, design, changes)
+        return None
+    steps = sorted({*changes, *first_look(noise.series, design, changes)})
+    return _measure(noise, steps, design, changes)
+
+
+def _bests(
+    scores: Floats, heights: _Heights, changes: list[int], least: float, min_size: int
+) -> dict[int, float]:
+    """The best split of each segment and its statistic, where that is above the least."""
     bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(scores)]))
-    rows = [row for height, row in bests if height > threshold]
-    if not rows:
-        return []
-    metric = replace(dating.noise_metric(scores, steps, design.terms), changes=tuple(changes))
-    return [
-        dating.profile(metric, start, end).best(start + min_size, end - min_size)
-        for start, _, end in design.triples[rows].tolist()
-    ]
+    if not (passing := [(height, row) for height, row in bests if height > least]):
+        return {}
+    metric = dating.noise_metric(scores, heights.steps, heights.design.terms)
+    metric, found = replace(metric, changes=tuple(changes)), {}
+    for height, row in passing:
+        start, _, end = heights.triples[row].tolist()
+        found[dating.profile(metric, start, end).best(start + min_size, end - min_size)] = height
+    return found
 
 
 def _relocate(

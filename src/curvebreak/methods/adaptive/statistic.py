@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, chunks
+from curvebreak.noise.loudness import contrast_variances
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE, products
@@ -18,7 +19,6 @@ from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
 from curvebreak.numerics.terms import NO_TERMS, Terms
 
 FIRST_LOOK_RIDGES = (0.003, 0.5)
-STRONGEST_FILTER = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,8 @@ class Design:
         ridges: In units of the trace.
         bandwidth: Curves in each overlapping sum.
         terms: The background that is fitted to the record, and to every draw.
+        filters: The least and the greatest coefficient of the AR(1) filter.
+        loudness: Each curve's noise variance over the record's, if those differ.
     """
 
     triples: Integers
@@ -39,6 +41,16 @@ class Design:
     ridges: tuple[float, ...]
     bandwidth: int
     terms: Terms = NO_TERMS
+    filters: tuple[float, float] = (-1.0, 0.9)
+    loudness: Floats | None = None
+
+    def scales(self, changes: Sequence[int] = ()) -> Floats:
+        """A column of factors for the contrasts. Loud stretches must not set the threshold."""
+        scales = self.terms.scales(changes, *self.triples.T)
+        if self.loudness is None:
+            return scales
+        variances = contrast_variances(self.loudness[:, None], *self.triples.T)
+        return np.asarray(scales / np.sqrt(np.maximum(variances, 1)))
 
     def freedom(self, count: int) -> float:
         """The degrees of freedom of the covariance estimate."""
@@ -85,7 +97,7 @@ def studentise(
     squares = products(noise, noise)
     floor = 1e-24 * np.sum(series**2)  # so that steps without noise get a finite statistic
     correlations = products(noise[1:], noise[:-1]) / (squares + NEGLIGIBLE * squares.sum() + floor)
-    correlations = np.minimum(correlations, STRONGEST_FILTER)
+    correlations = np.clip(correlations, *design.filters)
     filtered = noise - correlations * np.concatenate([noise[:1], noise[:-1]])
     running = cusum.partial_sums(filtered)
     sums = running[design.bandwidth :] - running[: -design.bandwidth]
@@ -102,4 +114,4 @@ def _forms(sums: Floats, design: Design, family: RidgeFamily, changes: Sequence[
     runs = chunks(len(design.triples), 64 * sums.shape[1])  # short enough to stay in cache
     squares = (cusum.contrasts(sums, *design.triples[run].T) ** 2 for run in runs)
     forms = np.concatenate([part @ family.precisions.T for part in squares])
-    return np.asarray(forms * design.terms.scales(changes, *design.triples.T) ** 2)
+    return np.asarray(forms * design.scales(changes) ** 2)

@@ -1,0 +1,59 @@
+"""Stretches in which the curves vary more, or less, than elsewhere."""
+
+import math
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.numerics import cusum, window_scan
+from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.intervals import seeded_intervals, windows
+from curvebreak.numerics.ridge import ridge_family
+
+_SHORTEST = 4
+_RIDGE = 0.02
+_OVERLAP = 2  # neighbouring curves share a difference, and so count about half each
+
+
+def loudness(scores: Floats) -> Floats:
+    """Each curve's noise variance over the record's: all ones, unless it plainly changes."""
+    count, energies = len(scores), _energies(scores)
+    typical = np.median(energies)
+    if count < 4 * _SHORTEST or typical <= 1e-12 * energies.max():
+        return np.ones(count)
+    logs = np.log(energies + typical / 2)[:, None]
+    variance = _OVERLAP * np.mean((logs[3:] - logs[:-3]) ** 2) / 2 + 1e-6
+    tried = windows(seeded_intervals(count, 2 * _SHORTEST), 0, _SHORTEST)
+    family = ridge_family(np.array([variance]), [0])
+    peaks = window_scan.window_peaks(cusum.partial_sums(logs), family, tried)
+    form = (math.sqrt(2 * math.log(count)) + 1) ** 2
+    edges = list(window_scan.split_recursively(peaks, count, (form - 1) / math.sqrt(2), None))
+    if not edges:
+        return np.ones(count)
+    levels = energies - cusum.residuals(energies[:, None], edges)[:, 0]
+    levels = np.maximum(levels, typical / 4)  # a stuck sensor must not get all the weight
+    return np.asarray(levels / levels.mean())
+
+
+def contrast_variances(
+    variances: Floats, start: int | Integers, split: Integers, end: int | Integers
+) -> Floats:
+    """Those of ``cusum.contrasts``, for independent rows with these variances."""
+    sums = cusum.partial_sums(variances)
+    before, after = (split - start)[:, None], (end - split)[:, None]
+    both = (sums[split] - sums[start]) / before**2 + (sums[end] - sums[split]) / after**2
+    return np.asarray(both * before * after / (before + after))
+
+
+def _energies(scores: Floats) -> Floats:
+    """Squared distances to the nearer neighbour, which a step leaves alone."""
+    steps = np.diff(scores, axis=0)
+    lengths = (steps**2).sum(axis=1)
+    # Loud curves would shape the metric to themselves, and look ordinary in it.
+    shrinkage = np.minimum(lengths, np.median(lengths)) / (lengths + 1e-300)
+    variances, axes = positive_part(steps.T @ (steps * shrinkage[:, None]))
+    if not variances.any():
+        return np.zeros(len(scores))
+    distances = np.pad((steps @ axes) ** 2 @ ridge_family(variances, [_RIDGE]).precisions[0], 1)
+    distances[[0, -1]] = distances[[1, -2]]
+    return np.asarray(np.minimum(distances[1:], distances[:-1]))
