@@ -26,6 +26,7 @@ from .methods.adaptive import Adaptive as Adaptive
 from .methods.ars import ARS as ARS
 from .methods.bghk import BGHK as BGHK
 from .methods.rht import RHT as RHT
+from .methods.robust import Robust as Robust
 from .methods.sn import SN as SN
 from .numerics.bases import BSpline as BSpline
 from .numerics.bases import Cosine as Cosine

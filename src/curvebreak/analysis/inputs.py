@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from curvebreak.analysis.holes import with_noise
+from curvebreak.analysis.medians import resistant
 from curvebreak.analysis.question import PLAIN_QUESTION, Question, known_split
 from curvebreak.analysis.scaling import scaled_projection
 from curvebreak.arrays import Floats
@@ -108,6 +109,11 @@ def pose(
             f"The method {chosen.name} cannot be calibrated for {asked[0]}. Leave that out, or "
             'use the default method, "adaptive".'
         )
+    if chosen.tame and aspect.name != "mean":
+        raise CurvebreakError(
+            f'The method {chosen.name} tests the median curve, and not the aspect "{aspect.name}". '
+            'Leave the aspect out, or use the default method, "adaptive".'
+        )
     if aspect.path and question.trend:
         if question.trend != "linear":
             raise CurvebreakError(
@@ -122,10 +128,12 @@ def pose(
         curves if aspect.gauge is ASPECTS["mean"].gauge else with_noise(curves, simulation.seed)
     )
     expected = expect(lifelike, options)
+    expected = resistant(expected) if chosen.tame else expected
     at = None if question.at is None else known_split(curves, question.at)
     times, mixed = curves.slots.astype(np.float64), bool(question.scale or curves.variables)
     given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)
     series, known = aspect.pose(_unexpected(expected, projection, given), given)
+    series = chosen.tame(series, known) if chosen.tame else series
     if asked and (informed := (aspect.method or chosen).informed):
         chosen = informed(known)
     return Problem(

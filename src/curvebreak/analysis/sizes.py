@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.inputs import Problem
+from curvebreak.analysis.medians import about_medians
 from curvebreak.analysis.results.change import VariableShift
 from curvebreak.analysis.scaling import Scaled
 from curvebreak.arrays import Floats, Integers, read_only, weighted
@@ -27,6 +28,8 @@ def measure(
     """
     curves, values, changes = problem.curves, record.values, record.changes
     rows, alpha = _ordinary_rows(len(curves), list(changes), outliers), problem.alpha
+    typical = about_medians if problem.method.tame else lambda values, changes: values
+    values = typical(values, changes)
     levels = segment_levels(values, changes, rows, alpha)
     if not changes:
         return levels.means, {}
@@ -62,7 +65,7 @@ def measure(
             )
         if proportional:
             after = slice(*edges[number + 1 : number + 3])
-            base = weighted(curves.values[after], weights[:, 0]).mean() - shift
+            base = weighted(typical(curves.values[after], ()), weights[:, 0]).mean() - shift
             fields |= _per_cent(float(shift), float(margin), float(base))
         if each is not None:
             fields["variables"] = _by_variable(curves, each, number, widening, smooth_band)

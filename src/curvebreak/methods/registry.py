@@ -3,7 +3,7 @@
 from typing import Any
 
 from curvebreak.errors import CurvebreakError
-from curvebreak.methods import adaptive, ars, bghk, rht, sn
+from curvebreak.methods import adaptive, ars, bghk, rht, robust, sn
 from curvebreak.methods.protocol import Method
 
 _ALL: list[Method[Any]] = [
@@ -12,13 +12,14 @@ _ALL: list[Method[Any]] = [
     ars.METHOD,
     bghk.METHOD,
     sn.METHOD,
+    robust.METHOD,
 ]
 METHODS = {method.name: method for method in _ALL}
 
 
 def resolve(choice: object) -> tuple[Method[Any], Any]:
     """The method and settings meant by a name or by a settings object."""
-    for method in _ALL:
+    for method in reversed(_ALL):  # a later method's settings may extend an earlier one's
         if isinstance(choice, method.settings):
             return method, choice
         if isinstance(choice, str) and choice.lower() == method.name:

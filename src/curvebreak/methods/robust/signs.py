@@ -1,0 +1,60 @@
+"""Scores in which no curve pulls harder than an ordinary one.
+
+Each curve keeps its direction from the centre of its segment, and loses most of its length. These
+spatial signs are scaled so that their mean moves as the centre does, and the centres are added
+back. So the result is in the data's units, and a large change does not hide a small one.
+"""
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.methods.adaptive.plain_changes import plain_changes
+from curvebreak.methods.protocol import Known
+from curvebreak.numerics.covariance import positive_part
+from curvebreak.numerics.terms import Terms, terms_of
+
+_RIDGE = 0.01  # of the trace, in measuring a curve's length
+_SOFTNESS = 0.25  # of the median squared length, below which a curve keeps its length
+_ROUNDS, _NEWTON_STEPS = 3, 2
+
+
+def tame(scores: Floats, known: Known) -> Floats:
+    if not scores.any():
+        return scores
+    # Signs about a constant would turn a steady drift into a step.
+    times = np.arange(float(len(scores))) if known.times is None else known.times
+    followed = terms_of(times[:, None], *[known.terms.columns] * bool(known.terms))
+    changes: list[int] = []
+    series = _about(scores, followed, changes)
+    for _ in range(_ROUNDS):
+        found, _ = plain_changes(series, min(5, len(scores) // 4), 1.0, known.terms)
+        if len(found) <= len(changes):
+            break
+        changes, series = found, _about(scores, followed, found)
+    return np.asarray(series - series.mean(axis=0))
+
+
+def _about(scores: Floats, terms: Terms, changes: list[int]) -> Floats:
+    series = scores
+    for _ in range(_NEWTON_STEPS):
+        centres = series - terms.residuals(series, changes)
+        if np.abs(scores - centres).max() <= 1e-9 * np.abs(scores).max():
+            return scores
+        series = centres + _signs(scores - centres)
+    return series
+
+
+def _signs(noise: Floats) -> Floats:
+    lengths = (noise**2).sum(axis=1, keepdims=True)
+    variances, axes = positive_part(noise.T @ (noise / (lengths + _usual(lengths))))
+    scales = np.sqrt(variances + _RIDGE * variances.sum())
+    rounded = noise @ axes / scales
+    lengths = (rounded**2).sum(axis=1, keepdims=True)
+    weights = (lengths + _SOFTNESS * _usual(lengths)) ** -0.5
+    signs = rounded * weights
+    slope = weights.mean() * np.eye(len(scales)) - signs.T @ (signs * weights) / len(noise)
+    return np.asarray(signs @ np.linalg.solve(slope, (axes * scales).T))
+
+
+def _usual(lengths: Floats) -> float:
+    return float(max(np.median(lengths), 1e-6 * lengths.mean()))
