@@ -1,7 +1,9 @@
 """Lines with too few or too many cells, whose values could land in the wrong columns."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -46,6 +48,34 @@ def require_named(columns: Sequence[Column], named: int, usual: int) -> None:
                     f"Line {column.lines[row]} has more cells than the {named} that the header "
                     "names. Correct that line, and put quotes around numbers that hold commas."
                 )
+
+
+def with_flags_glued(content: bytes, lines: Sequence[str]) -> bytes:
+    """In text split at spaces, glue on the flags that would shift the cells after them.
+
+    A word is such a flag if, in these lines, the rows are more alike in length without it.
+    """
+    rows = [line.split()[:400] for line in lines[len(lines) // 10 :]]
+    rows = [row for row in rows if 2 * sum(cell[-1].isdigit() for cell in row) > len(row)]
+    after_numbers = (
+        b for row in rows for a, b in pairwise(row) if a[-1].isdigit() and not b[-1].isdigit()
+    )
+    found = [
+        word
+        for word, _ in Counter(after_numbers).most_common(8)
+        if split_flag(f"1 {word}") or word in "*#"
+    ]
+
+    def evenness(flags: Sequence[str]) -> int:
+        lengths = Counter(len(row) - sum(map(row.count, flags)) for row in rows)
+        return max(lengths.values(), default=0)
+
+    flags = [word for word in found if evenness(found) > evenness([x for x in found if x != word])]
+    if not flags or evenness(flags) < 0.9 * len(rows):
+        return content
+    # The spaces go behind the flag, so that what follows stays under its column.
+    pattern = rf"(?<=\d)([ \t]+)({'|'.join(map(re.escape, flags))})(?!\S)"
+    return re.sub(pattern.encode(), rb"\2\1", content)
 
 
 def with_remarks_joined(body: bytes, kinds: Sequence[Kind], width: int) -> tuple[bytes, int]:

@@ -15,7 +15,7 @@ _LETTERED = re.compile(rb'\n[ \t"|]*+(?![-+.]?\d)\S')  # a line that starts with
 _WORDY = re.compile(rb'\n(?![^#%!/\n][^\n]*?[ \t,;|"][-+.]?\d[\d.]*+(?!\w))[ \t]*+\S')
 _MOST_BREAKS = 3000
 _FEWEST_ROWS = 3
-_RIVAL_ROWS = 10  # fewer rows of another width are details about the table
+_RIVAL = 2  # rows times share of the text; a lesser block of another width holds only details
 _COMPARED = 1 << 21  # bytes of each block
 _LONGEST_KEY = 6
 
@@ -25,7 +25,7 @@ class Block:
     """A run of rows of data, and the lines of text above it."""
 
     start: int  # of the text
-    stop: int
+    size: int
     titles: list[str]
     rows: list[list[str]]  # the first cells of the first rows
     width: int
@@ -45,7 +45,7 @@ def choose_table(content: bytes, options: Options, notes: Notes) -> bytes:
         names = [f"--sheet {number} (from line {line})" for number, line in enumerate(lines, 1)]
         raise CurvebreakError(
             f"The file holds {counted(len(starts), 'table')}, one under another. Choose one with "
-            f"{listed(names, 20)}{', ...' if len(starts) > 20 else '.'}"
+            f"{listed(names, 20)}{', and so on' * (len(starts) > 20)}."
         )
     start, stop = [*starts, len(content)][int(wanted) - 1 : int(wanted) + 1]
     above = content.count(b"\n", 0, start)
@@ -55,17 +55,19 @@ def choose_table(content: bytes, options: Options, notes: Notes) -> bytes:
 
 def _table_starts(content: bytes, decimal: str | None) -> list[int]:
     blocks = _blocks(content, decimal)
-    longest = max((block.stop - block.start for block in blocks), default=0)
+    if not blocks:
+        return [0]
+    main = max(blocks, key=lambda block: block.size)
     starts, first = [0], None
     for block in blocks:
-        if first is not None and block.width == first.width:
-            if _starts_again(first, block):
+        is_rival = len(block.rows) * block.size >= _RIVAL * main.size and len(block.rows) >= 6
+        if first is None:
+            first = block if is_rival or block.width == main.width else None
+        elif block.width == first.width:
+            if block.titles and _starts_again(first, block):
                 starts, first = [*starts, block.start], block
-        elif block.stop - block.start == longest or (
-            len(block.rows) >= _RIVAL_ROWS and block.stop - block.start > longest / 10
-        ):
-            is_titled = not all(map(dialect.COMMENT.match, block.titles)) or len(block.titles) > 1
-            starts, first = [*starts, *[block.start] * (first is not None and is_titled)], block
+        elif block.titles and (is_rival or block is main):
+            starts, first = [*starts, block.start], block
     return starts
 
 
@@ -104,7 +106,15 @@ def _block(
         return None  # prose with numbers in it
     width = max(map(len, rows[:20]), key=[*map(len, rows[:20])].count)
     cells = [row[: _LONGEST_KEY + 6] for row in rows if len(row) == width]
-    return Block(top, stop, titles, cells, width)
+
+    def is_row(title: str) -> bool:
+        """Data may start with a word too, as the id NA does among 7 and 12."""
+        own = [kind_of(cell) for cell in dialect.split(title, delimiter)[:50]]
+        pairs = zip(own[1:], kinds[1:], strict=False)
+        is_alike = all(one is other or Kind.MISSING in (one, other) for one, other in pairs)
+        return len(own) == len(kinds) and is_alike and not dialect.COMMENT.match(title)
+
+    return Block(top, stop - top, [title for title in titles if not is_row(title)], cells, width)
 
 
 def _starts_again(first: Block, later: Block) -> bool:

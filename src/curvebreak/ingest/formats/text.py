@@ -39,10 +39,13 @@ def read_text(
     content = stacks.choose_table(dialect.one_line_a_row(content), options, notes)
     line_count = content.count(b"\n") + 1
     head = _sample(_lines(content), HEAD_ROWS)
-    tail = _sample(_last_lines(content, line_count), TAIL_ROWS)[::-1]
     if not head:
         raise CurvebreakError("The file is empty but for blank space. Export it again.")
     delimiter = dialect.find_delimiter([text for _, text in head], options.decimal)
+    if delimiter == SPACES:
+        content = ragged.with_flags_glued(content, [text for _, text in head])
+        head = _sample(_lines(content), HEAD_ROWS)
+    tail = _sample(_last_lines(content, line_count), TAIL_ROWS)[::-1]
     head_rows, tail_rows = _rows(head, delimiter), _rows(tail, delimiter)
     outline = find_outline(head_rows, tail_rows, options.header, notes)
     sample = {

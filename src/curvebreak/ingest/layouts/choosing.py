@@ -79,7 +79,11 @@ def _told_apart(repeats: Repeats, table: Table, parts: Parts) -> Refusal:
         and (column.kind is Kind.WORD or column.distinct <= len(table) / 2)
     ]
     filters = (table.filter_on(column, column.sample[0]) for column in others[:4])
-    lists = (",".join(str(c.number) for c in (*times, column)) for column in others[:4] if times)
+    lists = (
+        ",".join(c.name if c.name.isalpha() else str(c.number) for c in (*times, column))
+        for column in others[:4]
+        if times
+    )
     return Refusal(
         repeats.cause,
         Remedy(
