@@ -2,6 +2,7 @@
 
     python benchmarks/screening.py                              # five changes among 10,000
     python benchmarks/screening.py --series 1000 --changes 100
+    python benchmarks/screening.py --long-table --series 2000    # memory, against a tenth as many
 
 Each series is 100 curves of 24 points, made of 21 Fourier scores with standard deviations 1/j,
 each a normal AR(1). A changed series has a step in its first five scores, at a random index from
@@ -10,10 +11,14 @@ each a normal AR(1). A changed series has a step in its first five scores, at a 
 
 import argparse
 import resource
+import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy import signal, stats
 
 import curvebreak as cb
@@ -66,6 +71,35 @@ def report_findings(table, dates):
     print("series by their draws  " + ", ".join(f"{n:,} at {b:,}" for b, n in counts.items()))
 
 
+def screen_long_table(path, method):
+    table = cb.screen(path, method, id="meter", rng=0, workers=1).table
+    assert not table["error"].count()
+    # Unlike getrusage, this does not start from the parent's peak.
+    status = Path("/proc/self/status").read_text()
+    print(int(status.partition("VmHWM:")[2].split()[0]) / 1e3)
+
+
+def compare_long_tables(options):
+    """Peak memory on one long table, each in a new process. This needs Linux."""
+    times = pd.date_range("2021-01-01", periods=CURVES * POINTS, freq="h")
+    values = np.array([curves.ravel() for _, curves in simulate(options, {})]).round(3)
+    index = pd.MultiIndex.from_product([range(options.series), times], names=["meter", "time"])
+    whole = pd.DataFrame({"load": values.ravel()}, index).reset_index()
+    for suffix, order in (("csv", "meter"), ("parquet", "meter"), ("parquet", "time")):
+        peaks = []
+        for count in (options.series // 10, options.series):
+            table = whole[: count * len(times)].sort_values(order, kind="stable")
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, f"long.{suffix}")
+                getattr(table, f"to_{suffix}")(path, index=False)
+                command = [sys.executable, __file__, "--file", path, "--method", options.method]
+                peaks.append(float(subprocess.check_output(command)))
+        print(
+            f"{suffix:8} sorted by {order:6} {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for ten times "
+            f"the series ({len(whole):,} rows): {peaks[1] / peaks[0]:.2f} times (target 2)"
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--series", type=int, default=10_000)
@@ -74,7 +108,13 @@ def main():
     parser.add_argument("--rho", type=float, default=0.3, help="the AR(1) coefficient")
     parser.add_argument("--method", default="adaptive")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--long-table", action="store_true")
+    parser.add_argument("--file", help=argparse.SUPPRESS)
     options = parser.parse_args()
+    if options.file:
+        return screen_long_table(options.file, options.method)
+    if options.long_table:
+        return compare_long_tables(options)
     rng = np.random.default_rng([options.seed, 1])
     names = rng.choice(options.series, options.changes, replace=False).tolist()
     dates = dict(zip(names, rng.integers(30, 71, options.changes).tolist(), strict=True))
@@ -97,6 +137,7 @@ def main():
     report_findings(table, dates)
     print(f"time a series          {each / unit():.2f} units")
     print("peak memory            " + ", ".join(f"{mb:.0f} MB at {n}" for n, mb in memory.items()))
+    return None
 
 
 if __name__ == "__main__":

@@ -1,14 +1,17 @@
 """curvebreak screen"""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import curvebreak as cb
+from curvebreak.cli.companions import companions, files_named
 from curvebreak.cli.method_options import BasisOptions, MethodOptions
 from curvebreak.cli.outputs import OutputOptions
+from curvebreak.cli.question import At, QuestionOptions
 from curvebreak.cli.reading import ReadOptions, source_of
 from curvebreak.cli.terminal import tell
 from curvebreak.errors import CurvebreakError
@@ -50,6 +53,7 @@ def screen(
     ],
     method: ScreenMethodOptions,
     many: ScreenOptions,
+    question: QuestionOptions,
     basis: BasisOptions,
     reading: ReadOptions,
     outputs: OutputOptions,
@@ -59,18 +63,22 @@ def screen(
             "Write the table: .csv, .parquet or .nc.", "FILE", "--output", "-o", panel="Output"
         ),
     ] = None,
+    at: At = None,
 ) -> None:
     """Find which of many series changed, with few false discoveries.
 
     Examples:
       curvebreak screen stations/ -o changes.csv
       curvebreak screen meters.csv --id meter -o changes.parquet --checkpoint run.jsonl
+      curvebreak screen meters.csv --id meter --value kwh --covariates temp --at 2021-06-01
       curvebreak screen grid.nc --value tas -o changes.nc --plot map.png
     """
     from curvebreak.ingest.many.opening import named_files
     from curvebreak.present.screening_files import check_table_path
 
+    others = {name: texts for name, texts in vars(question).items() if isinstance(texts, list)}
     inputs = list(named_files(files).values())
+    inputs += [path for texts in others.values() for path in files_named(texts)]
     outputs.check(*inputs)
     if output:
         check_table_path(output, inputs)
@@ -78,6 +86,9 @@ def screen(
         _check_checkpoint(check_output(many.checkpoint, inputs), output, outputs.plot)
 
     options: dict[str, Any] = method.keywords() | vars(many) | reading.keywords() | {"basis": basis}
+    options |= vars(question) | {"at": at}
+    for option, texts in others.items():
+        options[option] = [part for text in texts for part in _items(option, text, reading)]
     screening = cb.screen(source_of(files[0]) if len(files) == 1 else files, **options)
     try:
         if output:
@@ -88,6 +99,21 @@ def screen(
         raise CurvebreakError(f"No series could be tested. The first says: {errors.iloc[0]}")
     if not output and not outputs.as_json:
         tell("\nFor the whole table, add: --output changes.csv")
+
+
+def _items(option: str, text: str, reading: ReadOptions) -> list[Any]:
+    """Names, which each series looks up for itself; or files, read once its period is known."""
+    if files_named([text]):
+        return [partial(_from_files, option, text, reading, {})]
+    return [name.strip() for name in text.split(",")]
+
+
+def _from_files(
+    option: str, text: str, reading: ReadOptions, read: dict[Any, Any], curves: "cb.Curves"
+) -> Any:
+    if curves.period not in read:
+        read[curves.period] = companions(option, [text], Path("-"), reading, curves)
+    return read[curves.period]
 
 
 def _check_checkpoint(checkpoint: Path, *outputs: Path | None) -> None:

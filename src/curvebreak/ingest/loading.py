@@ -81,7 +81,7 @@ def load_source(source: Source, options: Options, notes: Notes, ids: Sequence[Ke
     content = decoding.decode(source.content, source.name, options.encoding, notes)
     if known := known_format(content):
         return _one_series(known.read(content, options, notes), options, ids)
-    return text.read_text(content, options, notes)
+    return text.read_text(content, options, notes, verbatim=ids)
 
 
 def known_format(content: bytes) -> ModuleType | None:

@@ -8,7 +8,7 @@ import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -105,6 +105,24 @@ def open_source(given: Any, member: Key | None, notes: Notes) -> Source:
             else:
                 raise CurvebreakError(f"{source.name} has no sheets. Leave out --sheet.")
     raise CurvebreakError(f"{source.name} is an archive within archives. Unpack it first.")
+
+
+@contextmanager
+def long_text(path: Path, least: int) -> Iterator[IO[bytes] | None]:
+    """The open file if it is text, compressed or not, of at least so many bytes; else None."""
+    with ExitStack() as stack:
+        try:
+            file: Any = stack.enter_context(path.open("rb")) if path.is_file() else io.BytesIO()
+            if opener := _OPENERS.get(_format_of(file.read(32))):
+                file.seek(0)
+                file = stack.enter_context(opener(file))
+            file.seek(0)
+            start = file.read(least)
+            file.seek(0)
+        except Exception:  # open_source will say what is wrong
+            start = b""
+        is_text = _format_of(start) == "text" and start[257:262] != b"ustar"
+        yield file if len(start) == least and is_text else None
 
 
 def choose_part(names: Sequence[str], wanted: Key | None, what: str) -> str:

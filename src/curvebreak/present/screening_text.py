@@ -1,27 +1,29 @@
 """A screening as a short verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 
 from curvebreak.analysis.results.screening import Screening
+from curvebreak.aspects.registry import ASPECTS
 from curvebreak.curves import label_text
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import phrases, text
 
 _LISTED = 10
 _QUOTED = 3
+_KINDS = {"step": "by a step", "drift": "by a gradual drift", "change": "by a step or a drift"}
+_BACKGROUNDS = {"trend": "the trend", "covariates": "the covariates", "reference": "the neighbours"}
 
 
 def screening_text(screening: Screening) -> str:
     found, lines = screening.discoveries, [text._fill(screening_verdict(screening)), ""]
     if len(found):
-        interval = f"{phrases.confidence(screening.settings['alpha'])} interval"
-        header = ["Series", "Change", interval, "p", "q", "RMS size"]
-        cells = [_cells(name, row) for name, row in found.head(_LISTED).astype(object).iterrows()]
+        cells = _listing(found.head(_LISTED), screening.settings)
         more = [f"  and {len(found) - _LISTED:,} more"] if len(found) > _LISTED else []
-        lines += [*text.table([header, *cells]), *more, ""]
+        lines += [*text.table(cells), *more, ""]
     return "\n".join([*lines, *text._rows(list(_facts(screening, found)))])
 
 
@@ -30,11 +32,32 @@ def screening_verdict(screening: Screening) -> str:
     tested, found = table["error"].isna().sum(), table["rejected"].sum()
     if not tested:
         return f"None of the {len(table):,} series could be tested."
+    settings, kinds = screening.settings, table["verdict"].value_counts()
     rate = f"false-discovery rate {100 * alpha:g}%"
-    rest = f" {len(table) - tested:,} more could not be tested." if tested < len(table) else ""
-    if not found:
-        return f"No change found in {tested:,} series ({rate}). {phrases.NO_PROOF}{rest}"
-    return f"The mean curve changed in {found:,} of {tested:,} series ({rate}).{rest}"
+    name = ASPECTS[settings.get("aspect", "mean")].subject
+    name = name.replace("mean", "median") if settings["method"] == "robust" else name
+    at = settings.get("at")
+    when = "" if at is None else " at the given dates" if at == "given" else f" at {label_text(at)}"
+    allowed = [words for option, words in _BACKGROUNDS.items() if option in settings]
+    apart = f", apart from {phrases.listed(allowed)}" if allowed else ""
+    if found:
+        counts = [f"{kinds[kind]:,} {words}" for kind, words in _KINDS.items() if kind in kinds]
+        when = when.replace(" at ", " across ") if "drift" in kinds else when
+        sentences = [
+            f"{name.capitalize()} changed{when} in {found:,} of {tested:,} series{apart} ({rate}): "
+            f"{phrases.listed(counts)}."
+        ]
+    else:
+        what = f" in {name}" if "aspect" in settings else ""
+        sentences = [f"No change found{what}{when} in {tested:,} series{apart} ({rate})."]
+        sentences.append(phrases.NO_PROOF)
+    if "unsteady" in kinds:
+        sentences.append(
+            f"In {kinds['unsteady']:,} the record wanders too much to tell a change from noise."
+        )
+    if tested < len(table):
+        sentences.append(f"{len(table) - tested:,} more could not be tested.")
+    return " ".join(sentences)
 
 
 def name_text(name: Any) -> str:
@@ -43,16 +66,45 @@ def name_text(name: Any) -> str:
     return f"{name:.7g}" if isinstance(name, float) and name % 1 else label_text(name)
 
 
-def _cells(name: Any, row: "pd.Series[Any]") -> list[str]:
-    bounds = map(label_text, (row["earliest_after"], row["latest_after"]))
-    return [
-        name_text(name),
-        f"{label_text(row['last_before'])} | {label_text(row['first_after'])}",
-        " to ".join(dict.fromkeys(bounds)),
-        phrases.pvalue_text(row["pvalue"]),
-        phrases.pvalue_text(row["qvalue"]),
-        phrases.figures(row["size"]),
-    ]
+def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]]:
+    """A drift gets its rate, and no date. Columns that would be empty are left out."""
+    interval = f"{phrases.confidence(settings['alpha'])} interval"
+    header = ["Series", "Verdict", "Change", interval, "p", "q", "RMS size", "Effect"]
+    lines = []
+    for name, row in found.astype(object).where(found.notna(), None).iterrows():
+        bounds = map(label_text, (row["earliest_after"], row["latest_after"]))
+        is_dated = row["verdict"] != "drift"
+        lines.append(
+            [
+                name_text(name),
+                "step or drift" if row["verdict"] == "change" else row["verdict"],
+                f"{label_text(row['last_before'])} | {label_text(row['first_after'])}" * is_dated,
+                " to ".join(dict.fromkeys(bounds)) * (is_dated and "at" not in settings),
+                phrases.pvalue_text(row["pvalue"]),
+                phrases.pvalue_text(row["qvalue"]),
+                phrases.figures(row["size"]) * (is_dated and "aspect" not in settings),
+                _effect(row, settings),
+            ]
+        )
+    used = [any(column) for column in zip(*lines, strict=True)]
+    return [list(compress(line, used)) for line in (header, *lines)]
+
+
+def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:
+    def signed(number: float) -> str:
+        return "+" * (number > 0) + phrases.figures(number)
+
+    if row["verdict"] == "drift":
+        if row["rate"] is None or row["rate_low"] * row["rate_high"] <= 0:
+            return "no steady rate" * (row["rate"] is not None)
+        span, length = ("decade", 10) if row["rate_per"] == "year" else (row["rate_per"], 1)
+        return f"{signed(length * row['rate'])} a {span}"
+    if row.get("ratio") is not None:
+        return f"deviation × {phrases.figures(row['ratio'])}"
+    if row.get("slope_before") is not None:
+        return f"slope {signed(row['slope_before'])} to {signed(row['slope_after'])}"
+    is_level = "aspect" not in settings and "scale" not in settings
+    return f"level {signed(row['level_shift'])}" if is_level else ""
 
 
 def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str]]:
@@ -68,6 +120,13 @@ def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str
         yield "Data", f"The table's notes say how {noted:,} series became curves."
     for warning in screening.warnings:
         yield "Warning", warning
+    memory = found.get("long_memory_pvalue", pd.Series(dtype=float))
+    if doubtful := (memory > screening.settings["alpha"]).sum():
+        yield (
+            "Warning",
+            f"If the noise has long memory, {doubtful:,} of the discoveries could be chance; see "
+            "long_memory_pvalue in the table.",
+        )
     yield from _quoted("Warning", found["warnings"].dropna())
     if others := table["warnings"][~table["rejected"]].count():
         yield "Warning", f"The table has warnings for {others:,} series with no discovery."

@@ -61,9 +61,15 @@ class Journal:
 
 @contextmanager
 def open_journal(
-    path: PathLike | None, kind: str, settings: Mapping[str, Any]
+    path: PathLike | None,
+    kind: str,
+    settings: Mapping[str, Any],
+    defaults: Mapping[str, Any] | None = None,
 ) -> Iterator[Journal]:
-    """Start a checkpoint, or continue one of the same kind and settings."""
+    """Start a checkpoint, or continue one of the same kind and settings.
+
+    ``defaults`` stand in for the settings that did not exist when the checkpoint was begun.
+    """
     if path is None:
         yield Journal()
         return
@@ -77,7 +83,8 @@ def open_journal(
             file.truncate(0)
             journal.append(header)
         else:
-            _require_same(path, _settings(path, first, kind), header["settings"])
+            stored = plain(defaults or {}) | _settings(path, first, kind)
+            _require_same(path, stored, header["settings"])
             file.truncate(len(first) + sum(len(line) for line in file if line.endswith(b"\n")))
         yield journal
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -12,3 +13,16 @@ def stations():
         return {f"s{number}": values for number, values in enumerate(series)}
 
     return make
+
+
+@pytest.fixture
+def meters():
+    """Three meters over 60 days. The weather turns on day 31, and meter a changes on day 21."""
+    generator, days = np.random.default_rng(3), np.arange(240) // 4
+    tables = []
+    for meter in "abc":
+        heat = 3 * generator.normal(size=60)[days] + 15 * (days >= 30)
+        load = heat + generator.normal(size=240) + 3 * (meter == "a") * (days >= 20)
+        times = pd.date_range("2021-01-01", periods=240, freq="6h")
+        tables.append(pd.DataFrame({"meter": meter, "time": times, "load": load, "heat": heat}))
+    return pd.concat(tables, ignore_index=True)

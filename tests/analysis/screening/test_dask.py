@@ -61,6 +61,13 @@ def test_an_address_serves_as_well_as_a_client(client, stations):
     assert found.to_dict() == cb.screen(stations(), "rht", rng=0, workers=1).to_dict()
 
 
+def test_covariates_travel(client, meters):
+    options = {"id": "meter", "covariates": "heat", "trend": "linear", "rng": 0, "alpha": 0.01}
+    found = cb.screen(meters, scheduler=client, **options)
+    assert found.table["rejected"].tolist() == [True, False, False]
+    assert found.to_dict() == cb.screen(meters, workers=1, **options).to_dict()
+
+
 def test_workers_of_another_version_are_refused(client, stations, monkeypatch):
     monkeypatch.setattr(engines, "__version__", "0.0.1")
     with pytest.raises(cb.CurvebreakError, match="same version everywhere"):

@@ -112,6 +112,50 @@ def test_a_checkpoint_of_format_1_always_opens(screen, checkpoint, tests_run):
     assert (table["rejected"].tolist(), table["index"]["stepped"]) == ([False, True], 30)
 
 
+def as_first_revision(checkpoint, **changes):
+    """Strip what the first release did not write."""
+    header, *entries = map(json.loads, checkpoint.read_text().splitlines())
+    header["settings"].pop("memory", None)
+    new = ("revision", "verdict", "otherwise", "level_low", "level_high", "long_memory_pvalue")
+    entries = [{k: v for k, v in (entry | changes).items() if k not in new} for entry in entries]
+    checkpoint.write_text("".join(json.dumps(line) + "\n" for line in (header, *entries)))
+
+
+@pytest.mark.parametrize(
+    ("method", "changes"), [("adaptive", {"pvalue": 0.5}), ("ars", {"pvalue": 0.5, "size": 9.0})]
+)
+def test_series_that_are_now_tested_or_read_otherwise_are_redone(
+    stations, screen, checkpoint, tests_run, method, changes
+):
+    fresh = screen(stations(2, 1), method=method, n_resamples=99).table
+    as_first_revision(checkpoint, **changes)
+    for work in (len(tests_run), 0):
+        tests_run.clear()
+        resumed = screen(stations(2, 1), method=method, n_resamples=99)
+        assert_frame_equal(resumed.table, fresh)
+        assert len(tests_run) == work
+        assert resumed.warnings[0].startswith("2 series in the checkpoint were tested again")
+
+
+def test_an_earlier_digest_refuses_other_arrays_but_not_another_reading(screen, checkpoint, meters):
+    values = {"a": np.random.default_rng(0).normal(size=(40, 3))}
+    screen(values)
+    as_first_revision(checkpoint)
+    with pytest.raises(cb.CurvebreakError, match="'a' has changed"):
+        screen({"a": values["a"] + 1})
+    checkpoint.unlink()
+    fresh = screen(meters, id="meter", value="load").table
+    as_first_revision(checkpoint, digest="filled otherwise", size=9.0)
+    assert_frame_equal(screen(meters, id="meter", value="load").table, fresh)
+
+
+def test_other_covariates_are_refused(screen, meters):
+    options = {"method": "adaptive", "id": "meter", "covariates": "heat", "n_resamples": 99}
+    screen(meters, **options)
+    with pytest.raises(cb.CurvebreakError, match="has changed"):
+        screen(meters.assign(heat=meters["heat"].round()), **options)
+
+
 def test_results_of_another_version_are_flagged(stations, screen, checkpoint):
     screen(stations(2, 0))
     checkpoint.write_text(checkpoint.read_text().replace(f'"{cb.__version__}"', '"0.0.1"', 1))

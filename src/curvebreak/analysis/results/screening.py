@@ -35,16 +35,21 @@ class Screening(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each series, by name and in the input's order; see docs/screening.md."""
-        return self._table.copy()
+        table = self._table.copy()
+        if "verdict" not in table:  # it was stored before there were verdicts
+            verdicts = table["rejected"].map({True: "change", False: "none"}).astype("string")
+            table.insert(3, "verdict", verdicts.where(table["error"].isna()))
+        return table
 
     @property
     def discoveries(self) -> pd.DataFrame:
         """The rows with a q-value of at most alpha, the smallest p-value first."""
-        return self._table[self._table["rejected"]].sort_values("pvalue", kind="stable")
+        return self.table[self._table["rejected"]].sort_values("pvalue", kind="stable")
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain JSON types."""
-        cells = self._table.astype(object).where(self._table.notna(), None)
+        table = self.table
+        cells = table.astype(object).where(table.notna(), None)
         return document(
             "screening",
             n_series=len(cells),

@@ -5,15 +5,19 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
 from curvebreak._version import __version__
 from curvebreak.analysis.screening.budget import Stage, settled
-from curvebreak.analysis.screening.series import Plan, Row, Task, examine
+from curvebreak.analysis.screening.companions import Companions
+from curvebreak.analysis.screening.rows import REVISION, Row
+from curvebreak.analysis.screening.series import Plan, Task, examine
 from curvebreak.analysis.screening.supply import Supply
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.many.batch import needs_reading
 from curvebreak.running.engines import run_tasks
 from curvebreak.running.journal import Journal
 
@@ -26,20 +30,33 @@ class Rounds:
     """A run in progress. A resumed run replays the same rounds, so it ends in the same place."""
 
     supply: Supply
+    companions: Companions
     plan: Plan
     journal: Journal
     workers: int
     scheduler: object
     report: Callable[[int, int], None] | None
+    is_grid: bool = False
     rows: dict[str, Row] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     _stored: dict[tuple[str, int], Row] = field(default_factory=dict)
+    _earlier: dict[tuple[str, int], Row] = field(default_factory=dict)  # of another revision
+    _redone: set[str] = field(default_factory=set)
     _digests: dict[str, str | None] = field(default_factory=dict)
     _done: int = 0
     _repeats: int = 0
 
     def run(self, stages: list[Stage], correction: str) -> None:
         self._read_journal()
+        self._run(stages, correction)
+        if self._redone:
+            self.warnings.append(
+                f"{len(self._redone):,} series in the checkpoint were tested again, because "
+                "curvebreak has since been corrected in how it reads or tests them. Their results "
+                "may differ from the earlier run's."
+            )
+
+    def _run(self, stages: list[Stage], correction: str) -> None:
         series = self._verified(iter(self.supply), stages[0])
         self._test(series, stages[0], self.plan, self.workers)
         for stage, following in zip(stages, [*stages[1:], None], strict=True):
@@ -76,7 +93,8 @@ class Rounds:
         def tasks() -> Iterator[Task]:
             for key, data in series:
                 flying[key] = data
-                yield Task(key, data, stage)
+                earlier = self._earlier.pop((key, stage.draws), None)
+                yield Task(key, data, self.companions.question(key, data), stage, earlier)
 
         for key, row in self._results(plan, tasks(), workers):
             data = flying.pop(key)
@@ -89,13 +107,16 @@ class Rounds:
                 self.journal.append({"name": key, "version": __version__, **_fields(row)})
             if row.pvalue <= stage.cutoff:
                 self.supply.keep(key, data)
+            if row.is_redone:
+                self._redone.add(key)
             self.rows[key] = row
 
     def _verified(
         self, series: Iterator[tuple[str, Any]], stage: Stage
     ) -> Iterator[tuple[str, Any]]:
         """Check all that the checkpoint holds before adding to it; return the series left to do."""
-        unseen, postponed = set(self._digests), []
+        expected = {key: row.digest for (key, _), row in self._earlier.items()} | self._digests
+        unseen, postponed = set(expected), []
 
         def tasks() -> Iterator[Task]:
             while unseen and (pair := next(series, None)):
@@ -108,15 +129,26 @@ class Rounds:
                     self.supply.keep(key, data)
                 if key in unseen:
                     unseen.remove(key)
-                    yield Task(key, data, None)
+                    if key in self._digests or self._reads_as_ever(data):
+                        yield Task(key, data, self.companions.question(key, data), None)
 
         for key, row in self._results(self.plan, tasks(), self.workers) if unseen else ():
-            if row.digest != self._digests[key]:
+            if row.digest != expected[key]:
                 _refuse(key, f"can no longer be read: {row.error}" if row.error else "has changed.")
-        if unseen:
-            _refuse(min(unseen), "is no longer in the input.")
-        self._done -= len(self._digests.keys() & postponed)
+        if lost := unseen & self._digests.keys() if self.is_grid else unseen:
+            _refuse(min(lost), "is no longer in the input.")
+        if unseen:  # stations had been numbered, and not named by their ids
+            self.warnings.append(
+                f"{len(unseen):,} series in the checkpoint have names that the grid does not give "
+                "them now. Their results were not used."
+            )
+        self._done = len(self.rows)
         return chain(((key, self.supply.fetch(key)) for key in postponed), series)
+
+    def _reads_as_ever(self, data: Any) -> bool:
+        """Whether a digest of another revision can differ only if the data does."""
+        is_plain = not (needs_reading(data, self.plan.reading) or hasattr(data, "dims"))
+        return isinstance(data, Path) or is_plain
 
     def _results(
         self, plan: Plan, tasks: Iterator[Task], workers: int
@@ -136,10 +168,17 @@ class Rounds:
                     f"The checkpoint has a line that is not a result: {entry!s:.60}. "
                     f"Delete that line, {_AFRESH}"
                 )
-            row = Row(**{name: entry[name] for name in Row.__slots__ if name in entry})
-            self._stored[entry["name"], entry["n_resamples"]] = row
-            self._digests[entry["name"]] = row.digest
+            fields = {"revision": 1} | {
+                name: entry[name] for name in Row.__slots__ if name in entry
+            }
+            row, place = Row(**fields), (entry["name"], entry["n_resamples"])
+            if row.revision != REVISION:
+                self._earlier[place] = row
+                continue
+            self._stored[place], self._digests[entry["name"]] = row, row.digest
             versions.add(entry["version"])
+            if row.is_redone:
+                self._redone.add(entry["name"])
         if others := sorted(versions - {__version__}):
             self.warnings.append(
                 f"Some results come from a checkpoint of curvebreak {', '.join(others)}, and this "

@@ -1,17 +1,22 @@
 """Test each of many series for one change."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
-from curvebreak.analysis.inputs import Seed, root_seed, worker_count
+import numpy as np
+
+from curvebreak.analysis.inputs import Seed, pose, root_seed, worker_count
+from curvebreak.analysis.question import Question
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.analysis.screening.budget import MOST_DRAWS, plan_stages
+from curvebreak.analysis.screening.companions import Companions, names_in
 from curvebreak.analysis.screening.rounds import Rounds
 from curvebreak.analysis.screening.series import Plan
 from curvebreak.analysis.screening.supply import Supply
 from curvebreak.analysis.screening.table import results_table
+from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.files import PathLike
 from curvebreak.ingest.many.opening import checked_reading, open_batch
@@ -20,6 +25,7 @@ from curvebreak.ingest.options import several
 from curvebreak.methods.registry import resolve
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
+from curvebreak.running.draws import Simulation
 from curvebreak.running.journal import open_journal, stored_settings
 from curvebreak.running.progress import Progress, reporter
 
@@ -31,6 +37,12 @@ def screen(
     method: object = "adaptive",
     *,
     id: str | Sequence[str] | None = None,
+    trend: str | None = None,
+    covariates: object = None,
+    reference: object = None,
+    at: object = None,
+    aspect: str = "mean",
+    scale: bool = False,
     basis: BasisOption = None,
     alpha: float = 0.05,
     correction: str = "bh",
@@ -53,6 +65,10 @@ def screen(
             folder; a long table with ``id``; or a gridded xarray or NetCDF variable.
         id: The columns of a long table, or the dimensions of a grid, that tell the series
             apart. For a grid it is every dimension but time by default.
+        covariates: What ``detect`` takes, for all series alike; or a mapping from each series'
+            name to its own; or names of columns in the series' tables, or of variables on its grid.
+        reference: Likewise; or names of some of the series.
+        at: One label for all series, or a mapping from each series' name to its own.
         alpha: The accepted share of false discoveries. Date intervals have level 1 - alpha.
         correction: "bh" (Benjamini and Hochberg) for independent or positively dependent series,
             or the stricter "by" (Benjamini and Yekutieli) for any dependence.
@@ -76,10 +92,15 @@ def screen(
     if n_resamples is not None:
         n_resamples = whole_number("n_resamples", n_resamples, 1, MOST_DRAWS)
     ids, reading, notes = several(id), checked_reading(reading), Notes()
-    cores = worker_count(workers)
+    question = Question(
+        trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
+    )
+    _require_answerable(question, tuning)
+    beside, cores = names_in(covariates), worker_count(workers)
     seed = root_seed(stored_settings(checkpoint, _KIND).get("seed") if rng is None else rng)
     settings = {
         "method": chosen.name,
+        **_question_settings(question),
         **dataclasses.asdict(tuning),
         **_basis_settings(basis),
         "alpha": (alpha := number_between("alpha", alpha, 0, 1)),
@@ -90,13 +111,16 @@ def screen(
         **reading,
     }
     with (
-        open_batch(series, ids, reading, notes) as batch,
+        open_batch(series, ids, reading, notes, beside) as batch,
         closing(Supply(batch.series)) as supply,
-        open_journal(checkpoint, _KIND, settings) as journal,
+        open_journal(
+            checkpoint, _KIND, settings, dataclasses.asdict(resolve(chosen.name)[1])
+        ) as journal,
         reporter(progress, "Screening") as report,
     ):
-        plan = Plan(tuning, basis, alpha, seed, batch.reading)
-        rounds = Rounds(supply, plan, journal, cores, scheduler, report)
+        plan = Plan(tuning, basis, alpha, seed, batch.reading, beside)
+        companions, is_grid = Companions(question, batch, supply), batch.layout is not None
+        rounds = Rounds(supply, companions, plan, journal, cores, scheduler, report, is_grid)
         rounds.run(plan_stages(n_resamples), correction)
     if not supply.names:
         raise CurvebreakError("There are no series to screen. Check that the input is not empty.")
@@ -108,6 +132,21 @@ def screen(
         _table=results_table(list(supply.names.values()), batch.ids, rows, alpha, correction),
         _layout=batch.layout,
     )
+
+
+def _require_answerable(question: Question, tuning: object) -> None:
+    """Put the question to some noise, so that a bad option stops the run and not every series."""
+    noise = np.random.default_rng(0).normal(size=(3, 60, 4))
+    stand_ins = {"covariates": noise[1, :, 0], "reference": Curves(noise[2]), "at": 31}
+    given = {name: stand_in for name, stand_in in stand_ins.items() if name in question.given()}
+    if question.given():
+        pose(noise[0], tuning, None, 0.05, Simulation(0, 1), dataclasses.replace(question, **given))
+
+
+def _question_settings(question: Question) -> dict[str, Any]:
+    """What differs from series to series is vouched for by their digests."""
+    own = {"at": "given"} if isinstance(question.at, Mapping) else {}
+    return dataclasses.replace(question, **own).record()  # type: ignore[arg-type]
 
 
 def _basis_settings(basis: Any) -> dict[str, Any]:

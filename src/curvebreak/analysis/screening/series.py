@@ -1,94 +1,94 @@
 """The work on one series, which may happen on another machine."""
 
-import dataclasses
 import hashlib
 import json
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.describe import describe
-from curvebreak.analysis.detect import run_test
-from curvebreak.analysis.doubts import edge_doubts
-from curvebreak.analysis.inputs import pose, running
+from curvebreak.analysis.detect import conclude, run_test
+from curvebreak.analysis.inputs import Problem, pose, running
+from curvebreak.analysis.question import Question
 from curvebreak.analysis.screening.budget import Stage
+from curvebreak.analysis.screening.rows import (
+    LAST_CORRECTED,
+    REVISION,
+    Row,
+    joined,
+    reads_alike,
+    row_of,
+)
+from curvebreak.background.joint import align
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.many.batch import Unusable, series_curves
-from curvebreak.methods.protocol import Found
+from curvebreak.methods.protocol import Outcome, nothing_varies
 from curvebreak.records import plain
 from curvebreak.running.draws import Simulation
 
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    """What is known of one series. Checkpoints store these fields under these names."""
-
-    pvalue: float = math.nan
-    index: int | None = None
-    last_before: Any = None
-    first_after: Any = None
-    earliest_after: Any = None
-    latest_after: Any = None
-    interval_low: int | None = None
-    interval_high: int | None = None
-    level_shift: float | None = None
-    size: float | None = None
-    relative_size: float | None = None
-    n_curves: int | None = None
-    n_resamples: int | None = None
-    seed: int | None = None
-    notes: str | None = None
-    warnings: str | None = None
-    error: str | None = None
-    digest: str | None = None
+_DATA = ("covariates", "reference")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What all series share. ``basis`` may also be an object that picks one ``for_grid``."""
+    """What all series share. ``basis`` may also be an object that picks one ``for_grid``.
+
+    Attributes:
+        beside: Columns that hold covariates, and so are not the values.
+    """
 
     settings: Any
     basis: Any
     alpha: float
     seed: int
     reading: Mapping[str, Any]
+    beside: tuple[str, ...] = ()
     threads: int = 1
 
 
 @dataclass(frozen=True)
 class Task:
-    """A series to test at a stage; with no stage, only its digest is wanted."""
+    """A series to test at a stage; with no stage, only its digest is wanted.
+
+    Attributes:
+        earlier: A checkpoint's row of another revision, whose p-value may still hold.
+    """
 
     key: str
     data: Any
+    question: Question | Unusable
     stage: Stage | None
+    earlier: Row | None = None
 
 
 def examine(plan: Plan, task: Task) -> tuple[str, Row]:
     """The task's key and row. Whatever goes wrong with a series stays in its row."""
-    curves = None
+    curves, data, question = None, task.data, task.question
+    if isinstance(data, Unusable):
+        return task.key, Row(error=data.reason)
+    if isinstance(question, Unusable):
+        return task.key, Row(error=question.reason)
     try:
-        if isinstance(task.data, Unusable):
-            return task.key, Row(error=task.data.reason)
-        if isinstance(task.data, Path):
-            digest = _file_digest(task.data)  # far cheaper than parsing, on resuming
-        else:
-            curves = series_curves(task.data, plan.reading)
-            digest = _curves_digest(curves)
+        digest = _file_digest(data) if isinstance(data, Path) else None
+        if digest and task.stage is None and question.given().keys().isdisjoint((*_DATA, "at")):
+            return task.key, Row(digest=digest)  # far cheaper than parsing, on resuming
+        curves = series_curves(data, plan.reading, plan.beside)
+        question = _settled(question, curves)
+        digest = _with_companions(digest or _curves_digest(curves), question)
         if task.stage is None:
             return task.key, Row(digest=digest)
-        curves = curves or series_curves(task.data, plan.reading)
-        row = _test(curves, plan, task.stage, series_seed(plan.seed, task.key))
-        return task.key, dataclasses.replace(row, digest=digest)
+        basis = plan.basis.for_grid(curves.grid) if hasattr(plan.basis, "for_grid") else plan.basis
+        simulation = Simulation(series_seed(plan.seed, task.key), task.stage.draws, plan.threads)
+        problem = pose(curves, plan.settings, basis, plan.alpha, simulation, question)
+        return task.key, replace(_answer(problem, task.stage, task.earlier), digest=digest)
     except Exception as error:
         notes, warnings = (curves.notes, curves.warnings) if curves else ((), ())
         return task.key, Row(
-            error=Unusable.because(error).reason, notes=_joined(notes), warnings=_joined(warnings)
+            error=Unusable.because(error).reason, notes=joined(notes), warnings=joined(warnings)
         )
 
 
@@ -97,38 +97,59 @@ def series_seed(seed: int, key: str) -> int:
     return int.from_bytes(hashlib.sha256(json.dumps([seed, key]).encode()).digest()[:6])
 
 
-def _test(curves: Curves, plan: Plan, stage: Stage, seed: int) -> Row:
-    basis = plan.basis.for_grid(curves.grid) if hasattr(plan.basis, "for_grid") else plan.basis
-    simulation = Simulation(seed, stage.draws, plan.threads)
-    problem = pose(curves, plan.settings, basis, plan.alpha, simulation)
+def _answer(problem: Problem, stage: Stage, earlier: Row | None) -> Row:
     with running(problem, False):
-        outcome = run_test(problem, simulation)
-        pvalue = min(float(outcome.pvalue), stage.cap)
-        significant = pvalue <= plan.alpha
-        found = Found(outcome.index, outcome.statistic, pvalue)
-        (change,), shared = describe(problem, [found], outcome.outliers, significant, outcome.steps)
-    return Row(
-        pvalue=pvalue,
-        index=int(change.index),
-        last_before=plain(change.last_before),
-        first_after=plain(change.first_after),
-        earliest_after=plain(change.interval_labels[0]),
-        latest_after=plain(change.interval_labels[1]),
-        interval_low=int(change.interval[0]),
-        interval_high=int(change.interval[1]),
-        level_shift=change.level_shift,
-        size=change.size,
-        relative_size=change.relative_size,
-        n_curves=len(curves),
-        n_resamples=stage.draws,
-        seed=seed,
-        notes=_joined(curves.notes),
-        warnings=_joined((*shared["warnings"], *edge_doubts(outcome, significant))),
-    )
+        if earlier and (row := _carried_over(problem, earlier)):
+            return row
+        outcome = run_test(problem, problem.simulation)
+        outcome = replace(outcome, pvalue=min(float(outcome.pvalue), stage.cap))
+        return replace(_described(problem, outcome), is_redone=earlier and True)
 
 
-def _joined(sentences: tuple[str, ...]) -> str | None:
-    return " ".join(sentences) or None
+def _described(problem: Problem, outcome: Outcome) -> Row:
+    row = row_of(conclude(problem, outcome))
+    if outcome.pvalue > problem.alpha:
+        return row
+    return replace(row, otherwise=conclude(problem, replace(outcome, pvalue=1.0)).verdict)
+
+
+def _carried_over(problem: Problem, earlier: Row) -> Row | None:
+    """The stored test, described afresh; None if the method or the curves have changed since."""
+    count, split = len(problem.curves), earlier.index
+    is_same_test = LAST_CORRECTED.get(problem.method.name, 1) <= earlier.revision <= REVISION
+    if not (is_same_test and split and earlier.n_curves == count):
+        return None
+    outcome = replace(nothing_varies(count, problem.settings), pvalue=earlier.pvalue, index=split)
+    row = _described(problem, outcome)
+    if not reads_alike(earlier, row):
+        return None
+    # Only the scan could tell that a split lies at the edge of its range.
+    lost = (earlier.warnings or "").partition("The best split is ")[1:]
+    if all(lost) and lost[0] not in (row.warnings or "") and row.verdict != "drift":
+        return replace(row, warnings=" ".join(filter(None, (row.warnings, "".join(lost)))))
+    return row
+
+
+def _settled(question: Question, curves: Curves) -> Question:
+    """The question with its covariates and neighbours read, and labelled like the curves."""
+
+    def read(given: Any) -> Any:
+        if not (isinstance(given, list) and any(isinstance(x, partial) for x in given)):
+            return given
+        parts = [item(curves) if isinstance(item, partial) else item for item in given]
+        return [x for part in parts for x in (part if isinstance(part, list) else [part])]
+
+    given = {option: read(getattr(question, option)) for option in _DATA}
+    return replace(question, **align(curves, given)[1])
+
+
+def _with_companions(digest: str, question: Question) -> str:
+    """A checkpoint must notice other covariates, as it does other values."""
+    others: list[Any] = [getattr(question, option) or () for option in _DATA]
+    if not any(others) and question.at is None:
+        return digest
+    parts = [digest, plain(question.at), *([*map(_curves_digest, group)] for group in others)]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
 
 def _file_digest(path: Path) -> str:

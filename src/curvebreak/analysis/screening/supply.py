@@ -10,6 +10,7 @@ from typing import IO, Any
 
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.foreign import familiar, is_xarray
 from curvebreak.ingest.many.batch import Unusable
 from curvebreak.ingest.objects import as_curves
 from curvebreak.ingest.table import Table
@@ -97,6 +98,7 @@ def _detached(data: Any) -> Any:
     try:
         if isinstance(data, str | os.PathLike):
             return Path(data).expanduser().absolute()
-        return data.copy() if hasattr(data, "ndim") else as_curves(data)
+        data = familiar(data)
+        return data.copy() if hasattr(data, "ndim") or is_xarray(data) else as_curves(data)
     except Exception as error:
         return Unusable.because(error)

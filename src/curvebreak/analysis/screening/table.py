@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from curvebreak.analysis.screening.budget import qvalues
-from curvebreak.analysis.screening.series import Row
+from curvebreak.analysis.screening.rows import Row
 from curvebreak.curves import label_text
 
 _LABELS = ("last_before", "first_after", "earliest_after", "latest_after")
@@ -15,7 +15,10 @@ _TYPES = {
     "index": "Int64",
     **dict.fromkeys(_LABELS),
     **dict.fromkeys(("interval_low", "interval_high"), "Int64"),
-    **dict.fromkeys(("level_shift", "size", "relative_size"), "float64"),
+    **dict.fromkeys(("level_shift", "level_low", "level_high", "size", "relative_size"), "float64"),
+    **dict.fromkeys(("rate", "rate_low", "rate_high"), "float64"),
+    "rate_per": "string",
+    **dict.fromkeys(("slope_before", "slope_after", "ratio", "long_memory_pvalue"), "float64"),
     **dict.fromkeys(("n_curves", "n_resamples", "seed"), "Int64"),
     **dict.fromkeys(("notes", "warnings", "error"), "string"),
 }
@@ -27,6 +30,11 @@ def results_table(
     pvalues = np.array([row.pvalue for row in rows])
     adjusted = qvalues(pvalues, correction)
     columns: dict[str, Any] = {"pvalue": pvalues, "qvalue": adjusted, "rejected": adjusted <= alpha}
+    verdicts = [
+        row.verdict if is_discovery else row.otherwise or row.verdict
+        for row, is_discovery in zip(rows, columns["rejected"], strict=True)
+    ]
+    columns["verdict"] = pd.array(verdicts, dtype="string")
     for name, kind in _TYPES.items():
         cells = [getattr(row, name) for row in rows]
         columns[name] = pd.Series(cells, dtype=kind).array if kind else _labels(cells)
@@ -48,7 +56,7 @@ def _index(names: Sequence[Any], ids: Sequence[str]) -> Any:
     else:
         levels = ids or ["name"]
     # An id such as "index" or "size" must not collide with the column of that name.
-    taken = {*_TYPES, "pvalue", "qvalue", "rejected"}
+    taken = {*_TYPES, "pvalue", "qvalue", "rejected", "verdict"}
     levels = [f"{level}_id" if level in taken else level for level in levels]
     if len(levels) > 1:
         return pd.MultiIndex.from_tuples(names, names=levels)

@@ -70,13 +70,13 @@ def read(content: bytes, options: Options, notes: Notes) -> Table:
         raise _damaged(f"line {lines[np.isnat(times).argmax()]:,} has no real date and hour")
     titles = Table(tuple(Column(f[0], place, lines, lines) for place, f in _FIELDS.items()))
     asked = [titles.find(each.value or _USUAL, "--value") for each in options.each_value(())]
-    fields = [_measured(field(title.number), options, notes) for title in asked]
+    fields = [_measured(field(title.number), notes) for title in asked]
     return Table((Column("time", 1, times, lines), *fields))
 
 
-def _measured(field: Column, options: Options, notes: Notes) -> Column:
+def _measured(field: Column, notes: Notes) -> Column:
     _, unit, lowest_missing = _FIELDS[field.number]
-    values = field.numbers(options.missing_texts, notes)
+    values = field.numbers()
     if (missing := values >= lowest_missing).any():
         notes.add(f"Took {counted(int(missing.sum()), 'value')} of {lowest_missing:g} as missing.")
     return replace(field, cells=np.where(missing, np.nan, values), unit=unit)

@@ -19,18 +19,18 @@ _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 def read_parquet(source: Source) -> pd.DataFrame:
     frames, cells = [], 0
-    for frame in parquet_pieces(source, 1 << 22):
+    for frame in parquet_pieces(source, 1 << 24):
         frames.append(frame)
         limits.require_cells(cells := cells + frame.size, source.name)
     return _joined(frames)
 
 
-def parquet_pieces(source: Source, rows: int) -> Iterator[pd.DataFrame]:
-    """The table, about so many rows at a time. Folders named like year=2020 give it columns."""
+def parquet_pieces(source: Source, cells: int) -> Iterator[pd.DataFrame]:
+    """The table, about so many cells at a time. Folders named like year=2020 give it columns."""
     waiting: list[pd.DataFrame] = []
     count, columns = 0, None
     for part, keys in _parts(source):
-        for frame in _batches(part, rows):
+        for frame in _batches(part, cells):
             frame = frame.assign(**{k: v for k, v in keys.items() if k not in frame.columns})
             columns = frame.columns if columns is None else columns
             if set(frame.columns) != set(columns):
@@ -39,7 +39,7 @@ def parquet_pieces(source: Source, rows: int) -> Iterator[pd.DataFrame]:
                     "not one table. Give one file, or screen the folder with no --id."
                 )
             waiting.append(frame if frame.columns.equals(columns) else frame[columns])
-            if (count := count + len(frame)) >= rows:
+            if (count := count + frame.size) >= 0.9 * cells:
                 yield _joined(waiting)
                 waiting, count = [], 0
     if columns is None:
@@ -81,7 +81,7 @@ def _keys(folders: Path) -> dict[str, str]:
     return {unquote(key): unquote(text) for key, _, text in pairs}
 
 
-def _batches(source: Source, rows: int) -> Iterator[pd.DataFrame]:
+def _batches(source: Source, cells: int) -> Iterator[pd.DataFrame]:
     parquet = optional_library("pyarrow.parquet", "Reading Parquet")
     import pyarrow
 
@@ -90,7 +90,7 @@ def _batches(source: Source, rows: int) -> Iterator[pd.DataFrame]:
         # A range is stored as its ends, and fits only the whole file.
         stored = (file.schema_arrow.pandas_metadata or {}).get("index_columns") or [None]
         span, done = stored[0] if isinstance(stored[0], dict) else None, 0
-        size = max(1, min(rows, limits.MOST_CELLS // max(1, file.metadata.num_columns)))
+        size = max(1, cells // max(1, file.metadata.num_columns))
         for batch in file.iter_batches(size, use_threads=False, use_pandas_metadata=True):
             batch.validate(full=True)
             frame = pyarrow.Table.from_batches([batch]).to_pandas(use_threads=False)

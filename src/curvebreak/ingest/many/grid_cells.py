@@ -55,7 +55,13 @@ def grid_batch(data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], note
     layout = corner.copy(data=np.zeros(corner.shape, bool)).drop_encoding().compute()
     layout.set_close(None)  # the layout outlives the file
     cells = _Cells(variable, len(places), notes)
-    return Batch(cells, without(reading, "value", "where", "time"), tuple(map(str, places)), layout)
+
+    def cells_of(other: Any) -> Any:
+        source, name = (data, other) if isinstance(other, str) else (other, None)
+        return grid_batch(source, tuple(places), {**reading, "value": name}, Notes()).series
+
+    left = without(reading, "value", "where", "time")
+    return Batch(cells, left, tuple(map(str, places)), layout, cells_of)
 
 
 def _places(variable: Any, times: tuple[Any, ...]) -> list[Any]:

@@ -15,14 +15,15 @@ from curvebreak.files import PathLike
 from curvebreak.ingest.foreign import familiar, is_frame, is_xarray
 from curvebreak.ingest.formats import frames
 from curvebreak.ingest.formats.netcdf import open_netcdf
-from curvebreak.ingest.loading import is_file, load
+from curvebreak.ingest.loading import is_file, load_source
+from curvebreak.ingest.many import pieces
 from curvebreak.ingest.many.batch import Batch
 from curvebreak.ingest.many.columns import column_batch
 from curvebreak.ingest.many.grid_cells import grid_batch
-from curvebreak.ingest.many.long_tables import file_batch, frame_batch
+from curvebreak.ingest.many.long_tables import file_batch, frame_batch, streamed_batch
 from curvebreak.ingest.notes import Notes, listed
 from curvebreak.ingest.options import Key, Options
-from curvebreak.ingest.sources import open_source
+from curvebreak.ingest.sources import long_text, open_source, parquet_parts
 from curvebreak.ingest.table import Table
 
 _GLIMPSE = 1 << 16
@@ -47,19 +48,25 @@ def checked_reading(given: Mapping[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def open_batch(
-    data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes
+    data: Any,
+    ids: tuple[Key, ...],
+    reading: Mapping[str, Any],
+    notes: Notes,
+    beside: tuple[str, ...] = (),
 ) -> Iterator[Batch]:
-    """The series in ``data``. A gridded file stays open meanwhile."""
+    """The series in ``data``, whose columns ``beside`` are none. A file stays open meanwhile."""
     data = familiar(data)
     with ExitStack() as stack:
         if is_xarray(data):
             yield grid_batch(data, ids, reading, notes)
         elif is_frame(data) and ids:
             yield frame_batch(data, ids, reading, notes)
-        elif is_frame(data) and (batch := column_batch(frames.table_of(data), reading, notes)):
+        elif is_frame(data) and (
+            batch := column_batch(frames.table_of(data), reading, notes, beside)
+        ):
             yield batch
-        elif is_file(data) and not (_is_path(data) and Path(data).expanduser().is_dir()):
-            yield _in_one_file(data, ids, reading, notes, stack)
+        elif is_file(data) and not _is_folder_of_series(data, ids):
+            yield _in_one_file(data, ids, reading, notes, beside, stack)
         elif ids:
             raise CurvebreakError(
                 "--id splits one long table or one grid, and this input is neither. Leave it "
@@ -86,20 +93,38 @@ def named_files(paths: Iterable[PathLike]) -> dict[str, Path]:
 
 
 def _in_one_file(
-    file: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], notes: Notes, stack: ExitStack
+    file: Any,
+    ids: tuple[Key, ...],
+    reading: Mapping[str, Any],
+    notes: Notes,
+    beside: tuple[str, ...],
+    stack: ExitStack,
 ) -> Batch:
+    if ids and _is_path(file) and "sheet" not in reading:
+        with long_text(Path(file).expanduser(), 2 * pieces.BYTES) as stream:
+            parts = stream and pieces.of_text(stream, ids, Options(**reading), notes)
+            if parts and (batch := streamed_batch(parts, ids, reading, notes, stack)):
+                return batch
     source = open_source(file, reading.get("sheet"), notes)
     if source.format == "netcdf":
         return grid_batch(stack.enter_context(open_netcdf(source, notes)), ids, reading, notes)
     if ids:
-        return file_batch(source, ids, reading, notes)
-    table = load(source.opened(), Options(**reading), notes)
-    if isinstance(table, Table) and (batch := column_batch(table, reading, notes)):
+        return file_batch(source, ids, reading, notes, stack)
+    table = load_source(source, Options(**reading), notes)
+    if isinstance(table, Table) and (batch := column_batch(table, reading, notes, beside)):
         return batch
     raise CurvebreakError(
         f"{source.name} is one table. If it holds many series, name the column that tells them "
         "apart with --id. If it holds one, use detect, or give the other files too."
     )
+
+
+def _is_folder_of_series(data: Any, ids: tuple[Key, ...]) -> bool:
+    """A folder of Parquet files is one table if it is partitioned, or --id is to split it."""
+    if not (_is_path(data) and (folder := Path(data).expanduser()).is_dir()):
+        return False
+    parts = parquet_parts(folder) if ids or any(folder.glob("*=*/")) else []
+    return not parts
 
 
 def _named(data: Any) -> Mapping[Any, Any] | Iterable[Any]:

@@ -19,6 +19,13 @@ from curvebreak.present.screening_text import name_text, screening_verdict
 
 _dates: Any = dates  # it has no type annotations
 _NAMED = 25  # discoveries that have room for a line each
+_DRIFT = style.PALETTE[1]
+_DATED = {"step": (style.BLUE, "likeliest date"), "change": ("white", "date, if it was a step")}
+_UNDATED = {
+    "none": (style.PALE, "no change found"),
+    "unsteady": (style.GREY, "too unsteady to tell"),
+    "drift": (_DRIFT, "drift, with no date"),
+}
 _BOUNDS = ["earliest_after", "first_after", "latest_after"]
 
 
@@ -32,12 +39,17 @@ def overview(screening: Screening) -> Figure:
 def change_dates(screening: Screening, ax: Axes) -> Axes:
     """The dates of the discoveries: a map for a two-dimensional grid, else a timeline."""
     table, layout = screening.table, screening._layout
-    kind, places = _places(table[table["rejected"]])
+    dated = table[_has(table, *_DATED)]
+    kind, places = _places(dated)
     if layout is not None and layout.ndim == 2 and min(layout.shape) > 1:
         _map(ax, table, layout, kind, places[:, 1])
     else:
-        _timeline(ax, table.index[table["rejected"]], kind, places)
+        _timeline(ax, dated, table.index[_has(table, "drift")], kind, places)
     return ax
+
+
+def _has(table: pd.DataFrame, *verdicts: str) -> Any:
+    return table["verdict"].isin(verdicts).to_numpy()
 
 
 def _places(found: pd.DataFrame) -> tuple[str, Floats]:
@@ -65,27 +77,37 @@ def _title(kind: str) -> str:
     return "Curves before the change" if kind == "indices" else "First curve after the change"
 
 
-def _timeline(ax: Axes, names: "pd.Index[Any]", kind: str, places: Floats) -> None:
-    if not len(names):
-        ax.text(0.5, 0.5, "No discoveries", ha="center", color=style.GREY, transform=ax.transAxes)
+def _timeline(
+    ax: Axes, dated: pd.DataFrame, drifts: "pd.Index[Any]", kind: str, places: Floats
+) -> None:
+    """A drift has no date, so it is named across its whole line, or only counted."""
+    count = len(dated) + len(drifts)
+    if not len(dated):
+        words = f"{count:,} drifted gradually, with no date" if count else "No discoveries"
+        ax.text(0.5, 0.5, words, ha="center", color=style.GREY, transform=ax.transAxes)
         ax.set_axis_off()
         return
-    if len(names) <= _NAMED:
+    if count <= _NAMED:
         order = np.argsort(places[:, 1], kind="stable")[::-1]
-        rows, (low, best, high) = np.arange(len(names)), places[order].T
-        interval = ax.hlines(rows, low, high, color=style.GREY)
-        (dots,) = ax.plot(best, rows, "o", color=style.BLUE, markersize=4)
-        labels = [style.literal(name_text(name), 30) for name in names[order]]
-        ax.set_yticks(rows, labels, fontsize="small")
-        ax.set_ylim(-0.7, len(names) - 0.3)
-        style.legend(ax, [(dots, "likeliest date"), (interval, "confidence interval")])
+        rows, (low, best, high) = len(drifts) + np.arange(len(dated)), places[order].T
+        key: list[tuple[Any, str]] = []
+        for verdict, (fill, words) in _DATED.items():
+            if (chosen := _has(dated, verdict)[order]).any():
+                look = {"color": style.BLUE, "markersize": 4, "markerfacecolor": fill}
+                key.append((ax.plot(best[chosen], rows[chosen], "o", **look)[0], words))
+        key.append((ax.hlines(rows, low, high, color=style.GREY), "confidence interval"))
+        lines = [ax.axhline(row, color=_DRIFT, linestyle=":") for row in range(len(drifts))]
+        labels = [style.literal(name_text(name), 30) for name in (*drifts, *dated.index[order])]
+        ax.set_yticks(np.arange(count), labels, fontsize="small")
+        ax.set_ylim(-0.7, count - 0.3)
+        style.legend(ax, key + [(line, "drift, with no date") for line in lines[:1]])
     else:
         low, high = places[:, 1].min(), places[:, 1].max()
         step = np.ceil((high - low + 1) / 60)  # whole curves, or bars would differ by rounding
         edges = np.arange(low - 0.5, high + step, step).tolist()
         ax.hist(places[:, 1], edges, color=style.BLUE)
         ax.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True))
-        ax.set_ylabel("Discoveries")
+        ax.set_ylabel("Discoveries" + f" (less {len(drifts):,} drifts)" * bool(len(drifts)))
     margin = max(1, 0.05 * np.ptp(places))
     ax.set_xlim(places.min() - margin, places.max() + margin)
     _mark(ax.xaxis, kind)
@@ -93,8 +115,7 @@ def _timeline(ax: Axes, names: "pd.Index[Any]", kind: str, places: Floats) -> No
 
 def _map(ax: Axes, table: pd.DataFrame, layout: Any, kind: str, places: Floats) -> None:
     when = np.full(len(table), np.nan)
-    when[table["rejected"]] = places
-    quiet = np.where(table["error"].isna() & ~table["rejected"], 0.0, np.nan)
+    when[_has(table, *_DATED)] = places
     up, across = layout.dims
     if str(up).lower().startswith(("lon", "x")):
         up, across = across, up
@@ -105,13 +126,17 @@ def _map(ax: Axes, table: pd.DataFrame, layout: Any, kind: str, places: Floats) 
         )
     cells = cells.sortby([dim for dim in (up, across) if cells[dim].dtype.kind in "fiu"])
     x, y = _positions(ax.xaxis, cells[across]), _positions(ax.yaxis, cells[up])
-    ax.pcolormesh(x, y, quiet[cells], cmap=ListedColormap([style.PALE]), rasterized=True)
+    key = []
+    for verdict, (colour, words) in _UNDATED.items():
+        if (chosen := _has(table, verdict)).any():
+            flat = np.where(chosen, 0.0, np.nan)[cells]
+            ax.pcolormesh(x, y, flat, cmap=ListedColormap([colour]), rasterized=True)
+            key.append((Patch(color=colour), words))
     if len(places):
         limits = {"vmin": places.min() - 0.5, "vmax": places.max() + 0.5}
         mesh = ax.pcolormesh(x, y, when[cells], cmap=style.SEQUENTIAL, rasterized=True, **limits)
         bar = ax.figure.colorbar(mesh, ax=ax, label=_title(kind))
         _mark(bar.ax.yaxis, kind)
-    key = [(Patch(color=style.PALE), "no change found")]
     if table["error"].notna().any():
         key.append((Patch(facecolor="white", edgecolor=style.GREY), "not tested"))
     style.legend(ax, key)
