@@ -9,6 +9,7 @@ from curvebreak.analysis.holes import refilled
 from curvebreak.analysis.monitoring.rows import leading
 from curvebreak.arrays import Floats
 from curvebreak.background import calendar
+from curvebreak.background.matching import rows_in
 from curvebreak.curves import Curves
 from curvebreak.ingest.calendar_effects import remove_cycles
 
@@ -24,6 +25,11 @@ def without_hindsight(curves: Curves, learnt: int, adjust: str | Iterable[str] |
     if curves.adjusted:
         curves = replace(curves, values=curves.values - _calendar(curves, learnt))
     return refilled(curves, learnt)
+
+
+def known_covariates(covariates: list[Curves], history: Curves) -> list[Curves]:
+    """The same for covariates, which may begin before the history."""
+    return [refilled(each, int(rows_in(each, history)[-1]) + 1) for each in covariates]
 
 
 def _plain_logarithms(curves: Curves, learnt: int) -> Curves:

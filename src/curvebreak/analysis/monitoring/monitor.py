@@ -84,7 +84,7 @@ def monitor(
     return Monitoring(
         **_findings(posed, problem, scores, drawn, doubts),
         curves=given,
-        waiting=given.labels[-1] if posed.waits else None,
+        waiting=posed.waiting,
         settings=Record(settings | {"seed": simulation.seed}),
         _arguments={**posed.options, **general, **again},
     )

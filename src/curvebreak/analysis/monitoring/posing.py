@@ -8,7 +8,7 @@ import numpy as np
 
 from curvebreak.analysis.holes import refilled
 from curvebreak.analysis.inputs import FEWEST_CURVES
-from curvebreak.analysis.monitoring.hindsight import without_hindsight
+from curvebreak.analysis.monitoring.hindsight import known_covariates, without_hindsight
 from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished, leading
 from curvebreak.analysis.monitoring.series import Series
 from curvebreak.analysis.question import Question
@@ -30,7 +30,7 @@ class Posed:
         rest: Their values less the background.
         options: The question's, with covariates and neighbours as labelled curves.
         unwatched: The number of curves past the horizon.
-        waits: Whether the last given curve was left for later.
+        waiting: The label of an unfinished last curve, which is left for later.
     """
 
     curves: Curves
@@ -41,7 +41,7 @@ class Posed:
     options: Mapping[str, Any]
     horizon: int
     unwatched: int
-    waits: bool
+    waiting: Any
 
     def history(self) -> Curves:
         """Less the background."""
@@ -56,10 +56,14 @@ def pose_watch(
     adjust: str | Iterable[str] | None,
 ) -> Posed:
     first = first_watched(given, question.at)
-    waits = is_unfinished(given) and first < len(given)
     covered, options = align(given, vars(question))
-    rows = np.searchsorted(given.slots, covered.slots)
-    learnt, ready = int(np.sum(rows < first)), int(np.sum(rows < len(given) - waits))
+    rows, covariates = np.searchsorted(given.slots, covered.slots), options["covariates"] or []
+    learnt = int(np.sum(rows < first))
+    waits = learnt < len(rows) and any(
+        is_unfinished(each) and each.labels[-1] == covered.labels[-1]
+        for each in (given, *covariates)
+    )
+    ready, waiting = len(rows) - waits, covered.labels[-1] if waits else None
     if learnt < FEWEST_CURVES:
         raise CurvebreakError(
             f"The history before at = {label_text(question.at)} holds {learnt} curves, and needs "
@@ -70,11 +74,12 @@ def pose_watch(
     horizon = whole_number("horizon", horizon, shortest, _LONGEST_HORIZON)
     rows = rows[: min(ready, learnt + horizon)]
     curves = without_hindsight(leading(covered, len(rows)), learnt, adjust)
-    expected = expect(curves, options, learnt)
+    known = known_covariates(covariates, leading(curves, learnt)) or None
+    expected = expect(curves, options | {"covariates": known}, learnt)
     values, fits = expected.fit()
     if fits:  # A hole that was filled with the history's mean would depart from its background.
         values = refilled(replace(curves, values=values), learnt).values
     terms = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
     rest = Series(np.asarray(values, np.float64), terms, curves.slots.astype(np.float64), learnt)
     notes = tuple(note for fit in fits.values() for note in fit.notes)
-    return Posed(curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waits)
+    return Posed(curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting)

@@ -6,12 +6,10 @@ from typing import Any
 
 import curvebreak
 from curvebreak._stored import stable
-from curvebreak.analysis.monitoring.rows import following, joined
+from curvebreak.analysis.monitoring.rows import extended, following, joined
 from curvebreak.analysis.results.base import Result
 from curvebreak.arrays import Floats, Integers
-from curvebreak.background.joint import align
-from curvebreak.curves import Curves, label_text
-from curvebreak.errors import CurvebreakError
+from curvebreak.curves import Curves
 from curvebreak.records import data_summary, document
 
 
@@ -112,7 +110,7 @@ class Monitoring(Result):
         """
         new, arguments = following(self.curves, new_curves), dict(self._arguments)
         for name, given in {"covariates": covariates, "reference": reference}.items():
-            arguments[name] = _extended(name, arguments[name], given, new)
+            arguments[name] = extended(name, arguments[name], given, new)
         return curvebreak.monitor(joined(self.curves, new), **arguments)
 
     def to_dict(self) -> dict[str, Any]:
@@ -124,28 +122,3 @@ class Monitoring(Result):
         )
         fields = {name: getattr(self, name) for name in names}
         return document("monitoring", **fields, data=data_summary(self.curves))
-
-
-def _extended(name: str, old: list[Curves] | None, given: object, new: Curves) -> Any:
-    if old is None:
-        if given is not None:
-            raise CurvebreakError(f"This watch began with no {name}. Give that to monitor.")
-        return None
-    if given is None:
-        try:
-            align(new, {name: old})
-        except CurvebreakError:
-            raise CurvebreakError(
-                f"The {name} given so far end before the new curves, which begin at "
-                f"{label_text(new.labels[0])}. Give update their rows too, as {name}=."
-            ) from None
-        return old
-    more = align(new, {name: given})[1][name]
-    if len(more) != len(old):
-        raise CurvebreakError(
-            f"{name} now holds {len(more)} series, where it held {len(old)}. Give the same ones, "
-            "in the same order."
-        )
-    if {each.name for each in more} == {each.name for each in old}:
-        more.sort(key=lambda each: [known.name for known in old].index(each.name))
-    return list(map(joined, old, more))

@@ -9,6 +9,8 @@ import numpy as np
 
 from curvebreak.analysis.question import first_row
 from curvebreak.arrays import Floats
+from curvebreak.background.joint import align
+from curvebreak.background.matching import rows_in
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
@@ -88,6 +90,32 @@ def joined(old: Curves, new: Curves) -> Curves:
         observed=np.vstack([old.observed[:count], new.observed]),
         warnings=dict.fromkeys((*old.warnings, *new.warnings)),
     )
+
+
+def extended(name: str, old: list[Curves] | None, given: Any, new: Curves) -> list[Curves] | None:
+    """The covariates or neighbours of this option, with the rows given for the new curves."""
+    if old is None:
+        if given is not None:
+            raise CurvebreakError(f"This watch began with no {name}. Give that to monitor.")
+        return None
+    if given is None:
+        if all(rows_in(each, new).max() < 0 for each in old):
+            raise CurvebreakError(
+                f"The {name} given so far end before the new curves, which begin at "
+                f"{label_text(new.labels[0])}. Give update their rows too, as {name}=."
+            )
+        return old
+    # Seen as a record of their own, the new curves lend their labels to rows that have none.
+    alone = replace(new, slots=new.slots - new.slots[0])
+    more = align(alone, {name: [given] if isinstance(given, Real) else given})[1][name]
+    if len(more) != len(old):
+        raise CurvebreakError(
+            f"{name} now holds {len(more)} series, where it held {len(old)}. Give the same ones, "
+            "in the same order."
+        )
+    if {each.name for each in more} == set(names := [each.name for each in old]):
+        more.sort(key=lambda each: names.index(each.name))
+    return list(map(joined, old, more))
 
 
 def _steps_to(curves: Curves, label: Any) -> int:
