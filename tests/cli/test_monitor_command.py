@@ -10,7 +10,7 @@ def monitor(run, tmp_path, generator):
     """Run the command on a meter's file, as it stood after so many hours. Day 90 is a change."""
     times = pd.date_range("2025-01-01", periods=110 * 24, freq="h")
     heat = np.repeat(generator.normal(10, 4, 110), 24) + generator.standard_normal(len(times))
-    load = 50 - 9 * (times.dayofweek > 4) + heat + generator.standard_normal(len(times))
+    load = 50 - 9 * (times.day_of_week > 4) + heat + generator.standard_normal(len(times))
     load[90 * 24 :] -= 3
     table, path = pd.DataFrame({"time": times, "load": load, "heat": heat}), tmp_path / "meter.csv"
 

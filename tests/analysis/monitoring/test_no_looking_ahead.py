@@ -52,7 +52,7 @@ def meter_lines(seed):
     generator = np.random.default_rng(seed)
     times = pd.date_range("2024-01-01", periods=660, freq="4h")
     heat = 10 + np.repeat(generator.normal(0, 3, 110), 6) + generator.standard_normal(660)
-    load = 50 + times.hour.to_numpy() - 9 * (times.dayofweek > 4) + heat
+    load = 50 + times.hour.to_numpy() - 9 * (times.day_of_week > 4) + heat
     load += generator.standard_normal(660) + 5 * (np.arange(660) >= 540)
     load[450:456] += 40
     load[generator.random(660) < 0.04] = heat[generator.random(660) < 0.03] = np.nan

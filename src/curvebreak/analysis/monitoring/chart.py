@@ -49,10 +49,11 @@ def chart(
 ) -> Chart:
     """Chart the rows after the history, with windows of ``shortest`` rows or more."""
     learnt, columns = series.learnt, series.columns()
-    values = series.values - np.median(series.values[:learnt], axis=0)
-    history = _tamed(values[:learnt])
+    wild = list(wild_rows(series.values[:learnt]))
+    values = series.departures(wild).values
+    history = _tamed(values[:learnt], wild)
     values = np.vstack([history, values[learnt:]]) - columns @ (columns[:learnt].T @ history)
-    values = _leading(values, learnt, np.abs(history).max())
+    values = _leading(values, learnt, np.median(np.abs(series.values[:learnt])))
     noise = fit_noise(values[:learnt], [], terms_of(series.terms[:learnt]))
     assert noise.model is not None
     # A direction in which the history never moved is watched too.
@@ -75,9 +76,9 @@ def _continued(terms: Floats, times: Floats, horizon: int) -> Floats:
     return planned
 
 
-def _tamed(history: Floats) -> Floats:
+def _tamed(history: Floats, wild: list[int]) -> Floats:
     """Wild rows, drawn in to the reach of the others: the draws must still have such rows."""
-    if not (wild := list(wild_rows(history))):
+    if not wild:
         return history
     ordinary = without(history, wild)
     ordinary += np.delete(history - ordinary, wild, axis=0)[0]

@@ -6,15 +6,7 @@ import numpy as np
 
 from curvebreak.analysis.monitoring.posing import Posed
 from curvebreak.analysis.monitoring.result import Departure
-from curvebreak.analysis.monitoring.series import Series
 from curvebreak.arrays import Floats, Integers, read_only
-
-
-def departures(rest: Series, ordinary: Integers) -> Series:
-    """The curves less what the history's ordinary rows predict."""
-    rows, columns = ordinary[ordinary < rest.learnt], rest.columns()
-    values = rest.values - rest.values[rows[0]]
-    return replace(rest, values=values - columns @ np.linalg.lstsq(columns[rows], values[rows])[0])
 
 
 def departure(

@@ -8,7 +8,7 @@ import numpy as np
 
 from curvebreak.analysis.inputs import Problem, Seed, basis_record, prepare, running
 from curvebreak.analysis.monitoring.chart import Chart, chart
-from curvebreak.analysis.monitoring.describe import departure, departures, ordinary_rows
+from curvebreak.analysis.monitoring.describe import departure, ordinary_rows
 from curvebreak.analysis.monitoring.doubts import history_doubts, watch_doubts
 from curvebreak.analysis.monitoring.posing import Posed, pose_watch
 from curvebreak.analysis.monitoring.result import Monitoring
@@ -72,7 +72,8 @@ def monitor(
     posed = pose_watch(given, question, horizon, follower.shortest, adjust)
     seed, plain = 0 if rng is None else rng, Question(scale=scale)
     problem = prepare(posed.history(), "adaptive", basis, alpha, n_resamples, seed, workers, plain)
-    scores = problem.projection.coefficients(posed.rest.values - problem.curves.values.mean(axis=0))
+    usual = np.median(problem.curves.values, axis=0)
+    scores = problem.projection.coefficients(posed.rest.values - usual)
     series = follower.pose(replace(posed.rest, values=scores))
     with running(problem, progress) as simulation:
         drawn = chart(series, posed.horizon, follower.shortest, problem.alpha, simulation)
@@ -99,7 +100,7 @@ def _findings(
     if drawn.stretch and np.isin(wild, range(*drawn.stretch)).sum() > 1:
         wild = [row for row in wild if row not in range(*drawn.stretch)]
     ordinary, weights = ordinary_rows(len(rows), wild, aspect), problem.projection.weights
-    rest = departures(posed.rest, ordinary)
+    rest = posed.rest.departures(wild)
     watched = FOLLOWERS[aspect].gauge(rest, weights)
     return {
         "history": read_only(rows[:learnt]),

@@ -1,7 +1,7 @@
 """The aspects that can be followed curve by curve, and the series that each one charts."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,13 @@ class Series:
 
     def columns(self) -> Floats:
         return on_history(self.terms, self.learnt)
+
+    def departures(self, wild: Sequence[int]) -> "Series":
+        """Less what the history predicts, when its wild rows have no say."""
+        rows, columns = np.setdiff1d(np.arange(self.learnt), wild), self.columns()
+        values = self.values - self.values[rows[0]]
+        effects = np.linalg.lstsq(columns[rows], values[rows])[0]
+        return replace(self, values=values - columns @ effects)
 
 
 @dataclass(frozen=True)

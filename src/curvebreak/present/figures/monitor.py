@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from curvebreak.analysis.monitoring.result import Monitoring
 from curvebreak.curves import label_text
 from curvebreak.present.figures import style
-from curvebreak.present.figures.scales import label_values, timeline
+from curvebreak.present.figures.scales import Timeline, label_values, timeline
 from curvebreak.present.figures.style import Entries
 
 
@@ -15,7 +15,7 @@ def overview(watch: Monitoring) -> Figure:
     figure = style.new_figure((7.2, 5.6))
     upper, lower = figure.subplots(2, sharex=True)
     control_chart(watch, upper)
-    _watched(watch, lower)
+    watched(watch, lower)
     upper.set_xlabel("")
     figure.align_ylabels()
     return figure
@@ -36,18 +36,16 @@ def control_chart(watch: Monitoring, ax: Axes | None = None) -> Axes:
         entries.append((mark, f"alarm at {style.literal(label_text(watch.alarm_label), 24)}"))
     if watch.unwatched:
         entries.append((ax.axvspan(end, time.limits[1], color=style.PALE), "past the horizon"))
-    # Enough of the history to judge by, and enough of the horizon to see where the chart goes.
-    shown = max(len(watch.rows), 30) * time.step
-    right = max(time.limits[1], min(end, time.limits[1] + shown / 10))
-    ax.set_xlim(max(time.limits[0], start - shown), right)
+    ax.set_xlim(_span(watch, time))
     ax.set_ylim(0, 1.1 * watch.heights.max(initial=1.1))
     time.label(ax.xaxis)
-    label_values(ax.yaxis, "Departure over the limit", None)
+    label_values(ax.yaxis, "Departure, as a share of the limit", None)
     style.legend(ax, entries)
     return ax
 
 
-def _watched(watch: Monitoring, ax: Axes) -> None:
+def watched(watch: Monitoring, ax: Axes | None = None) -> Axes:
+    """One number for each curve, and the estimated start of any change."""
     ax, time, learnt = style.canvas(ax), timeline(watch.curves), len(watch.history)
     rows, of_mean = np.append(watch.history, watch.rows), "aspect" not in watch.settings
     ordinary = ~np.isin(rows, watch.outliers)
@@ -64,10 +62,21 @@ def _watched(watch: Monitoring, ax: Axes) -> None:
         start = ax.axvline(time.between(watch.change.index), color=style.ORANGE, linewidth=1.2)
         entries.append((start, "estimated start"))
     if not ordinary.all():  # at the edge, so that they do not flatten the rest
-        heights = np.clip(watch.watched[~ordinary], *ax.get_ylim())
-        ax.set_autoscaley_on(False)
+        low, high = ax.set_ylim(ax.get_ylim())
+        heights = np.clip(
+            watch.watched[~ordinary], low + (high - low) / 50, high - (high - low) / 50
+        )
         (marks,) = ax.plot(time.places[rows[~ordinary]], heights, "x", color=style.INK)
         entries.append((marks, "wild curve"))
     time.label(ax.xaxis)
     label_values(ax.yaxis, "Level less prediction" if of_mean else "Deviation", watch.curves.unit)
+    ax.set_xlim(_span(watch, time))
     style.legend(ax, entries)
+    return ax
+
+
+def _span(watch: Monitoring, time: Timeline) -> tuple[float, float]:
+    """As much of the history as has been watched, and a little of what is to come."""
+    shown, (first, last) = max(len(watch.rows), 30) * time.step, time.limits
+    start = time.places[watch.history[-1]]
+    return max(first, start - shown), last + min(watch.remaining * time.step, shown / 10)
