@@ -1,4 +1,4 @@
-"""False alarms, power, counting, coverage and warnings: the tables of docs/validity.md.
+"""Every table of docs/validity.md. The files in rates/ add theirs to those named here.
 
 python benchmarks/validity.py [TABLE ...] [--runs N] [--jobs N] [--methods adaptive rht]
 """
@@ -7,72 +7,14 @@ import argparse
 import importlib
 import pkgutil
 import zlib
+from itertools import count, islice
 
 import rates
 import validity_designs as designs
 from joblib import Parallel, delayed
+from validity_runs import alarms, counting, coverage, distances, power, warnings
 
-import curvebreak as cb
-from curvebreak.analysis.detect import run_test
-from curvebreak.analysis.inputs import prepare, running
-from curvebreak.analysis.segment import run_search
-from curvebreak.methods.protocol import Search
-
-DRAWS = 199
-WARNING_WORDS = ("Persistence", "cycle", "Outlier")
-
-
-def rejects(scores, method, seed):
-    problem = prepare(scores, method, "none", 0.05, DRAWS, seed, 1)
-    with running(problem, False) as simulation:
-        return run_test(problem, simulation).pvalue <= 0.05
-
-
-def changes(scores, method, seed):
-    problem = prepare(scores, method, "none", 0.05, DRAWS, seed, 1)
-    with running(problem, False) as simulation:
-        return [found.index for found in run_search(problem, Search(), simulation).changes]
-
-
-def detect(scores, method, seed):
-    return cb.detect(scores, method, basis="none", n_resamples=DRAWS, rng=seed, workers=1)
-
-
-def alarms(record, method, seed):
-    found = changes(record.scores, method, seed)
-    return {"detect": rejects(record.scores, method, seed), "segment": bool(found)}
-
-
-def power(record, method, seed):
-    return {"power": rejects(record.scores, method, seed)}
-
-
-def distances(record, method, seed):
-    found = changes(record.scores, method, seed)
-    missed, invented = cb.hausdorff(record.changes, found, len(record.scores))
-    return {"true to estimated": missed, "estimated to true": invented}
-
-
-def counting(record, method, seed):
-    return {"exact count": len(changes(record.scores, method, seed)) == len(record.changes)}
-
-
-def coverage(record, method, seed):
-    change = detect(record.scores, method, seed).change
-    (low, high), (lower, upper) = change.interval, change.band
-    return {
-        "date covered": low <= record.changes[0] <= high,
-        "mean width": high - low + 1,
-        "band covered": ((lower <= record.jumps[0]) & (record.jumps[0] <= upper)).all(),
-    }
-
-
-def warnings(record, method, seed):
-    text = " ".join(detect(record.scores, method, seed).warnings)
-    return {word.lower(): word in text for word in WARNING_WORDS}
-
-
-TABLES = {  # designs, what to measure, runs a cell
+TABLES = {  # designs, what to measure, runs a cell (None for real files)
     "ordinary": (designs.ORDINARY, alarms, 1000),
     "hard": (designs.HARD, alarms, 1000),
     "other": (designs.OTHER, alarms, 1000),
@@ -91,10 +33,14 @@ for subject in pkgutil.iter_modules(rates.__path__):
 def row(table, name, runs, methods):
     """Every method sees the same records."""
     cells, measure, _ = TABLES[table]
+    seeds = (zlib.crc32(f"{table} {name} {run}".encode()) for run in count())
+    if runs:
+        records = ((seed, cells[name](seed)) for seed in islice(seeds, runs))
+    else:
+        records = list(zip(seeds, cells[name](), strict=False))
+        runs, name = len(records), f"{name} ({len(records)})"
     totals = {}
-    for run in range(runs):
-        seed = zlib.crc32(f"{table} {name} {run}".encode())
-        record = cells[name](seed)
+    for seed, record in records:
         for method in methods:
             for column, value in measure(record, method, seed + 1).items():
                 key = f"{method}: {column}" if len(methods) > 1 else column
@@ -111,8 +57,11 @@ def main():
     options = parser.parse_args()
     for table in options.tables:
         cells, _, runs = TABLES[table]
-        runs = options.runs or runs
-        print(f"\n## {table}, {runs:,} runs a cell\n")
+        if not runs and not designs.DATA.is_dir():
+            print(f"\n## {table}: skipped, as the real files are not in {designs.DATA}")
+            continue
+        runs = runs and (options.runs or runs)
+        print(f"\n## {table}, {f'{runs:,} runs a cell' if runs else 'every real record'}\n")
         methods = options.methods or ["adaptive"] + ["rht"] * (table in PAPER_TOO)
         jobs = (delayed(row)(table, name, runs, methods) for name in cells)
         for number, (name, means) in enumerate(Parallel(options.jobs, return_as="generator")(jobs)):

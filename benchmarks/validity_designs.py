@@ -1,18 +1,25 @@
 """The records of validity.py. Each design maps a seed to scores and their true changes."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
 import curvebreak as cb
 
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 DEVIATIONS = 1 / np.arange(1, 10)
 PAPER = {
     f"paper {setting}, {'FAR' if far else 'IID'}": {"spectrum": spectrum, "size": 21, "far": far}
     for far in (0.0, 0.5)
     for setting, spectrum in enumerate(("finite", "fast", "slow"), start=1)
 }
+
+
+def real_table(name):
+    return pd.read_csv(DATA / name)
 
 
 def simulated(n=200, changes=(), jumps=None, snr=None, directions=5, **noise):
