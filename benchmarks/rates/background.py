@@ -78,7 +78,7 @@ def networks(column):
         tables = [table for _, table in network.groupby("station")]
         yield SimpleNamespace(
             **{
-                role: [cb.read(table[["year", "month", name]]) for table in tables]
+                role: [cb.read(table[["year", "month", name]], gaps="keep") for table in tables]
                 for role, name in (("seen", "observed"), ("true", "true"), ("others", column))
             }
         )
@@ -92,9 +92,11 @@ def homogenised(record, method, seed):
         parts = cb.segment(
             seen, cb.Adaptive(memory="none"), reference=others, n_resamples=199, rng=seed, workers=1
         )
-        errors += [
-            (one.values - true.values).mean(axis=1).std() for one in (seen, parts.corrected())
-        ]
+        truth = true.values[np.isin(true.labels, seen.labels)]
+        measured = seen.observed & true.observed[np.isin(true.labels, seen.labels)]
+        years = measured.any(axis=1)
+        for side, curves in enumerate((seen, parts.corrected())):
+            errors[side] += np.mean((curves.values - truth)[years], 1, where=measured[years]).std()
     return {"error after over before": errors[1] / errors[0]}
 
 

@@ -51,7 +51,7 @@ def holed(pattern, kind, seed, memory=0.0, shift=0.0, at=COUNT // 2):
 
 
 def sparse(drift, own, seed, shift=0.0):
-    """160 curves of 5 points. ``own`` is the deviation of each curve's level, the noise's being 1."""
+    """160 curves of 5 points. Each curve's level has the deviation ``own``, and the noise 1."""
     rng = np.random.default_rng(seed)
     curve = np.repeat(np.arange(160), 5)
     positions = (1 - drift) * rng.random(800) + drift * curve / 159
@@ -82,12 +82,16 @@ def alarms(record, method, seed):
 
 
 def findings(record, method, seed):
-    curves, at, _ = record
+    curves, at, shift = record
     options = {"n_resamples": DRAWS, "rng": seed, "workers": 1}
     found = cb.detect(curves, method, **options)
+    low, high = found.change.level_interval
+    shift /= len(curves.variables) or 1
     return {
         "power": found.rejected,
         "date covered": found.change.interval[0] <= at <= found.change.interval[1],
+        "level covered": low <= shift <= high,
+        "its width": high - low,
         "further changes": len(cb.segment(curves, method, **options).changes) > 1,
     }
 

@@ -8,7 +8,7 @@ from curvebreak.analysis.inputs import Seed, root_seed
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
-from curvebreak.methods.registry import METHODS, resolve
+from curvebreak.methods.registry import OF_THE_MEAN, resolve
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
 from curvebreak.running.progress import Progress
@@ -31,11 +31,12 @@ def compare(
     smallest of several p-values is not a p-value.
 
     Args:
-        methods: Names or settings objects, at most one for each method; all methods by default.
+        methods: Names or settings objects, at most one for each method. By default the five
+            tests of the mean, without "robust".
 
     The other arguments are those of ``detect``.
     """
-    chosen = _by_name(METHODS if methods is None else methods)
+    chosen = _by_name(OF_THE_MEAN if methods is None else methods)
     curves, seed = as_curves(curves), root_seed(rng)
     results = {
         name: detect(

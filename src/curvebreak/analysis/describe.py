@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.doubts import doubts
+from curvebreak.analysis.holes import dating_alpha
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
@@ -83,7 +84,7 @@ def describe(
         "gradual": judged.gradual,
         "detectable": judged.detectable,
         "watched": read_only(judged.watched),
-        "background": _background(fits, problem.projection.weights),
+        "background": _background(problem, fits),
     }
 
 
@@ -111,7 +112,8 @@ def _date_interval(
         return index, index
     if metric is None:
         return first, last
-    low, high = dating.date_interval(metric, dating.profile(metric, start, end), problem.alpha)
+    alpha = dating_alpha(problem.curves, index, problem.alpha)
+    low, high = dating.date_interval(metric, dating.profile(metric, start, end), alpha)
     low, high = min(low, index), max(high, index)
     # A wild curve could belong to either side.
     while low > first and low - 1 in outliers:
@@ -136,13 +138,14 @@ def _change(problem: Problem, found: Found, fields: dict[str, Any]) -> Change:
     )
 
 
-def _background(fits: dict[str, Fit], weights: Floats) -> Background | None:
+def _background(problem: Problem, fits: dict[str, Fit]) -> Background | None:
     if not fits:
         return None
     values = np.sum([fit.values for fit in fits.values()], axis=0)
     return Background(
         read_only(values),
-        read_only(values @ weights),
+        read_only(values @ problem.projection.weights),
         tuple(note for fit in fits.values() for note in fit.notes),
         Record({name: value for fit in fits.values() for name, value in fit.details.items()}),
+        problem.given if len(problem.given) > len(problem.curves) else None,
     )

@@ -37,8 +37,8 @@ def detect(
     Args:
         curves: Curves in time order, one a row: ``Curves``, an array, a DataFrame, an xarray
             DataArray or a scikit-fda object.
-        method: "adaptive", "rht", "ars", "bghk" or "sn", or a settings object such as
-            ``RHT(bandwidth=5)``.
+        method: "adaptive", "robust", "rht", "ars", "bghk" or "sn", or a settings object such as
+            ``Adaptive(memory="long")``.
         trend: "linear" or "smooth": allow for such a trend, and test for a change on top.
         covariates: What drives the curves, such as the weather: ``Curves``, or a series or
             table with a row for each curve.

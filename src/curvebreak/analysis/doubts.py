@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from curvebreak.analysis.sizes import is_logged
 from curvebreak.analysis.verdict import Judgement
 from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Watched
+from curvebreak.background.calendar import cycle_remedy
 from curvebreak.background.clocks import clock_doubts
 from curvebreak.curves import Curves, label_text
 from curvebreak.estimates import dating
@@ -59,8 +61,9 @@ def doubts(
     yield from problem.expected.doubts([change.index for change in changes if significant])
     if significant:
         dated = [change for change in changes if change.abrupt is not False]
+        tested = replace(curves, values=record.values) if problem.expected.sources else curves
         yield from hole_doubts(curves, dated)
-        yield from clock_doubts(curves, [change.index for change in dated])
+        yield from clock_doubts(tested, [change.index for change in dated])
     if problem.aspect.path:  # the rest is about steps
         return
     if significant:
@@ -210,10 +213,9 @@ def _about_cycles(curves: Curves, noise: Floats) -> Iterator[str]:
         noise, present = np.zeros((slots[-1] + 1, noise.shape[1])), noise
         noise[slots] = cusum.residuals(present, [])
     if (length := cycle_length(noise)) is not None:
-        remedy = " (--adjust weekday,annual)" if curves.period == "day" else ""
         yield (
             f"The sequence has a cycle of about {float(f'{length:.3g}'):g} curves, which can "
-            f"hide a change or pass for one. Remove it first{remedy}."
+            f"hide a change or pass for one. {cycle_remedy(curves, length)}"
         )
 
 

@@ -45,6 +45,8 @@ def hole_widening(curves: Curves, changes: Sequence[int]) -> Floats:
 
 def dating_alpha(curves: Curves, index: int, alpha: float) -> float:
     """The level at which to date a change, whose filled values repeat what the measured say."""
+    if not curves.has_holes:
+        return alpha
     share = curves.observed[max(0, index - _FEWEST_AROUND) : index + _FEWEST_AROUND].mean()
     return float(alpha ** (1 / max(share, 0.25)))
 

@@ -42,6 +42,7 @@ class Problem:
     """Checked data and options, ready for a method.
 
     Attributes:
+        curves: Those of the ``given`` ones that the background covers.
         scores: The aspect's series, made from the scores of what the background leaves.
         method: It allows for what is ``known``.
     """
@@ -57,6 +58,7 @@ class Problem:
     expected: Expected
     aspect: Aspect
     known: Known
+    given: Curves
 
     def record(self, settings: Any) -> dict[str, Any]:
         """Everything needed to repeat the run, given the method's filled-in settings."""
@@ -121,7 +123,8 @@ def pose(
                 f"the trend {question.trend!r}. Leave the trend out."
             )
         question = dataclasses.replace(question, trend=None)
-    curves, options = align(as_curves(data), vars(question))
+    whole = as_curves(data)
+    curves, options = align(whole, vars(question))
     projection = _projection(curves, basis, question.scale)
     # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
     lifelike = (
@@ -138,7 +141,7 @@ def pose(
         chosen = informed(known)
     return Problem(
         curves, projection, series, chosen, settings, alpha, simulation,
-        question, expected, aspect, known,
+        question, expected, aspect, known, whole,
     )  # fmt: skip
 
 

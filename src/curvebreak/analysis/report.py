@@ -1,5 +1,6 @@
 """Everything about one record, gathered for a page."""
 
+import math
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -14,10 +15,12 @@ from curvebreak.analysis.segment import segment
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
-from curvebreak.methods.registry import METHODS
+from curvebreak.methods.registry import OF_THE_MEAN
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
 from curvebreak.running.progress import Progress
+
+_DRAWN_CURVES = 4_000_000  # over all the draws of a second opinion
 
 
 def report(
@@ -41,9 +44,9 @@ def report(
     workers: int | None = None,
     progress: Progress = False,
 ) -> Report:
-    """Run ``segment``, ``detect`` by every method, and ``diagnose``, all with one seed.
+    """Run ``segment``, ``detect`` by each method and for the spread, and ``diagnose``.
 
-    The arguments are theirs. With ``at``, the page leads with the test of that date.
+    The arguments are theirs, with one seed. With ``at``, the page leads with the test of that date.
     ``report(curves).save("report.html")`` writes the page.
     """
     data = as_curves(curves)
@@ -68,9 +71,11 @@ def report(
     )
     found = detect(data, method, at=at, **asked)
     opinions, skipped, diagnosis = {found.settings["method"]: found}, {}, None
-    for name in [name for name in METHODS if name not in opinions]:
+    # Second opinions on a long record would take several times as long as the answer.
+    brief = asked | {"n_resamples": _enough(n_resamples, alpha, len(data))}
+    for name in [name for name in OF_THE_MEAN if name not in opinions]:
         try:
-            opinions[name] = detect(data, name, at=at, **asked)
+            opinions[name] = detect(data, name, at=at, **brief)
         except CurvebreakError as error:
             skipped[name] = str(error)
     try:
@@ -78,7 +83,17 @@ def report(
         diagnosis = diagnose(_tested(parts), indices if aspect == "mean" else [], **shared)
     except CurvebreakError as error:
         skipped["diagnose"] = str(error)
-    return Report(found, parts, Comparison(Record(opinions)), diagnosis, Record(skipped))
+    spread = None
+    try:
+        if aspect == "mean":
+            spread = detect(data, at=at, **brief | {"aspect": "variance"})
+    except CurvebreakError as error:
+        skipped["spread"] = str(error)
+    return Report(found, parts, Comparison(Record(opinions)), diagnosis, Record(skipped), spread)
+
+
+def _enough(n_resamples: int, alpha: float, count: int) -> int:
+    return min(n_resamples, max(math.ceil(10 / alpha), _DRAWN_CURVES // count) - 1)
 
 
 def _tested(parts: Segmentation) -> Curves:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.detect import detect, run_test
-from curvebreak.analysis.inputs import FEWEST_CURVES, Problem, Seed, prepare, running
+from curvebreak.analysis.inputs import FEWEST_CURVES, Problem, Seed, pose, prepare, running
 from curvebreak.analysis.results.stability import Stability, Windows
-from curvebreak.arrays import Integers, read_only
+from curvebreak.arrays import Floats, Integers, read_only
+from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.numerics.bases import BasisOption, scores
 from curvebreak.records import Record
@@ -76,12 +77,19 @@ def _lengths(window: Any, count: int) -> list[int]:
     return sorted({whole_number("window", length, FEWEST_CURVES, count) for length in listed})
 
 
+def _on_rows(problem: Problem, values: Floats) -> Problem:
+    if not problem.method.tame:
+        return dataclasses.replace(problem, scores=scores(values, problem.projection))
+    window, basis = Curves(values, problem.curves.grid), problem.projection.basis or "none"
+    return pose(window, problem.settings, basis, problem.alpha, problem.simulation)
+
+
 def _slide(problem: Problem, length: int, starts: Integers, tick: Callable[[], object]) -> Windows:
     rows, settings = [], []
     for start in starts:
-        own = scores(problem.curves.values[start : start + length], problem.projection)
+        own = problem.curves.values[start : start + length]
         try:
-            found = run_test(dataclasses.replace(problem, scores=own), problem.simulation)
+            found = run_test(_on_rows(problem, own), problem.simulation)
         except CurvebreakError as error:
             raise CurvebreakError(f"In a window of {length} curves: {error}") from None
         rows.append((found.statistic, found.pvalue, start + found.index))

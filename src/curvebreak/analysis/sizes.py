@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.analysis.holes import hole_widening
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import about_medians
 from curvebreak.analysis.results.change import VariableShift
@@ -17,6 +18,7 @@ from curvebreak.estimates.timing import fit_shift
 from curvebreak.numerics.terms import Terms
 
 _TIMING_SAMPLE = 60  # curves that are enough to tell shape from noise
+_TIMING_CELLS = 2**19  # fewer curves do where they are wide, and bound the memory
 
 
 def measure(
@@ -47,10 +49,12 @@ def measure(
     # What a background could have done, too, is that much less sure.
     scales = terms.scales(changes, edges[:-2], edges[1:-1], edges[2:])
     sizes, proportional = {}, _is_proportional(problem)
-    for number, widening in enumerate(1 / np.maximum(scales[:, 0], 1e-3)):
+    for number, holes in enumerate(hole_widening(curves, changes)):
+        pointwise = holes / max(scales[number, 0], 1e-3)
+        widening = float(np.sqrt(pointwise**2 @ weights[:, 0]))
         shift, margin = overall.differences[number, 0], widening * overall.margins[number, 0]
-        smooth_band = _band(smooth[number], widening * smooth_margins[number])
-        band = _band(levels.differences[number], widening * levels.margins[number])
+        smooth_band = _band(smooth[number], pointwise * smooth_margins[number])
+        band = _band(levels.differences[number], pointwise * levels.margins[number])
         if ((smooth[number] < band[0]) | (smooth[number] > band[1])).any():
             smooth_band = band  # the difference is not smooth, and smooth functions would ring
         fields = _size(problem, levels, number) | {
@@ -108,7 +112,8 @@ def _mixed(problem: Problem) -> bool:
 def _timing(
     problem: Problem, values: Floats, means: Floats, rows: Integers, index: int
 ) -> dict[str, Any]:
-    curves, sample = problem.curves, rows[:: -(-len(rows) // _TIMING_SAMPLE)]
+    size = int(np.clip(_TIMING_CELLS // values.shape[1], 8, _TIMING_SAMPLE))
+    curves, sample = problem.curves, rows[:: -(-len(rows) // size)]
     before = np.count_nonzero(rows < index)
     errors = values[sample] - means[(sample >= index).astype(int)]
     errors *= np.sqrt(1 / before + 1 / (len(rows) - before))

@@ -17,12 +17,14 @@ _WEEK = 7  # a side of a comparison, so that the weekdays cancel
 _FEWEST_POINTS, _MOST_POINTS = 12, 48
 _NEAR = 3  # days
 _CHANCE = 0.005
+_MANY_TURNS = 4
 
 
 def plain_zone(curves: Curves, learnt: int) -> str | None:
     """The zone at whose clock changes the leading curves plainly jump, if any.
 
-    The largest jump has no say, so that one real change cannot vouch for a zone.
+    The largest jump has no say, so that one real change cannot vouch for a zone. A few turns
+    must mostly move the shape by an hour, since their summer is then hard to tell from changes.
     """
     if (days := _days(curves)) is None or learnt < 20 * _WEEK:
         return None
@@ -37,6 +39,10 @@ def plain_zone(curves: Curves, learnt: int) -> str | None:
     chances = {}
     for zone, turns in _turns(days[:learnt]):
         rows = turns[(turns >= _WEEK) & (turns < learnt - _WEEK)] - _WEEK
+        if len(rows) < _MANY_TURNS:
+            moved = [_moves_an_hour(curves, row + _WEEK, learnt) for row in rows.tolist()]
+            if 2 * sum(moved) <= len(moved):
+                continue
         shares = [np.mean(sizes >= sizes[row : row + 2].max()) for row in rows]
         chances[zone] = _combined(sorted(shares)[1:])
     best = min(chances, key=chances.__getitem__, default=None)
@@ -44,7 +50,10 @@ def plain_zone(curves: Curves, learnt: int) -> str | None:
 
 
 def clock_doubts(curves: Curves, changes: Sequence[int]) -> Iterator[str]:
-    """A warning if changes fall where the clocks do, and move the shape by about an hour."""
+    """A warning if changes fall where the clocks do, and move the shape by about an hour.
+
+    The curves are those that were tested, less any background.
+    """
     if not changes or (days := _days(curves)) is None:
         return
     found = {
@@ -100,10 +109,10 @@ def _combined(chances: Sequence[float]) -> float:
     return sum(map(math.exp, logs))
 
 
-def _moves_an_hour(curves: Curves, turn: int) -> bool:
+def _moves_an_hour(curves: Curves, turn: int, end: int | None = None) -> bool:
     width = curves.variables[0].stop if curves.variables else len(curves.grid)
     before, after = (
-        _trimmed_mean(curves.values[rows, :width])
+        _trimmed_mean(curves.values[:end][rows, :width])
         for rows in (slice(max(0, turn - 2 * _WEEK), turn), slice(turn, turn + 2 * _WEEK))
     )
     hours = np.arange(width) * 24 / width

@@ -19,7 +19,8 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import calendar_terms as terms
 
-AUTO = {"harmonics": 3, "years": 1.95, "dst": True, "inter": True}
+_HARMONICS = 3
+_FEWEST_YEARS = 1.95  # with fewer, the time of year could stand in for a change
 
 
 def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
@@ -70,7 +71,7 @@ def _responses(found: Sequence[Driver], days: Integers | None, learnt: int) -> I
             columns = partial(_spline, driver, degree, learnt)
             last = Part(words, columns, last, driver is found[0] and last is None)
             yield last
-    if AUTO["inter"] and days is not None and 0 < terms.is_weekend(days[:learnt]).mean() < 1:
+    if days is not None and 0 < terms.is_weekend(days[:learnt]).mean() < 1:
         # An empty building is not heated or cooled as a full one is.
         weekend = terms.is_weekend(days)[:, None]
 
@@ -97,16 +98,12 @@ def _unasked_calendar(curves: Curves, learnt: int) -> Iterator[Part]:
     if "weekday" not in asked and len(np.unique(days[:learnt] % 7)) == len(np.unique(days % 7)) > 1:
         yield part("weekday", terms.effect_columns("weekday", days, curves.period))
     years = (days[learnt - 1] - days[0]) / terms.YEAR
-    if "annual" not in asked and years >= AUTO["years"]:
+    if "annual" not in asked and years >= _FEWEST_YEARS:
         last = None
-        for pair in np.hsplit(terms.harmonics(days, AUTO["harmonics"]), AUTO["harmonics"]):
+        for pair in np.hsplit(terms.harmonics(days, _HARMONICS), _HARMONICS):
             yield (last := part("annual", pair, last))
     if "dst" not in asked and (zone := plain_zone(curves, learnt)):
         columns = terms.effect_columns(f"dst:{zone}", days, "day")
-        if AUTO["dst"] >= 2:
-            columns = np.hstack(
-                [columns, columns[:, :1] * terms.harmonics(days, 1)[:, 3 - AUTO["dst"] :]]
-            )
         yield replace(part(f"dst:{zone}", columns), certain=True)
 
 

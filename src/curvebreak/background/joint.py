@@ -81,10 +81,6 @@ def align(curves: Curves, options: Mapping[str, Any]) -> tuple[Curves, dict[str,
     return curves, {**options, **labelled}
 
 
-def aligned(curves: Curves, options: Mapping[str, Any]) -> Curves:
-    return align(curves, options)[0]
-
-
 def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None) -> Expected:
     """Lay the backgrounds on curves that are already aligned."""
     learnt = learnt or len(curves)

@@ -14,6 +14,7 @@ from curvebreak.numerics import cusum
 
 _MOST_BREAKS = 8  # a station, on average
 _SWEEPS = 3
+_PRICE = 2.5  # of a break, times the logarithm of the rows, on the scale of chi-square
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class _Judge:
         self.even = self.series - segment_levels(self.series, weights, segments)[segments]
         self.total = np.einsum("sr,srk->rk", weights, self.even)
         self.floor = 1e-20 * np.mean(self.series**2) + 1e-200
-        self.price = PRICE * math.log(weights.shape[1])
+        self.price = _PRICE * math.log(weights.shape[1])
 
     def best_new(self, station: int) -> tuple[float, int, int]:
         sums, weights = self._sums(station)
@@ -120,7 +121,7 @@ class _Judge:
             :, None
         ]
         noise = ((self.even[station] - rest) * np.sqrt(weights)[:, None])[shared]
-        scales = _long_run_variances(noise, len(self.breaks[station])) + self.floor * own.max()
+        scales = _long_run_variances(noise) + self.floor * own.max()
         difference = (self.series[station] - rest) * weights[:, None] / np.sqrt(scales + 1e-200)
         return cusum.partial_sums(difference), np.append(0, weights.cumsum())
 
@@ -138,10 +139,7 @@ class _Judge:
         return np.where(valid, np.maximum(squares[:, 0], whole) - self.price, -np.inf)
 
 
-PRICE = 2.5
-
-
-def _long_run_variances(noise: Floats, breaks: int) -> Floats:
+def _long_run_variances(noise: Floats) -> Floats:
     """From differences at lags one and two, so that unknown steps do not pass for persistence."""
     if len(noise) < 10:
         return np.full(noise.shape[1], np.inf)

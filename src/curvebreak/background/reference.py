@@ -35,9 +35,9 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     names = [str(each.name) for each in neighbours]
     stations = np.array([_laid(curves, each) for each in (curves, *neighbours)])
     _require_distinct(stations, names)
-    alike = likeness(stations[:, :learnt])
-    useful = np.flatnonzero(alike.scales)
-    stations = stations[useful] * alike.scales[useful, None, None]
+    scales = likeness(stations[:, :learnt])
+    useful = np.flatnonzero(scales)
+    stations = stations[useful] * scales[useful, None, None]
     breaks: list[list[int]] = [[] for _ in useful]
     if len(useful) > 2:
         breaks = find_breaks(_summarised(stations[:, :learnt], curves))
@@ -48,7 +48,7 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     weights = dict.fromkeys(names, 0.0)
     found: dict[str, tuple[Any, ...]] = {}
     for station, share, own in zip(useful[1:], shares, breaks[1:], strict=True):
-        weights[names[station - 1]] = float(share * alike.scales[station])
+        weights[names[station - 1]] = float(share * scales[station])
         if own:
             found[names[station - 1]] = tuple(curves.labels[row] for row in own)
     details = {"weights": weights, "neighbour_breaks": found}

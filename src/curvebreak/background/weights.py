@@ -1,7 +1,5 @@
 """How much each neighbour tells of the record's weather. Station 0 is the record; holes are NaN."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from curvebreak.arrays import Floats
@@ -11,12 +9,7 @@ _FEWEST_STEPS = 8
 _LEAST_CORRELATION = 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class Likeness:
-    scales: Floats
-
-
-def likeness(stations: Floats) -> Likeness:
+def likeness(stations: Floats) -> Floats:
     """The factor that brings each station's swings to the record's; zero if it is of no use."""
     steps = np.diff(stations, axis=1)
     scales = np.zeros(len(stations))
@@ -35,7 +28,7 @@ def likeness(stations: Floats) -> Likeness:
             "No neighbour shares the record's swings from curve to curve. Check that they are "
             "labelled alike and overlap in time, or leave the reference out."
         )
-    return Likeness(scales)
+    return scales
 
 
 def blend(anomalies: Floats, learnt: int) -> tuple[Floats, Floats]:

@@ -22,7 +22,7 @@ def detect(
 ) -> None:
     """Test whether the mean curve changed, and date the change.
 
-    With --method all, every method runs and the answers stand side by side.
+    With --method all, the five tests of the mean stand side by side.
 
     Examples:
       curvebreak detect temperatures.csv --plot change.png
@@ -48,12 +48,12 @@ def detect(
 
 def _every_method(options: MethodOptions) -> dict[str, Any]:
     """Arguments for compare. A tuning option goes to each method that has such a setting."""
-    from curvebreak.methods.registry import METHODS
+    from curvebreak.methods.registry import METHODS, OF_THE_MEAN
 
     tuning = options.tuning()
     methods = [
         method.settings(**{name: tuning[name] for name in tuning.keys() & vars(method.settings())})
-        for method in METHODS.values()
+        for method in map(METHODS.__getitem__, OF_THE_MEAN)
     ]
     untuned: dict[str, Any] = dict.fromkeys(tuning)
     keywords = dataclasses.replace(options, method=next(iter(METHODS)), **untuned).keywords()

@@ -54,7 +54,9 @@ class BasisOptions:
 
 @dataclass(frozen=True)
 class MethodOptions:
-    method: Annotated[str, typer.Option(help="adaptive, rht, ars, bghk or sn.")] = "adaptive"
+    method: Annotated[str, typer.Option(help="adaptive, robust, rht, ars, bghk or sn.")] = (
+        "adaptive"
+    )
     alpha: Annotated[float, typer.Option(help="The accepted rate of false alarms.")] = 0.05
     n_resamples: Annotated[int, typer.Option(help="Simulated records behind a p-value.")] = 1999
     seed: Seed = 0

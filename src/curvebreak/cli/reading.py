@@ -50,7 +50,6 @@ class ReadOptions:
     since: Annotated[Text, _option("TIME", "The first time to keep.", "--from", "--since")] = None
     until: Annotated[Text, _option("TIME", "The last time to keep.", "--to", "--until")] = None
     max_gap: Annotated[int | None, _option("POINTS", "The longest gap to fill.")] = None
-    gaps: Annotated[Text, _option("RULE", "Curves with longer gaps: drop or keep.")] = None
     points: Annotated[int | None, _option("COUNT", "Interpolate onto a common grid.")] = None
     log: Annotated[bool, _option("", "Take logarithms, for skewed data.", "--log")] = False
     adjust: Annotated[
@@ -59,6 +58,7 @@ class ReadOptions:
             "EFFECTS", "Remove the calendar: weekday, annual, holidays:US-NY, dst:Europe/Paris."
         ),
     ] = None
+    gaps: Annotated[Text, _option("RULE", "Curves with gaps over --max-gap: drop or keep.")] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given."""

@@ -102,6 +102,8 @@ def _drift(result: _Result) -> list[str]:
     headline = f"{name} drifted gradually{_apart(result, ', ')} ({evidence_words(result)})"
     if trend and aspect_of(result) == "mean" and not mixed_units(result):
         headline += f": {_path_words(result, trend)}"
+    elif trend and aspect_of(result) != "mean" and (words := aspect_text.path_words(result, trend)):
+        headline += f": {words}"
     if isinstance(result, Detection) and "at" in result.settings:
         effect = _change_words(result, result.change)
         return [

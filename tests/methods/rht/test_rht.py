@@ -34,7 +34,8 @@ def test_nino_matches_an_independent_implementation(nino):
 def test_the_command_gives_the_papers_answer(run, real_file):
     nino = real_file("nino12_ersstv5_1950_2025.csv")
     printed = run("detect", nino, "--method", "rht", "--bandwidth", 5, "--basis-size", 9).out
-    assert "changed at 1981 | 1982 (p = 0.0" in printed
+    assert printed.startswith("The mean curve changed (p = 0.0")
+    assert "it changed at 1981 | 1982" in printed
 
 
 def test_central_england(real_file):

@@ -46,13 +46,6 @@ def without_changes(finding: "Finding", changes: Sequence[Change]) -> Curves:
     return replace(curves, values=curves.values + added, notes=(*curves.notes, *notes))
 
 
-def corrected(curves: Curves, changes: Sequence[Change]) -> Curves:
-    values = curves.values.astype(np.float64)
-    for change in changes:
-        values[: change.index] += change.difference
-    return replace(curves, values=values)
-
-
 def _steps(
     finding: "Finding", changes: Sequence[Change], slots: Integers
 ) -> tuple[Floats, list[str]]:

@@ -8,7 +8,7 @@ from curvebreak._stored import stable
 from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.results.base import Result
 from curvebreak.analysis.results.change import Candidate, Change
-from curvebreak.analysis.results.correction import corrected
+from curvebreak.analysis.results.correction import without_changes
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 from curvebreak.estimates.trend import Trend
@@ -26,7 +26,7 @@ class _Unjudged:
 
 
 def _summary(background: Background) -> dict[str, Any]:
-    return {name: value for name, value in vars(background).items() if name != "values"}
+    return {name: getattr(background, name) for name in ("levels", "notes", "details")}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,9 +75,10 @@ class Finding(Result):
     def corrected(self) -> Curves:
         """The curves with the changes taken out, brought to the last segment.
 
-        The background stays in, and a note says what was added.
+        The background stays in, and a note says what was subtracted. The correction is shrunk
+        where it is mostly noise.
         """
-        return corrected(self.curves, self._significant())
+        return without_changes(self, self._significant())
 
     def _significant(self) -> tuple[Change, ...]:
         raise NotImplementedError

@@ -29,7 +29,8 @@ class Report(Result):
         segmentation: The search for several.
         comparison: The test by every method, the chosen one first.
         diagnosis: Of the residuals about the segments of ``result``; None if it was skipped.
-        skipped: Why any other method, or "diagnose", could not run on these curves.
+        skipped: Why any other method, or "diagnose" or "spread", could not run on these curves.
+        spread: The test for a change in the spread, beside one of the mean; else None.
     """
 
     detection: Detection
@@ -37,6 +38,7 @@ class Report(Result):
     comparison: Comparison
     diagnosis: Diagnosis | None
     skipped: Mapping[str, str]
+    spread: Detection | None = None
 
     @property
     def curves(self) -> Curves:
@@ -73,6 +75,7 @@ class Report(Result):
             segmentation=self.segmentation.to_dict(),
             comparison=self.comparison.to_dict(),
             diagnosis=self.diagnosis and self.diagnosis.to_dict(),
+            spread=self.spread and self.spread.to_dict(),
             skipped=self.skipped,
             warnings=self.warnings,
         )

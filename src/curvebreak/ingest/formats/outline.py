@@ -94,7 +94,10 @@ def _is_grid(rows: Sequence[Row], above: Sequence[Row], pattern: Pattern) -> boo
     row, following = rows[0], rows[1:21]
     if not following:
         return False
-    is_named = bool(above) and _spans(above[-1], pattern) and not has_value(above[-1])
+    # Ids that are words in the first rows, and numbers below, leave the names further up.
+    alike = (len(row.cells) == len(other.cells) and pattern.may_fit(other) for other in above[::-1])
+    names = next((up for up, fits in zip(above[::-1], alike, strict=True) if not fits), None)
+    is_named = names is not None and _spans(names, pattern) and not has_value(names)
     positions = _numbers(row)
     known = positions[~np.isnan(positions)]
     is_ordered = len(known) >= 3 and (runs_one_way(known) or _are_years(known))

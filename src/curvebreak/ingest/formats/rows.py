@@ -91,8 +91,14 @@ class Pattern:
         return 2 * len(row.cells) <= len(self.kinds)
 
     def opens_with_word(self, row: Row) -> bool:
-        """Whether the cell that should hold the first number or date holds something else."""
-        for cell, expected in zip(row.cells, self.kinds, strict=False):
+        """Whether the cell that should hold the first number or date holds something else.
+
+        Beside a date in its proper place, the word is an id like any other.
+        """
+        pairs = list(zip(row.cells[:ENOUGH], self.kinds, strict=False))
+        if any(expected is Kind.DATE is kind_of(cell) for cell, expected in pairs[:4]):
+            return False
+        for cell, expected in pairs:
             if expected in VALUES:
                 return kind_of(cell) is Kind.WORD
         return False

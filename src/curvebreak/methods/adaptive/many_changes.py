@@ -81,7 +81,7 @@ def step_search(
             return 1 / (simulation.count + 1)
         return exceedance(settled.draws, height)
 
-    reported = reportable(settled, design, min_size, options.max_changes)
+    reported = reportable(settled, min_size, options.max_changes)
     return Partition(
         tuple(Found(k, settled.changes[k], pvalue(settled.changes[k])) for k in reported),
         settled.threshold,

@@ -1,5 +1,7 @@
 """The statistic on change-free records that resemble the one in hand."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from curvebreak.arrays import Floats, Singles
@@ -9,6 +11,20 @@ from curvebreak.noise.model import NoiseFit
 from curvebreak.noise.resampling import lane_filler
 from curvebreak.numerics.lanes import LANES
 from curvebreak.running.draws import Simulation, per_thread
+
+_ALIKE = 1.25  # ridges whose chance peaks are within this factor share the false alarms well enough
+
+
+def balanced(noise: NoiseFit, design: Design, simulation: Simulation) -> tuple[Design, Floats]:
+    """The design with boosts that give every ridge a say, and the draws of its ridges' peaks.
+
+    Slow swings in faint directions give the small ridges huge chance peaks. Left so, they would
+    set a threshold that no change in the main directions could reach.
+    """
+    draws = bootstrap_peaks(noise, design, simulation)
+    high = np.maximum(np.sort(draws, axis=0)[3 * len(draws) // 4 :].mean(axis=0), 1)
+    boosts = np.maximum(1, high.max() / high / _ALIKE)
+    return replace(design, boosts=boosts), draws * boosts
 
 
 def bootstrap_peaks(noise: NoiseFit, design: Design, simulation: Simulation) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.estimates import dating
-from curvebreak.methods.adaptive.null import bootstrap_peaks
+from curvebreak.methods.adaptive.null import balanced
 from curvebreak.methods.adaptive.plain_changes import pilot
 from curvebreak.methods.adaptive.settings import (
     Adaptive,
@@ -56,10 +56,11 @@ def step_test(
     else:
         plain, noise = pilot(source, default_min_size(count), CAUTION)
     design = design_for(triples, emphasis, settings, source, noise)
+    design, draws = balanced(noise, design, simulation)
     steps = plain or first_look(noise.series, design)
     record = studentise(noise.series, steps, design)
     paths = record.paths(design).T
-    observed, draws = paths.max(axis=1), bootstrap_peaks(noise, design, simulation)
+    observed = paths.max(axis=1)
     statistic, reference = float(observed.max()), draws.max(axis=1)
     critical, chosen = critical_value(reference, alpha), int(observed.argmax())
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
-from curvebreak.methods.adaptive.null import bootstrap_peaks
+from curvebreak.methods.adaptive.null import balanced
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
 from curvebreak.noise.model import NoiseFit, Source
 from curvebreak.numerics import cusum
@@ -35,6 +35,7 @@ class Settled:
     threshold: float
     draws: Floats | None
     record: Studentised
+    design: Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,8 @@ def stepwise(
     while True:
         draws, threshold = None, given
         if threshold is None:
-            draws = bootstrap_peaks(noise, design, simulation).max(axis=1)
+            design, peaks = balanced(noise, design, simulation)
+            draws = peaks.max(axis=1)
             threshold = critical_value(draws, alpha)
         heights = _measure(noise, changes or first_look(noise.series, design), design, changes)
         kept = _drop_weak(heights, changes, threshold)
@@ -113,10 +115,10 @@ def stepwise(
         leftovers |= more
     ranked = sorted(leftovers.items(), key=lambda pair: -pair[1])
     near = {split: height for split, height in ranked[:_MOST_LEFTOVERS] if height <= threshold}
-    return Settled(found, near, peak, threshold, draws, heights.record)
+    return Settled(found, near, peak, threshold, draws, heights.record, design)
 
 
-def reportable(settled: Settled, design: Design, min_size: int, most: int | None) -> list[int]:
+def reportable(settled: Settled, min_size: int, most: int | None) -> list[int]:
     """The strongest changes that keep to the user's limits.
 
     The limits come last, since a change that the search had to ignore would pass for noise and
@@ -131,7 +133,8 @@ def reportable(settled: Settled, design: Design, min_size: int, most: int | None
     kept = edges[1:-1]
     if 0 < len(kept) < len(settled.changes):  # one edge of a merged excursion is no change
         triples = np.column_stack([edges[:-2], kept, edges[2:]])
-        paths = settled.record.paths(replace(design, triples=triples, emphasis=np.ones(len(kept))))
+        design = replace(settled.design, triples=triples, emphasis=np.ones(len(kept)))
+        paths = settled.record.paths(design)
         kept = list(compress(kept, paths.max(axis=1) > settled.threshold))
     return sorted(sorted(kept, key=settled.changes.__getitem__, reverse=True)[:most])
 

@@ -34,6 +34,7 @@ class Design:
         terms: The background that is fitted to the record, and to every draw.
         filters: The least and the greatest coefficient of the AR(1) filter.
         loudness: Each curve's noise variance over the record's, if those differ.
+        boosts: A factor for each ridge's normal scores, from ``null.balanced``.
     """
 
     triples: Integers
@@ -43,6 +44,7 @@ class Design:
     terms: Terms = NO_TERMS
     filters: tuple[float, float] = (-1.0, 0.9)
     loudness: Floats | None = None
+    boosts: Floats | float = 1.0
 
     def scales(self, changes: Sequence[int] = ()) -> Floats:
         """A column of factors for the contrasts. Loud stretches must not set the threshold."""
@@ -75,7 +77,8 @@ class Studentised:
         first, second = self.family.centres, self.family.spreads**2 / 2
         forms = _forms(self.sums, design, self.family, self.changes)
         excess = design.emphasis[:, None] * (forms - first)
-        return normal_scores(first + excess, first, second, design.freedom(len(self.sums) - 1))
+        freedom = design.freedom(len(self.sums) - 1)
+        return design.boosts * normal_scores(first + excess, first, second, freedom)
 
 
 def first_look(series: Floats, design: Design, changes: Sequence[int] = ()) -> list[int]:

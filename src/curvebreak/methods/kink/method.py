@@ -23,9 +23,10 @@ from curvebreak.methods.protocol import (
     nothing_varies,
     require_splits,
 )
-from curvebreak.noise.model import NoiseFit, fit_noise
+from curvebreak.noise.model import Source
 from curvebreak.noise.outliers import wild_rows, without
 from curvebreak.noise.resampling import lane_filler
+from curvebreak.noise.spectra import Memory
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.lanes import LANES, lane_array
@@ -93,7 +94,7 @@ def test(
     splits, plain = _thinned(every), [] if known.at else _plain_bends(record)
     path = record.evidence([], splits)
     guess = int(splits[path.argmax()])
-    draws = _draws(record, plain, splits, simulation)
+    draws = _draws(record, plain, splits, settings.memory, simulation)
     statistic = max([float(path.max()), *record.heights(plain)])
     critical = critical_value(draws, alpha)
     return Outcome(
@@ -125,7 +126,7 @@ def search(
     splits = _thinned(require_splits(record.room([]), count))
     plain, draws, threshold = _plain_bends(record), None, options.threshold
     if threshold is None:
-        draws = _draws(record, plain, splits, simulation)
+        draws = _draws(record, plain, splits, settings.memory, simulation)
         threshold = critical_value(draws, alpha)
     bends = plain or [record.best([])]
     while len(bends) < _MOST_BENDS and record.room(bends).size:
@@ -171,10 +172,10 @@ def _plain_bends(record: _Record) -> list[int]:
 
 
 def _draws(
-    record: _Record, bends: Sequence[int], splits: Integers, simulation: Simulation
+    record: _Record, bends: Sequence[int], splits: Integers, memory: Memory, simulation: Simulation
 ) -> Floats:
     """The highest score of straight records with this record's noise."""
-    noise: NoiseFit = fit_noise(record.series, [], bent(record.terms, record.times, bends))
+    noise = Source(record.series, bent(record.terms, record.times, bends), memory).noise([])
     if noise.model is None:
         return np.zeros(simulation.count)
     count, width = noise.residuals.shape

@@ -96,7 +96,7 @@ def change_pictures(result: Result) -> Iterator[Picture]:
 
 
 def spread_pictures(report: Report) -> Iterator[Picture]:
-    if (spread := getattr(report, "spread", None)) and spread.rejected:
+    if (spread := report.spread) and spread.rejected:
         yield _level_picture(spread)
         yield from change_pictures(spread)
 

@@ -101,7 +101,7 @@ def _of_search(report: Report) -> str:
 
 
 def _of_spread(report: Report) -> str:
-    spread = getattr(report, "spread", None)
+    spread = report.spread
     if not spread or not spread.rejected:
         return ""
     headline = " ".join(filter(None, sentences(spread)))
@@ -116,7 +116,7 @@ def change_table(report: Report) -> list[list[str]]:
 
 def facts(report: Report) -> list[tuple[str, str]]:
     """Those of the printed result that the page does not give elsewhere, and two more."""
-    result, spread = report.result, getattr(report, "spread", None)
+    result, spread = report.result, report.spread
     rows = [(name, words) for name, words in text.facts(result) if name not in _TOLD_ELSEWHERE]
     if result.long_memory_pvalue is not None and phrases.significant_changes(result):
         chance = phrases.pvalue_text(result.long_memory_pvalue)
