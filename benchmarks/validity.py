@@ -48,6 +48,18 @@ def row(table, name, runs, methods):
     return name, {column: total / runs for column, total in totals.items()}
 
 
+def show(rows):
+    columns = list(dict.fromkeys(column for _, means in rows for column in means))
+    print(f"| design | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")
+    for name, means in rows:
+        figures = (figure(means[column]) if column in means else "" for column in columns)
+        print(f"| {name} | {' | '.join(figures)} |", flush=True)
+
+
+def figure(mean):
+    return f"{mean:.3f}" if mean < 1.0005 else f"{mean:.1f}"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(TABLES), help=", ".join(TABLES))
@@ -64,11 +76,7 @@ def main():
         print(f"\n## {table}, {f'{runs:,} runs a cell' if runs else 'every real record'}\n")
         methods = options.methods or ["adaptive"] + ["rht"] * (table in PAPER_TOO)
         jobs = (delayed(row)(table, name, runs, methods) for name in cells)
-        for number, (name, means) in enumerate(Parallel(options.jobs, return_as="generator")(jobs)):
-            if number == 0:
-                print(f"| design | {' | '.join(means)} |\n|{' --- |' * (len(means) + 1)}")
-            figures = (f"{mean:.3f}" if mean < 1.0005 else f"{mean:.1f}" for mean in means.values())
-            print(f"| {name} | {' | '.join(figures)} |", flush=True)
+        show(Parallel(options.jobs)(jobs))
 
 
 if __name__ == "__main__":

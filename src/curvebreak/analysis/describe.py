@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.doubts import doubts
-from curvebreak.analysis.holes import dating_alpha
+from curvebreak.analysis.holes import repetition
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
@@ -112,8 +112,8 @@ def _date_interval(
         return index, index
     if metric is None:
         return first, last
-    alpha = dating_alpha(problem.curves, index, problem.alpha)
-    low, high = dating.date_interval(metric, dating.profile(metric, start, end), alpha)
+    fit, repeats = dating.profile(metric, start, end), repetition(problem.curves, index)
+    low, high = dating.date_interval(metric, fit, problem.alpha, repeats)
     low, high = min(low, index), max(high, index)
     # A wild curve could belong to either side.
     while low > first and low - 1 in outliers:

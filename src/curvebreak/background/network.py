@@ -14,6 +14,7 @@ from curvebreak.numerics import cusum
 
 _MOST_BREAKS = 8  # a station, on average
 _SWEEPS = 3
+_FENCE = 16  # median squares: 2.7 deviations of normal noise
 _PRICE = 2.5  # of a break, times the logarithm of the rows, on the scale of chi-square
 
 
@@ -61,9 +62,13 @@ def find_breaks(network: Network) -> list[list[int]]:
             gain, station, row = max(judge.best_new(station) for station in range(stations))
             if gain <= 0:
                 break
+            station = judge.owner(station, row)
             breaks[station] = sorted([*breaks[station], row])
+        judge = _Judge(network, weights, breaks)
         for station in range(stations):
-            breaks[station] = _Judge(network, weights, breaks).revised(station)
+            if (revised := judge.revised(station)) != breaks[station]:
+                breaks[station] = revised
+                judge = _Judge(network, weights, breaks)
         if breaks == before:
             break
     return breaks
@@ -73,8 +78,9 @@ def _variances(network: Network) -> Floats:
     """Of each station's own noise in level, from successive differences, which steps hardly touch."""
     steps = np.diff(network.series[:, :, 0], axis=1)
     present = np.minimum(network.shares[:, 1:], network.shares[:, :-1]) > 0
-    common = (steps * present).sum(axis=0) / np.maximum(present.sum(axis=0), 1)
-    squares = ((steps - common) ** 2 * present).sum(axis=1) / np.maximum(present.sum(axis=1), 1)
+    common = np.ma.median(np.ma.array(steps, mask=~present), axis=0).filled(0)
+    own = (each[seen, None] for each, seen in zip(steps - common, present, strict=True))
+    squares = np.array([_usual_square(each)[0] if len(each) else 0.0 for each in own])
     return np.asarray(squares + 0.2 * np.median(squares) + 1e-12 * squares.max() + 1e-200)
 
 
@@ -88,18 +94,35 @@ class _Judge:
         self.total = np.einsum("sr,srk->rk", weights, self.even)
         self.floor = 1e-20 * np.mean(self.series**2) + 1e-200
         self.price = _PRICE * math.log(weights.shape[1])
+        self.differences = [self._sums(station) for station in range(len(breaks))]
 
     def best_new(self, station: int) -> tuple[float, int, int]:
-        sums, weights = self._sums(station)
+        sums, weights, _ = self.differences[station]
         edges = np.array([0, *self.breaks[station], len(weights) - 1])
         splits = np.arange(1, edges[-1])
         sides = np.searchsorted(edges, splits, "right")
         gains = self._gains(sums, weights, edges[sides - 1], splits, edges[sides])
         return float(gains.max()), station, int(splits[gains.argmax()])
 
+    def owner(self, finder: int, row: int) -> int:
+        """The station whose step in level here explains most, with all on one scale.
+
+        A station with many breaks looks noisy, so its own show first in its quiet neighbours.
+        """
+        squares = np.zeros(len(self.breaks))
+        for station, own in enumerate(self.breaks):
+            if row not in own:
+                sums, weights, scales = self.differences[station]
+                edges = np.array([0, *own, len(weights) - 1])
+                side = np.searchsorted(edges, [row], "right")
+                rows = edges[side - 1], np.array([row]), edges[side]
+                if np.isfinite(scales[0]):
+                    squares[station] = scales[0] * _squares(sums, weights, *rows)[0, 0]
+        return int(squares.argmax()) if squares.max() > squares[finder] + self.price else finder
+
     def revised(self, station: int) -> list[int]:
         """Each break moved to its best place between its neighbours, or dropped."""
-        sums, weights = self._sums(station)
+        sums, weights, _ = self.differences[station]
         kept = [0]
         for end in [*self.breaks[station], len(weights) - 1][1:]:
             splits = np.arange(kept[-1] + 1, end)
@@ -111,8 +134,8 @@ class _Judge:
                 kept.append(int(splits[gains.argmax()]))
         return kept[1:]
 
-    def _sums(self, station: int) -> tuple[Floats, Floats]:
-        """Partial sums of the difference, in units of its noise, and of its weights."""
+    def _sums(self, station: int) -> tuple[Floats, Floats, Floats]:
+        """Partial sums of the difference in units of its noise, those of its weights, the noise."""
         own = self.weights[station]
         others = np.maximum(self.weights.sum(axis=0) - own, 0)
         shared = (own > 0) & (others > 1e-9 * own)
@@ -123,26 +146,39 @@ class _Judge:
         noise = ((self.even[station] - rest) * np.sqrt(weights)[:, None])[shared]
         scales = _long_run_variances(noise) + self.floor * own.max()
         difference = (self.series[station] - rest) * weights[:, None] / np.sqrt(scales + 1e-200)
-        return cusum.partial_sums(difference), np.append(0, weights.cumsum())
+        return cusum.partial_sums(difference), np.append(0, weights.cumsum()), scales
 
     def _gains(
         self, sums: Floats, weights: Floats, starts: Integers, splits: Integers, ends: Integers
     ) -> Floats:
         """Above zero where a step in the level, or in the whole shape, pays its price."""
-        before, after = weights[splits] - weights[starts], weights[ends] - weights[splits]
-        valid = np.minimum(before, after) > 1e-9 * weights[-1]
-        before, after = (np.where(valid, side, 1)[:, None] for side in (before, after))
-        steps = (sums[ends] - sums[splits]) / after - (sums[splits] - sums[starts]) / before
-        squares = steps**2 * before * after / (before + after)
+        squares = _squares(sums, weights, starts, splits, ends)
         extra = squares.shape[1] - 1
         whole = squares.sum(axis=1) - extra - 1.5 * math.sqrt(extra * self.price)
-        return np.where(valid, np.maximum(squares[:, 0], whole) - self.price, -np.inf)
+        return np.asarray(np.maximum(squares[:, 0], whole) - self.price)
+
+
+def _squares(
+    sums: Floats, weights: Floats, starts: Integers, splits: Integers, ends: Integers
+) -> Floats:
+    """What a step explains of each summary; nothing where one side was not observed."""
+    before, after = weights[splits] - weights[starts], weights[ends] - weights[splits]
+    valid = np.minimum(before, after) > 1e-9 * weights[-1]
+    before, after = (np.where(valid, side, 1)[:, None] for side in (before, after))
+    steps = (sums[ends] - sums[splits]) / after - (sums[splits] - sums[starts]) / before
+    return np.asarray(valid[:, None] * steps**2 * before * after / (before + after))
+
+
+def _usual_square(steps: Floats) -> Floats:
+    """The mean square of each column, in which the few steps across breaks count for little."""
+    squares = steps**2
+    return np.asarray(np.minimum(squares, _FENCE * np.median(squares, axis=0)).mean(axis=0))
 
 
 def _long_run_variances(noise: Floats) -> Floats:
     """From differences at lags one and two, so that unknown steps do not pass for persistence."""
     if len(noise) < 10:
         return np.full(noise.shape[1], np.inf)
-    near, far = (np.mean((noise[lag:] - noise[:-lag]) ** 2, axis=0) / 2 for lag in (1, 2))
+    near, far = (_usual_square(noise[lag:] - noise[:-lag]) / 2 for lag in (1, 2))
     rho = np.clip(far / (near + 1e-300) - 1 - 1.5 / math.sqrt(len(noise)), 0, 0.8)
     return np.asarray(near * (1 + rho) / (1 - rho) ** 2)

@@ -127,12 +127,15 @@ def direction(metric: Metric, fit: Profile) -> Floats:
     return np.asarray(metric.family.precisions[fit.ridge] * contrast)
 
 
-def date_interval(metric: Metric, fit: Profile, alpha: float) -> tuple[int, int]:
+def date_interval(
+    metric: Metric, fit: Profile, alpha: float, repeats: float = 1
+) -> tuple[int, int]:
     """The first and last split that a likelihood-ratio test at this level cannot rule out.
 
     At the true date the path falls short of its peak by κ times the larger of two independent
     exponential variables of mean 2, where κ compares the noise along the change with the path's
     own scale. Unlike "date ± error", this widens by itself when the change is weak.
+    ``repeats`` is how many times over the path counts its evidence.
     """
     # The metric was fitted to this same noise, which therefore looks smaller in it than it is.
     seen = max(0.1, 1 - metric.family.centres[fit.ridge] / max(1, len(metric.noise) - metric.means))
@@ -143,7 +146,7 @@ def date_interval(metric: Metric, fit: Profile, alpha: float) -> tuple[int, int]
     along = (metric.noise[nearby] @ direction(metric, fit))[:, None]
     (variance,), (freedom,) = long_run_variance(along, metric.means)
     loudness = _loudness(along[:, 0], fit.best() - nearby.start)
-    scale = loudness * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)
+    scale = repeats * loudness * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)
     # An estimated κ turns the exponential tail into a Pareto one.
     shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
     kept = np.flatnonzero(fit.path >= peak - scale * shortfall)

@@ -61,7 +61,9 @@ def _steps(
     splines = terms_of(spline_columns(tested.astype(np.float64), freedom)).columns
     path = np.column_stack([np.interp(slots, tested, column) for column in splines.T])
     note = "Took out a smooth drift, and brought the curves to its end."
-    return np.hstack([columns, path - path[-1]]), [note]
+    # Steps and splines can stand in for each other, so each alone would be shrunk away.
+    columns = terms_of(columns, path).columns
+    return columns - columns[-1], [note]
 
 
 def _kinks(

@@ -43,7 +43,7 @@ def step_search(
     known: Known,
 ) -> Partition:
     count, terms = len(scores), known.terms
-    min_size = options.min_size or default_min_size(count)
+    min_size = options.min_size or default_min_size(count, settings.memory)
     intervals = "seeded" if options.intervals is None else options.intervals
     options = replace(options, intervals=intervals, min_size=min_size)
     shortest = min(min_size, default_min_size(count))

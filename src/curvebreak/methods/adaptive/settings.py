@@ -17,6 +17,7 @@ from curvebreak.numerics.ridge import ridge_family
 _RIDGES = (0.001, 0.02, 1.0)
 _RIDGE_RANGE = (5e-5, 200)  # beyond it, float32 draws lose their accuracy
 _MIN_SIZE = 5
+_MIN_SIZE_IF_INDEPENDENT = 3  # with no swings in the noise, a shorter run is already telling
 
 
 @stable
@@ -50,8 +51,8 @@ class Adaptive:
                 number_between("An entry of ridges", ridge, *_RIDGE_RANGE)
 
 
-def default_min_size(count: int) -> int:
-    return min(_MIN_SIZE, count // 4)
+def default_min_size(count: int, memory: Memory = "short") -> int:
+    return min(_MIN_SIZE_IF_INDEPENDENT if memory == "none" else _MIN_SIZE, count // 4)
 
 
 def design_for(
