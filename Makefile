@@ -1,13 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests run side by side, so BLAS must not take every core for each.
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+SIDE_BY_SIDE := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint check-install
+.PHONY: demo test test-floors lint check-install
 
-demo: .venv/installed
+demo: .venv/runnable
 	$(BIN)/curvebreak demo
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(ONE_THREAD) $(BIN)/pytest $(SIDE_BY_SIDE)
+
+# The tests again, on the lowest version that pyproject.toml allows of each dependency.
+test-floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	.venv-floors/bin/python -m pip install --quiet uv
+	.venv-floors/bin/uv pip install --quiet --python .venv-floors/bin/python \
+		--resolution lowest-direct --editable ".[test]"
+	$(ONE_THREAD) .venv-floors/bin/pytest $(SIDE_BY_SIDE)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -23,6 +34,11 @@ check-install: .venv/installed
 	env/bin/python -c "import curvebreak as cb; cb.report(cb.el_nino(), n_resamples=99)"; \
 	env/bin/python -m pip install --quiet --force-reinstall --no-deps "git+file://$(CURDIR)"; \
 	env/bin/curvebreak demo
+
+.venv/runnable: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -95,8 +95,8 @@ def compare_long_tables(options):
                 command = [sys.executable, __file__, "--file", path, "--method", options.method]
                 peaks.append(float(subprocess.check_output(command)))
         print(
-            f"{suffix:8} sorted by {order:6} {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for ten times "
-            f"the series ({len(whole):,} rows): {peaks[1] / peaks[0]:.2f} times (target 2)"
+            f"{suffix:8} sorted by {order:6} {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for ten "
+            f"times the series ({len(whole):,} rows): {peaks[1] / peaks[0]:.2f} times (target 2)"
         )
 
 

@@ -32,6 +32,8 @@ from .numerics.bases import BSpline as BSpline
 from .numerics.bases import Cosine as Cosine
 from .numerics.bases import Fourier as Fourier
 from .samples import el_nino as el_nino
+from .samples import mauna_loa as mauna_loa
+from .samples import nile as nile
 from .study.accuracy import hausdorff as hausdorff
 from .study.accuracy import location_errors as location_errors
 from .study.noise_designs import Noise as Noise

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import curvebreak as cb
-from curvebreak.methods.registry import METHODS
+from curvebreak.methods.registry import METHODS, OF_THE_MEAN
 
 QUICK = {"n_resamples": 99, "rng": 4}
 VALUES = np.random.default_rng(0).standard_normal((70, 5)) + 3 * (np.arange(70) >= 45)[:, None]
@@ -22,7 +22,7 @@ def file(tmp_path):
 
 def test_compare_gives_what_detect_gives_with_one_seed():
     comparison = pickle.loads(pickle.dumps(cb.compare(VALUES, n_resamples=99)))
-    assert list(comparison.results) == list(METHODS)
+    assert list(comparison.results) == OF_THE_MEAN
     (seed,) = {found.settings["seed"] for found in comparison.results.values()}
     for name, found in comparison.to_dict()["results"].items():
         assert found == cb.detect(VALUES, name, n_resamples=99, rng=seed).to_dict()
@@ -56,10 +56,10 @@ def test_bad_methods(methods, message):
 def test_method_all(run, file):
     options = ("detect", file, "--method", "all", "--n-resamples", 99, "--bandwidth", 2)
     results = json.loads(run(*options, "--json").out)["results"]
-    assert list(results) == list(METHODS)
+    assert list(results) == OF_THE_MEAN
     assert results["rht"]["settings"]["bandwidth"] == results["ars"]["settings"]["bandwidth"] == 2
     rows = [line.split()[0] for line in run(*options).out.splitlines() if " yes " in line]
-    assert rows == list(METHODS)
+    assert rows == OF_THE_MEAN
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -38,7 +38,8 @@ def test_a_clear_change_is_found_dated_and_sized(method):
     assert (change.last_before, change.first_after) == (1900 + change.index, 1901 + change.index)
     assert 1 <= change.interval[0] <= min(40, change.index)
     assert max(40, change.index) <= change.interval[1] <= 79
-    expected = values[change.index :].mean(axis=0) - values[: change.index].mean(axis=0)
+    centre = np.median if method == "robust" else np.mean
+    expected = centre(values[change.index :], axis=0) - centre(values[: change.index], axis=0)
     assert change.difference == pytest.approx(expected)
     assert change.level_share > 0.9
     assert f"{change.last_before} | {change.first_after}" in str(found)

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import curvebreak as cb
-from curvebreak.methods.registry import METHODS
+from curvebreak.methods.registry import METHODS, OF_THE_MEAN
 from curvebreak.present.recipe import python_call
 from curvebreak.present.report import pictures, words
 from curvebreak.present.report.methods import methods_paragraph
@@ -122,7 +122,7 @@ def test_no_change_is_a_result_that_claims_nothing(no_change, tmp_path, without_
 def test_one_change_is_dated_and_sized_at_the_top(one_change):
     headline, more = words.verdict(one_change)
     assert "1979 | 1980" in headline and "95% interval" in more
-    assert list(one_change.comparison.results) == list(METHODS)
+    assert list(one_change.comparison.results) == OF_THE_MEAN
     assert json.loads(json.dumps(one_change.to_dict(), allow_nan=False))["diagnosis"][
         "indices"
     ] == [30]

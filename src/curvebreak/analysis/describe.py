@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.doubts import doubts
-from curvebreak.analysis.holes import repetition
+from curvebreak.analysis.holes import dilution
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
@@ -112,9 +112,11 @@ def _date_interval(
         return index, index
     if metric is None:
         return first, last
-    fit, repeats = dating.profile(metric, start, end), repetition(problem.curves, index)
-    low, high = dating.date_interval(metric, fit, problem.alpha, repeats)
-    low, high = min(low, index), max(high, index)
+    # Filled values repeat what the measured ones say of the date, and look surer than they are.
+    fit, thin = dating.profile(metric, start, end), dilution(problem.curves, index)
+    low, high = dating.date_interval(metric, fit, problem.alpha, thin**2)
+    slack = round(thin) - 1
+    low, high = max(first, min(low, index) - slack), min(last, max(high, index) + slack)
     # A wild curve could belong to either side.
     while low > first and low - 1 in outliers:
         low -= 1

@@ -29,27 +29,26 @@ def hole_doubts(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
 
 
 def hole_widening(curves: Curves, changes: Sequence[int]) -> Floats:
-    """How much less sure each change is than its filled values say: overall, then by column.
+    """For each change and column, how much less sure a difference is than its filled values say.
 
     A mean rests only on what was measured, and filled values also make the noise look smaller.
     This takes them to hold nothing of their own, so it errs wide for smooth curves.
     """
     if not curves.has_holes:
-        return np.ones((len(changes), 1 + len(curves.grid)))
+        return np.ones((len(changes), len(curves.grid)))
     sizes = np.diff([0, *changes, len(curves)])[:, None]
     counts = np.add.reduceat(curves.observed, [0, *changes], dtype=np.int64)
-    counts = np.column_stack([counts.mean(axis=1), counts])
     own, full = 1 / np.maximum(counts, 0.5), 1 / sizes
     quietness = len(curves) / np.maximum(counts.sum(axis=0), 1)
     return np.asarray(np.sqrt(quietness * (own[:-1] + own[1:]) / (full[:-1] + full[1:])))
 
 
-def repetition(curves: Curves, index: int) -> float:
-    """How many times over the values near a change tell its date, as filled ones repeat it."""
+def dilution(curves: Curves, index: int) -> float:
+    """How many of the curves near a change hold as many measured values as a whole one."""
     if not curves.has_holes:
         return 1.0
     share = curves.observed[max(0, index - _FEWEST_AROUND) : index + _FEWEST_AROUND].mean()
-    return float(max(share, 0.1) ** -2)
+    return float(1 / max(share, 0.1))
 
 
 def refilled(curves: Curves, learnt: int) -> Curves:

@@ -131,7 +131,8 @@ def pose(
         curves if aspect.gauge is ASPECTS["mean"].gauge else with_noise(curves, simulation.seed)
     )
     expected = expect(lifelike, options)
-    expected = resistant(expected) if chosen.tame else expected
+    if chosen.tame and (expected.sources or projection.functions is not None):
+        expected = resistant(expected)  # a fit or a basis would spread one wild value over many
     at = None if question.at is None else known_split(curves, question.at)
     times, mixed = curves.slots.astype(np.float64), bool(question.scale or curves.variables)
     given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)

@@ -50,8 +50,8 @@ def measure(
     scales = terms.scales(changes, edges[:-2], edges[1:-1], edges[2:])
     sizes, proportional = {}, _is_proportional(problem)
     for number, holes in enumerate(hole_widening(curves, changes)):
-        widenings = holes / max(scales[number, 0], 1e-3)
-        widening, pointwise = float(widenings[0]), widenings[1:]
+        pointwise = holes / max(scales[number, 0], 1e-3)
+        widening = float(pointwise @ weights[:, 0])
         shift, margin = overall.differences[number, 0], widening * overall.margins[number, 0]
         smooth_band = _band(smooth[number], pointwise * smooth_margins[number])
         band = _band(levels.differences[number], pointwise * levels.margins[number])

@@ -3,9 +3,10 @@
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from curvebreak._version import __version__
 from curvebreak.cli.demo import demo
@@ -36,7 +37,27 @@ COMMANDS: list[Callable[..., None]] = [
     demo,
 ]
 
+
+def _without_types(options: list[Any]) -> list[Any]:
+    """Typer shows <bool> beside a flag, though it takes no value."""
+    for option in options:
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+    return options
+
+
+class _Program(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
 app = typer.Typer(
+    cls=_Program,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
@@ -44,7 +65,7 @@ app = typer.Typer(
 for command in COMMANDS:
     # Reading needs no kernel, so inspect is spared the import of Numba.
     announced = command if command is inspect else announcing_compilation(command)
-    app.command()(with_option_groups(announced))
+    app.command(cls=_Command)(with_option_groups(announced))
 
 
 def _show_version(asked: bool) -> None:
@@ -57,12 +78,10 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option(
-            "--version", metavar="", callback=_show_version, is_eager=True, help="Show the version."
-        ),
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find when the mean of a sequence of curves changed.
+    """Find when a sequence of curves changed, in what way, and how sure that is.
 
     Examples:
       curvebreak demo

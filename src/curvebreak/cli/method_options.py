@@ -9,11 +9,15 @@ import typer
 
 from curvebreak.errors import CurvebreakError, one_of
 
-Json = Annotated[
-    bool, typer.Option("--json", metavar="", help="Print the result as JSON, and nothing else.")
-]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
-Workers = Annotated[int | None, typer.Option(help="Cores to use.", show_default="all")]
+
+def about_test(text: str, **more: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="The test", **more)
+
+
+_JSON = typer.Option("--json", help="Print the result as JSON alone.", rich_help_panel="Output")
+Json = Annotated[bool, _JSON]
+Seed = Annotated[int, about_test("The same seed gives the same answer.")]
+Workers = Annotated[int | None, about_test("Cores to use.", show_default="all")]
 
 
 def _tuning(text: str) -> Any:
@@ -54,15 +58,13 @@ class BasisOptions:
 
 @dataclass(frozen=True)
 class MethodOptions:
-    method: Annotated[str, typer.Option(help="adaptive, robust, rht, ars, bghk or sn.")] = (
-        "adaptive"
-    )
-    alpha: Annotated[float, typer.Option(help="The accepted rate of false alarms.")] = 0.05
-    n_resamples: Annotated[int, typer.Option(help="Simulated records behind a p-value.")] = 1999
+    method: Annotated[str, about_test("adaptive, robust, rht, ars, bghk or sn.")] = "adaptive"
+    alpha: Annotated[float, about_test("The accepted rate of false alarms.")] = 0.05
+    n_resamples: Annotated[int, about_test("Simulated records behind a p-value.")] = 1999
     seed: Seed = 0
     workers: Workers = None
     memory: Annotated[
-        str | None, _tuning("What the noise may be: short (the default), none or long.")
+        str | None, about_test("The noise's memory: short (the default), none or long.")
     ] = None
     bandwidth: Annotated[int | None, _tuning("Lags in the long-run covariance.")] = None
     ridges: Annotated[str | None, _tuning("The ridge grid, such as 0.1,0.2,0.4.")] = None

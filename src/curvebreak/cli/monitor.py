@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import curvebreak as cb
-from curvebreak.cli.method_options import BasisOptions, Seed, Workers
+from curvebreak.cli.method_options import BasisOptions, Seed, Workers, about_test
 from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.question import QuestionOptions
 from curvebreak.cli.reading import File, ReadOptions, load
@@ -16,7 +16,7 @@ ALARM, EXPIRED = 3, 4  # exit statuses
 
 
 def _switch(flag: str, text: str) -> Any:
-    return typer.Option(flag, metavar="", help=text)
+    return typer.Option(flag, help=text, rich_help_panel="Output")
 
 
 def monitor(
@@ -34,16 +34,14 @@ def monitor(
     horizon: Annotated[
         int | None, typer.Option(help="Curves to watch.", show_default="as many as the history")
     ] = None,
-    alpha: Annotated[
-        float, typer.Option(help="The chance of any false alarm in the horizon.")
-    ] = 0.05,
+    alpha: Annotated[float, about_test("The chance of any false alarm in the horizon.")] = 0.05,
     fail_on_alarm: Annotated[
         bool, _switch("--fail-on-alarm", f"Exit with status {ALARM} if it has rung.")
     ] = False,
     fail_past_horizon: Annotated[
         bool, _switch("--fail-past-horizon", f"Exit with status {EXPIRED} if curves go unwatched.")
     ] = False,
-    n_resamples: Annotated[int, typer.Option(help="Simulated records behind the limit.")] = 1999,
+    n_resamples: Annotated[int, about_test("Simulated records behind the limit.")] = 1999,
     seed: Seed = 0,
     workers: Workers = None,
 ) -> None:

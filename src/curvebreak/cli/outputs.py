@@ -17,7 +17,7 @@ from curvebreak.present.figures.saving import check_figure_path, save_figure
 
 
 def _option(flag: str, text: str) -> Any:
-    return typer.Option(flag, help=text, metavar="FILE")
+    return typer.Option(flag, help=text, metavar="FILE", rich_help_panel="Output")
 
 
 @dataclass(frozen=True)

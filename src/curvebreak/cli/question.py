@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from curvebreak.curves import Curves
 
 
-def _option(metavar: str, text: str, *flags: str) -> Any:
+def _option(metavar: str | None, text: str, *flags: str) -> Any:
     panel = "What to allow for, and what to watch"
     return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
 
@@ -37,7 +37,7 @@ class QuestionOptions:
     aspect: Annotated[
         str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
     ] = "mean"
-    scale: Annotated[bool, _option("", "The columns are in different units.", "--scale")] = False
+    scale: Annotated[bool, _option(None, "The columns are in different units.", "--scale")] = False
 
     def files(self) -> list[Path]:
         """The other files that are read, which no output may overwrite."""

@@ -51,7 +51,7 @@ class ReadOptions:
     until: Annotated[Text, _option("TIME", "The last time to keep.", "--to", "--until")] = None
     max_gap: Annotated[int | None, _option("POINTS", "The longest gap to fill.")] = None
     points: Annotated[int | None, _option("COUNT", "Interpolate onto a common grid.")] = None
-    log: Annotated[bool, _option("", "Take logarithms, for skewed data.", "--log")] = False
+    log: Annotated[bool, _option(None, "Take logarithms, for skewed data.", "--log")] = False
     adjust: Annotated[
         Text,
         _option(

@@ -17,8 +17,12 @@ from curvebreak.cli.segment import SearchOptions
 from curvebreak.cli.terminal import show, tell
 from curvebreak.files import check_output
 
-_OUTPUT = typer.Option("--output", "-o", metavar="FILE", help="The page to write.")
-_TITLE = typer.Option(help="The page's heading.", show_default="the file's name")
+_OUTPUT = typer.Option(
+    "--output", "-o", metavar="FILE", help="The page to write.", rich_help_panel="Output"
+)
+_TITLE = typer.Option(
+    help="The page's heading.", show_default="the file's name", rich_help_panel="Output"
+)
 _ALWAYS_STATED = ("method", "seed")
 
 

@@ -10,7 +10,7 @@ from curvebreak.cli.outputs import OutputOptions
 from curvebreak.cli.reading import File, ReadOptions, load
 
 _WINDOW = typer.Option(help="Curves in a window; or several, such as 90,100.", metavar="LENGTHS")
-_EACH = typer.Option("--each", metavar="", help="List every window too. --json always does.")
+_EACH = typer.Option("--each", help="List every window too. --json always does.")
 
 
 def rolling(

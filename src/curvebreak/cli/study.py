@@ -28,7 +28,7 @@ def study(
     output: OutputOptions,
     quick: Annotated[
         bool,
-        typer.Option("--quick", metavar="", help="A first look: 10 replications of 199 draws."),
+        typer.Option("--quick", help="A first look: 10 replications of 199 draws."),
     ] = False,
     methods: Annotated[
         str | None,

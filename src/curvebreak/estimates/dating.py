@@ -117,6 +117,9 @@ def _refitted(paths: Floats, crossed: Floats, own: int, count: int) -> Floats:
     pooled = paths - crossed**2 / (count + paths[:, [own]])
     refitted = pooled / np.maximum(1 - pooled / count, 1e-9)
     refitted[:, own] = paths[:, own]
+    # Differences are those of the log-likelihood, which the date's interval reads.
+    ratios = (count + np.maximum(refitted, 0)) / (count + paths[:, [own]])
+    refitted = paths[:, [own]] + count * np.log(ratios)
     # A huge form leaves only rounding in these differences, and needs no such care.
     return np.where(paths[:, [own]] < 1e4 * count, refitted, paths)
 

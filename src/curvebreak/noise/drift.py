@@ -11,11 +11,15 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.noise.spectra import cosine_coefficients, most_persistent
+from curvebreak.numerics import cusum
 
 _FREEDOMS = (2, 4, 8, 16, 32)  # of the paths: a line, a parabola, and then cosines
 _WIDE = 2.5  # times the local deviation: that of a line which rises by nine of them
 _SMOOTHINGS = np.linspace(0, 0.49, 8)
 _MOST_COSINES = 1000
+_SIDES = (2, 5)  # curves on each side of a jump
+_JUMP = 1.0  # normal deviations beyond the largest of n
+_NORMAL_MEDIAN = 0.6745  # of the absolute value
 
 
 def drift_pvalue(series: Floats) -> float:
@@ -31,10 +35,25 @@ def drift_pvalue(series: Floats) -> float:
     pools, prices = np.ones((width, 1)), np.ones(1)
     if 1 < width <= count / 2:
         pools = np.column_stack([pools, np.eye(width)[:, wide]])
-        prices = np.append(2, np.full(wide.sum(), 2 * width))
+        prices = np.append(2, np.full(wide.sum(), 2 * wide.sum()))
     whitening = _whitening(np.array([most_persistent(count)]), angles)
     pvalues = [_pvalues(cosines, angles, whitening, freedom, pools) for freedom in freedoms]
     return min(1.0, float((prices * pvalues).min()) * len(freedoms))
+
+
+def has_jump(series: Floats) -> bool:
+    """Whether some few curves differ from the few before far more than they usually do.
+
+    This takes no fit, and spares most persistent noise the costly search for steps on a path.
+    """
+    sums, count = cusum.partial_sums(series), len(series)
+    least = math.sqrt(2 * math.log(count)) + _JUMP
+    for side in (side for side in _SIDES if 4 * side < count):
+        moves = sums[2 * side :] - 2 * sums[side:-side] + sums[: -2 * side]
+        moves = np.abs(moves - np.median(moves, axis=0))
+        if (moves.max(axis=0) > least * np.median(moves, axis=0) / _NORMAL_MEDIAN).any():
+            return True
+    return False
 
 
 def _pvalues(

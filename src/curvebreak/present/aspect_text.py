@@ -111,7 +111,8 @@ def _where(result: _Result, details: Mapping[str, Any]) -> str:
 
 def _mode_words(details: Mapping[str, Any]) -> str:
     (before, after), angles = details["shares"], details["angles"]
-    words = f"the leading mode of variation held {before[0]:.0%} of the variance, and then {after[0]:.0%}"
+    words = f"the leading mode of variation held {before[0]:.0%} of the variance"
+    words += f", and then {after[0]:.0%}"
     turned = [str(k + 1) for k in np.flatnonzero((angles > _TURNED) & (after > _LEAST_SHARE))]
     if not turned:
         return words

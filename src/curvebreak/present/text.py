@@ -45,6 +45,11 @@ def finding_text(result: Detection | Segmentation) -> str:
     return "\n".join([_fill(verdict(result)), "", *changes, *_rows(facts(result))])
 
 
+def brief_text(result: Detection | Segmentation) -> str:
+    """The verdict alone, indented to stand under a title."""
+    return _fill(verdict(result), "  ")
+
+
 def lists_changes(result: Detection | Segmentation) -> bool:
     """A drift's splits are left out of the table, since readers would quote them as dates."""
     return isinstance(result, Segmentation) and result.verdict in ("step", "change")

@@ -25,7 +25,7 @@ from curvebreak.methods.protocol import (
     Partition,
     Search,
 )
-from curvebreak.noise.drift import drift_pvalue
+from curvebreak.noise.drift import drift_pvalue, has_jump
 from curvebreak.noise.model import Source, principal_series
 from curvebreak.noise.outliers import without
 from curvebreak.numerics.components import fewest_coordinates
@@ -167,7 +167,7 @@ def _search_beside(
     simulation: Simulation,
 ) -> Partition | None:
     """The first search that finds steps, among the paths beside which the pilot sees any."""
-    for known in paths:
+    for known in paths if has_jump(principal_series(scores)) else ():
         source = Source(scores, known.terms, settings.memory)
         if pilot(source, default_min_size(len(scores)), _CAUTION)[0]:
             found = step_search(scores, settings, options, alpha / _PRICE, simulation, known)
