@@ -69,7 +69,7 @@ class Curves:
         adjusted: The calendar effects that were taken out, such as "weekday".
     """
 
-    values: NDArray[np.floating[Any]]
+    values: NDArray[Any]  # float64, unless it is too large to copy
     grid: Floats
     labels: tuple[Any, ...]
     notes: tuple[str, ...]

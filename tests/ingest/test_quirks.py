@@ -47,12 +47,15 @@ RIGHT = {
     "a marked last year": (wide().replace("2006", "2006 (p)"), {}, MONTHLY),
     "one unit on every number": ("t,v\n" + lines(hourly(), "{t},{v} kWh"), {}, HOURLY),
     "a remark deep in the file": (
-        "date v\n" + lines(daily(), "{t:%F} {v}") .replace("\n2001-12-01", "Moved in 2001\n2001-12-01"),
+        "date v\n"
+        + lines(daily(), "{t:%F} {v}").replace("\n2001-12-01", "Moved in 2001\n2001-12-01"),
         {},
         DAILY,
     ),
     "a sentence as wide as the table": (
-        "# Station of the\n" + LONG.partition("\n")[2], {}, MONTHLY,
+        "# Station of the\n" + LONG.partition("\n")[2],
+        {},
+        MONTHLY,
     ),
     "names above units": (
         "#YY MM DD hh WIND SEAT WAVE\n#yr mo dy hr m/s degC sec\n"
@@ -61,7 +64,9 @@ RIGHT = {
         HOURLY,
     ),
     "numbers in the preamble": (
-        "SOIL,2,.5,,11.1,12.4,13.9\nSPAN,1\n" + lines(daily(), "{t:%Y,%m,%d},{v}"), {}, DAILY,
+        "SOIL,2,.5,,11.1,12.4,13.9\nSPAN,1\n" + lines(daily(), "{t:%Y,%m,%d},{v}"),
+        {},
+        DAILY,
     ),
     "years across, out of order": (
         rows([""], [np.array(YEARS)[SHUFFLED]])
@@ -70,7 +75,8 @@ RIGHT = {
         MONTHLY,
     ),
     "a second axis under any name": (
-        rows(["nm"], [["E", *SCANS]]) + rows(NANOMETRES, np.c_[(1240 / NANOMETRES).round(4), SPECTRA.T]),
+        rows(["nm"], [["E", *SCANS]])
+        + rows(NANOMETRES, np.c_[(1240 / NANOMETRES).round(4), SPECTRA.T]),
         {},
         SPECTRA,
     ),
@@ -81,10 +87,16 @@ RIGHT = {
         WEEKLY,
     ),
     "a name repeated over its flags": (
-        "date,heat,heat\n" + lines(daily(), "{t:%F},{v},{t.quarter}"), {"value": "heat"}, DAILY,
+        "date,heat,heat\n" + lines(daily(), "{t:%F},{v},{t.quarter}"),
+        {"value": "heat"},
+        DAILY,
     ),
     "dotted clock times": ("d;t;v\n" + lines(hourly(), "{t:%d/%m/%Y;%H.%M.%S};{c}"), {}, HOURLY),
-    "a dotted clock in the stamp": ("t;v\n" + lines(hourly(), "{t:%d.%m.%Y %H.%M};{c}"), {}, HOURLY),
+    "a dotted clock in the stamp": (
+        "t;v\n" + lines(hourly(), "{t:%d.%m.%Y %H.%M};{c}"),
+        {},
+        HOURLY,
+    ),
     "half past as .30": (
         "date,time,v\n" + lines(hourly(), "{t:%F,%H}.00,{v}\n{t:%F,%H}.30,{v}"),
         {},
@@ -93,7 +105,9 @@ RIGHT = {
     "ranges of hours": ("d,h,v\n" + lines(hourly(), "{t:%F,%H}\xa0-\xa0{e:%H},{v}"), {}, HOURLY),
     "ISO week dates": ("date,v\n" + lines(daily(), "{t:%G-W%V-%u},{v}"), {}, DAILY),
     "stamps a hair early": (
-        "t,v\n" + lines(hourly()[:300], "{t},{v}") + lines(hourly()[300:].shift(-3, "ms"), "{t},{v}"),
+        "t,v\n"
+        + lines(hourly()[:300], "{t},{v}")
+        + lines(hourly()[300:].shift(-3, "ms"), "{t},{v}"),
         {},
         HOURLY,
     ),
@@ -104,7 +118,7 @@ RIGHT = {
         {"where": {"site": "s0"}},
         DAILY,
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", RIGHT)
@@ -153,11 +167,17 @@ def test_the_preamble_stays_out_of_what_is_reported(header):
     "tables",
     [
         ["Maximum\n" + wide(), "\nMinimum\n" + rows(["year"], [MONTHS]) + rows(YEARS, -MONTHLY)],
-        ["% one\n" + lines(monthly(), "{t:%Y %m} {v}"), "% two\n" + lines(-monthly(), "{t:%Y %m} {v}")],
-        ["Months\n" + LONG, "\nAs a table\n" + rows(["year"], [MONTHS], " ") + rows(YEARS, -MONTHLY, " ")],
+        [
+            "% one\n" + lines(monthly(), "{t:%Y %m} {v}"),
+            "% two\n" + lines(-monthly(), "{t:%Y %m} {v}"),
+        ],
+        [
+            "Months\n" + LONG,
+            "\nAs a table\n" + rows(["year"], [MONTHS], " ") + rows(YEARS, -MONTHLY, " "),
+        ],
     ],
     ids=["titles", "comments", "unlike shapes"],
-)  # fmt: skip
+)
 def test_stacked_tables_are_chosen_by_number(tables):
     text = "".join(tables)
     with pytest.raises(cb.CurvebreakError, match=r"2 tables.*--sheet 2"):

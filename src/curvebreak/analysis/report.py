@@ -1,6 +1,7 @@
 """Everything about one record, gathered for a page."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -58,8 +59,9 @@ def report(
         "workers": workers,
         "progress": progress,
     }
-    asked = shared | {"trend": trend, "covariates": covariates, "reference": reference}
-    asked |= {"aspect": aspect, "scale": scale}
+    asked = shared.copy()
+    asked.update(trend=trend, covariates=covariates, reference=reference)
+    asked.update(aspect=aspect, scale=scale)
     parts = segment(
         data,
         method,
@@ -72,7 +74,7 @@ def report(
     found = detect(data, method, at=at, **asked)
     opinions, skipped, diagnosis = {found.settings["method"]: found}, {}, None
     # Second opinions on a long record would take several times as long as the answer.
-    brief = asked | {"n_resamples": _enough(n_resamples, alpha, len(data))}
+    brief = dict(asked, n_resamples=_enough(n_resamples, alpha, len(data)))
     for name in [name for name in OF_THE_MEAN if name not in opinions]:
         try:
             opinions[name] = detect(data, name, at=at, **brief)
@@ -86,7 +88,7 @@ def report(
     spread = None
     try:
         if aspect == "mean":
-            spread = detect(data, at=at, **brief | {"aspect": "variance"})
+            spread = detect(data, at=at, **dict(brief, aspect="variance"))
     except CurvebreakError as error:
         skipped["spread"] = str(error)
     return Report(found, parts, Comparison(Record(opinions)), diagnosis, Record(skipped), spread)
@@ -99,4 +101,4 @@ def _enough(n_resamples: int, alpha: float, count: int) -> int:
 def _tested(parts: Segmentation) -> Curves:
     if parts.background is None:
         return parts.curves
-    return Curves(**vars(parts.curves) | {"values": parts.curves.values - parts.background.values})
+    return replace(parts.curves, values=parts.curves.values - parts.background.values)

@@ -80,8 +80,8 @@ def _lengths(window: Any, count: int) -> list[int]:
 def _on_rows(problem: Problem, values: Floats) -> Problem:
     if not problem.method.tame:
         return dataclasses.replace(problem, scores=scores(values, problem.projection))
-    window, basis = Curves(values, problem.curves.grid), problem.projection.basis or "none"
-    return pose(window, problem.settings, basis, problem.alpha, problem.simulation)
+    window, basis = Curves(values, problem.curves.grid), problem.projection.basis
+    return pose(window, problem.settings, basis or "none", problem.alpha, problem.simulation)
 
 
 def _slide(problem: Problem, length: int, starts: Integers, tick: Callable[[], object]) -> Windows:

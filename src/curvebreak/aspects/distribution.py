@@ -1,6 +1,7 @@
 """The distribution of the curves: its centre, spread, skewness and tails alike."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
     """The quantiles of the curve's average, or of the stretch that shows the change far better."""
     given, (start, index, end) = _given(record), rows
     values, split, edges = record.values[start:end], index - start, stretch_edges(given.curves)
-    spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
+    spans: list[tuple[int, int] | None] = list(pairwise(edges.tolist()))
     averages = stretch_means(values, edges)
     favour = np.ones(len(spans))
     if not given.mixed:

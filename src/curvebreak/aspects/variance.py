@@ -110,7 +110,7 @@ def _ratios(energies: Floats, split: int, alpha: float) -> Floats:
     relative = np.vstack([sides[0] / (before + 1e-300), sides[1] / (after + 1e-300)])
     ratios = np.sqrt(np.maximum(after, 0) / np.where(before > floor, before, np.nan))
     widths = np.minimum(margins(relative, split, alpha) / 2, 20)
-    return read_only(ratios * np.exp(np.outer([0, -1, 1], widths)))
+    return read_only(np.asarray(ratios * np.exp(np.outer([0, -1, 1], widths))))
 
 
 ASPECT = Aspect(

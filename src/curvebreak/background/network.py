@@ -52,7 +52,7 @@ def segment_levels(series: Floats, weights: Floats, segments: Integers) -> Float
 
 
 def find_breaks(network: Network) -> list[list[int]]:
-    stations, rows, _ = network.series.shape
+    stations = len(network.series)
     breaks: list[list[int]] = [[] for _ in range(stations)]
     weights = network.shares / _variances(network)[:, None]
     for _ in range(_SWEEPS):
@@ -75,10 +75,11 @@ def find_breaks(network: Network) -> list[list[int]]:
 
 
 def _variances(network: Network) -> Floats:
-    """Of each station's own noise in level, from successive differences, which steps hardly touch."""
+    """Of each station's own noise in level, from differences, which steps hardly touch."""
     steps = np.diff(network.series[:, :, 0], axis=1)
     present = np.minimum(network.shares[:, 1:], network.shares[:, :-1]) > 0
-    common = np.ma.median(np.ma.array(steps, mask=~present), axis=0).filled(0)
+    common, shared = np.zeros(steps.shape[1]), present.any(axis=0)
+    common[shared] = np.nanmedian(np.where(present, steps, np.nan)[:, shared], axis=0)
     own = (each[seen, None] for each, seen in zip(steps - common, present, strict=True))
     squares = np.array([_usual_square(each)[0] if len(each) else 0.0 for each in own])
     return np.asarray(squares + 0.2 * np.median(squares) + 1e-12 * squares.max() + 1e-200)

@@ -132,7 +132,8 @@ def _forward(gram: Floats, places: dict[Part, Integers], count: int, most: int) 
 
 def _solved(gram: Floats, used: Integers, targets: Points) -> Floats:
     rows = gram[:, used]
-    return np.linalg.solve(rows[:, :, used] + _RIDGE * np.eye(len(used)), rows[:, :, targets])
+    normal = rows[:, :, used] + _RIDGE * np.eye(len(used))
+    return np.asarray(np.linalg.solve(normal, rows[:, :, targets]))
 
 
 def _stacked(blocks: Sequence[Floats]) -> Floats:

@@ -62,7 +62,8 @@ def _named(
             keywords["gaps"] = "keep"
         other = read(path or file, **keywords)
         if curves.period and other.period and other.period != curves.period:
-            other = read(path or file, **keywords | {"period": _period(other, curves)})
+            keywords["period"] = _period(other, curves)
+            other = read(path or file, **keywords)
         stem = path.stem if path and (option == "reference" or not other.name) else None
         found.append(replace(other, name=choice.replace("=", " ") or stem or other.name))
     return found

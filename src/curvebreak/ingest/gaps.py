@@ -37,7 +37,7 @@ def trimmed(draft: Draft, options: Options, notes: Notes) -> Draft:
 
 
 def _without_empty_curves(draft: Draft, keeps: bool, notes: Notes) -> Draft:
-    empty = np.isnan(draft.values).all(axis=1)
+    empty = np.asarray(np.isnan(draft.values).all(axis=1))
     if keeps:
         lengths, at_edge = _runs(empty[None])
         empty = ((lengths > _LONGEST_EMPTY) | at_edge)[0]

@@ -140,7 +140,7 @@ def _quantile_words(curves: Curves, details: Mapping[str, Any]) -> str:
     of = _summary_name(curves, details["columns"])
     if moved.all() and len(set(rises)) == 1:
         return f"every quantile{of} {'rose' if rises[0] else 'fell'}"
-    parts = []
+    parts: list[str] = []
     for word, marked in (("rose", moved & rises), ("fell", moved & ~rises)):
         if names := [f"{level:.0%}" for level in details["levels"][marked]]:
             noun = "" if parts else f" quantile{'s' * (len(names) > 1)}{of}"

@@ -8,8 +8,10 @@ variance. So a draw costs the same however long the record is.
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from curvebreak.analysis.diagnostics.autocorrelation import Layout, Residuals
 from curvebreak.arrays import Floats
@@ -51,14 +53,14 @@ def normal_limit(residuals: Residuals, layout: Layout) -> Sampler | None:
     lengths = np.array([_square_norm(residuals.curves[rows]) for rows in spans])
     curve_means = -weights @ squares[:, -1] * norms[:, -1] ** 2
     curve_deviations = np.sqrt(weights @ lengths) * norms[:, -1] ** 2
-    root, shared, means, deviations = (
+    mixing, weighting, centres, spreads = (
         array.astype(np.float32) for array in (root, shared, means, deviations)
     )
 
     def draw(generator: np.random.Generator, count: int) -> Correlations:
         white = generator.standard_normal((count, lags, *shared.shape), dtype=np.float32)
-        sums = (root @ white @ root.T) * deviations + means
-        curves = white.reshape(count, lags, -1) @ shared.ravel()
+        sums = (mixing @ white @ mixing.T) * spreads + centres
+        curves = white.reshape(count, lags, -1) @ weighting.ravel()
         curves += own * generator.standard_normal((count, lags))
         return sums[..., :-1, :-1], sums[..., -1, -1], curves * curve_deviations + curve_means
 
@@ -91,7 +93,7 @@ def _curve_terms(residuals: Residuals, white: Floats) -> tuple[Floats, float]:
     return shared, float(np.sqrt(max(0.0, 1 - np.sum(shared**2))))
 
 
-def _square_norm(rows: Floats) -> float:
+def _square_norm(rows: NDArray[np.floating[Any]]) -> float:
     """The sum of squares of the scatter matrix, by way of the smaller of its two forms."""
     return float(np.sum((rows.T @ rows if len(rows) > rows.shape[1] else rows @ rows.T) ** 2))
 

@@ -167,7 +167,7 @@ def _read(record: Floats, columns: Floats, design: Design, limits: Floats) -> Ch
     row = int(np.argmax(heights > 1))
     ridge, window = np.unravel_index(ratios[:, row].argmax(), limits.shape)
     # The curves that rang were chosen for being extreme, so as many again are heard.
-    last = min(len(record), learnt + row + 1 + max(_LEAST_FOLLOW_UP, design.windows[window]))
+    last = min(len(record), learnt + row + 1 + max(_LEAST_FOLLOW_UP, int(design.windows[window])))
     return Chart(heights, learnt + row, _stretch(sums[ridge], learnt, learnt + row, last))
 
 

@@ -66,7 +66,7 @@ def following(curves: Curves, data: Any) -> Curves:
             "adjust, and give that option to monitor."
         )
     if new.labels == tuple(range(1, len(new) + 1)):
-        new = replace(new, labels=_next_labels(curves, len(new)))
+        new = replace(new, labels=tuple(_next_labels(curves, len(new))))
     again = is_unfinished(curves) and new.labels[0] == curves.labels[-1]
     first = curves.slots[-1] + (0 if again else _steps_to(curves, new.labels[0]))
     kept = {name: getattr(new, name) for name in ("values", "labels", "observed")}
@@ -88,7 +88,7 @@ def joined(old: Curves, new: Curves) -> Curves:
         labels=old.labels[:count] + new.labels,
         slots=np.append(old.slots[:count], new.slots - new.slots[0] + first),
         observed=np.vstack([old.observed[:count], new.observed]),
-        warnings=dict.fromkeys((*old.warnings, *new.warnings)),
+        warnings=tuple(dict.fromkeys((*old.warnings, *new.warnings))),
     )
 
 

@@ -168,9 +168,8 @@ class Rounds:
                     f"The checkpoint has a line that is not a result: {entry!s:.60}. "
                     f"Delete that line, {_AFRESH}"
                 )
-            fields = {"revision": 1} | {
-                name: entry[name] for name in Row.__slots__ if name in entry
-            }
+            fields = {name: entry[name] for name in Row.__slots__ if name in entry}
+            fields.setdefault("revision", 1)
             row, place = Row(**fields), (entry["name"], entry["n_resamples"])
             if row.revision != REVISION:
                 self._earlier[place] = row

@@ -63,6 +63,7 @@ def row_of(found: Detection) -> Row:
     slope_before, slope_after = change.slopes or (None, None)
     is_level = "aspect" not in settings and not (settings.get("scale") or curves.variables)
     path = (found.trend or found.gradual) if is_level else None
+    rate_low, rate_high = path.rate_interval if path else (None, None)
     return Row(
         pvalue=found.pvalue,
         verdict=found.verdict,
@@ -78,10 +79,10 @@ def row_of(found: Detection) -> Row:
         level_high=level_high,
         size=change.size,
         relative_size=change.relative_size,
-        rate=path and path.rate,
-        rate_low=path and path.rate_interval[0],
-        rate_high=path and path.rate_interval[1],
-        rate_per=path and (curves.period or "curve"),
+        rate=path.rate if path else None,
+        rate_low=rate_low,
+        rate_high=rate_high,
+        rate_per=(curves.period or "curve") if path else None,
         slope_before=slope_before,
         slope_after=slope_after,
         ratio=change.ratio,

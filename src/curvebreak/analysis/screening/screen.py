@@ -138,7 +138,7 @@ def _require_answerable(question: Question, tuning: object) -> None:
     """Put the question to some noise, so that a bad option stops the run and not every series."""
     noise = np.random.default_rng(0).normal(size=(3, 60, 4))
     stand_ins = {"covariates": noise[1, :, 0], "reference": Curves(noise[2]), "at": 31}
-    given = {name: stand_in for name, stand_in in stand_ins.items() if name in question.given()}
+    given: dict[str, Any] = {name: stand_ins[name] for name in question.given() & stand_ins.keys()}
     if question.given():
         pose(noise[0], tuning, None, 0.05, Simulation(0, 1), dataclasses.replace(question, **given))
 

@@ -103,7 +103,7 @@ def _answer(problem: Problem, stage: Stage, earlier: Row | None) -> Row:
             return row
         outcome = run_test(problem, problem.simulation)
         outcome = replace(outcome, pvalue=min(float(outcome.pvalue), stage.cap))
-        return replace(_described(problem, outcome), is_redone=earlier and True)
+        return replace(_described(problem, outcome), is_redone=True if earlier else None)
 
 
 def _described(problem: Problem, outcome: Outcome) -> Row:

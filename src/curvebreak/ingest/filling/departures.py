@@ -1,11 +1,12 @@
 """How the points of a curve depart from the mean together, and what that implies for its holes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats
 
 Mask = NDArray[np.bool_]
 
@@ -13,6 +14,8 @@ _LEAST_VARIANCE = 1e-6  # of a column's whole variance
 _LEAST_ROUGHNESS = 1e-5
 _REACHES = 8
 _MOST_STEPS, _STEP_BUDGET = 5, 200  # wide curves take fewer steps of EM, each being dearer
+
+_Group = tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.floating[Any]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +30,12 @@ class Departures:
     missing: Mask
     covariance: Floats
     precision: Floats
-    groups: list[tuple[Integers, Integers, Floats]]
+    groups: list[_Group]
 
     @classmethod
     def given(cls, covariance: Floats, missing: Mask) -> "Departures":
-        precision, counts, groups = np.linalg.inv(covariance), missing.sum(axis=1), []
+        groups: list[_Group] = []
+        precision, counts = np.linalg.inv(covariance), missing.sum(axis=1)
         precision = (precision + precision.T) / 2
         for count in np.unique(counts[counts > 0]):
             rows = np.flatnonzero(counts == count)

@@ -82,7 +82,7 @@ def _fits(
     for places in np.array_split(np.arange(len(varying)), -(-len(varying) // size) or 1):
         if len(places) and (everywhere or missing[:, varying[places]].any()):
             columns = varying[max(0, places[0] - size // 8) : places[-1] + 1 + size // 8]
-            rows = _near_holes(missing[:, columns].any(axis=1))
+            rows = _near_holes(np.asarray(missing[:, columns].any(axis=1)))
             piece = values[np.ix_(rows, columns)]
             found = fit(piece, positions[columns] if ordered else None, clock[rows])
             yield rows, columns, np.isin(columns, varying[places]), found

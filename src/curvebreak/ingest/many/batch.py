@@ -74,8 +74,9 @@ def column_curves(data: Any, name: str, reading: Mapping[str, Any], curves: Curv
     """Another column of a series' table, cut as its ``curves`` are."""
     if not (isinstance(data, Path | Table) or is_frame(data) or hasattr(data, "data_vars")):
         raise CurvebreakError(f"The series has no columns, so {name!r} names none. Give its data.")
-    options = {"period": curves.period} | without(reading, "log", "points", "adjust")
-    return replace(read(data, **options | {"value": name}), name=name)
+    options = {"period": curves.period, **without(reading, "log", "points", "adjust")}
+    options["value"] = name
+    return replace(read(data, **options), name=name)
 
 
 def without(reading: Mapping[str, Any], *used: str) -> dict[str, Any]:

@@ -62,7 +62,8 @@ class _Record:
 
     def room(self, bends: Sequence[int]) -> Integers:
         splits = np.arange(self.gap, len(self.times) - self.gap + 1)
-        return splits[(np.abs(splits[:, None] - np.array(bends)) >= self.gap).all(axis=1)]
+        clear = (np.abs(splits[:, None] - np.array(bends)) >= self.gap).all(axis=1)
+        return np.asarray(splits[clear])
 
     def best(self, bends: Sequence[int]) -> int:
         """Where least squares puts one more bend."""
@@ -191,7 +192,8 @@ def _draws(
 
 
 def _thinned(splits: Integers) -> Integers:
-    return splits[np.unique(np.linspace(0, len(splits) - 1, _MOST_SPLITS).round().astype(int))]
+    places = np.linspace(0, len(splits) - 1, _MOST_SPLITS).round().astype(np.int64)
+    return splits[np.unique(places)]
 
 
 def _but(bends: Sequence[int], unwanted: int) -> list[int]:

@@ -93,8 +93,8 @@ def _timeline(
         key: list[tuple[Any, str]] = []
         for verdict, (fill, words) in _DATED.items():
             if (chosen := _has(dated, verdict)[order]).any():
-                look = {"color": style.BLUE, "markersize": 4, "markerfacecolor": fill}
-                key.append((ax.plot(best[chosen], rows[chosen], "o", **look)[0], words))
+                dots = ax.plot(best[chosen], rows[chosen], "o", color=style.BLUE, ms=4, mfc=fill)
+                key.append((dots[0], words))
         key.append((ax.hlines(rows, low, high, color=style.GREY), "confidence interval"))
         lines = [ax.axhline(row, color=_DRIFT, linestyle=":") for row in range(len(drifts))]
         labels = [style.literal(name_text(name), 30) for name in (*drifts, *dated.index[order])]
