@@ -38,15 +38,16 @@ def test_a_step_is_dated_and_sized(call):
 @both
 @pytest.mark.parametrize("path", [3 * TIME, 3 * TIME**2, np.clip(9 * TIME - 3, 0, 3)])
 def test_a_drift_has_a_rate_and_no_date(call, path):
-    curves = record(path)
-    found = call(curves, **FAST)
-    assert found.verdict == "drift"
-    assert all(change.abrupt is False for change in changes(found))
-    assert "°C per decade" in headline(found)
-    assert " | " not in str(found)
-    slope = np.polyfit(np.arange(150), curves.values.mean(axis=1), 1)[0]
-    assert found.trend.rate == pytest.approx(slope)
-    assert np.abs(found.trend.levels - path).max() < 0.4
+    results = [call(record(path, seed), **FAST) for seed in range(10)]
+    drifts = [found for found in results if found.verdict == "drift"]
+    assert len(drifts) >= 9
+    for found in drifts:
+        assert not any(change.abrupt for change in changes(found))
+        assert "°C per decade" in headline(found)
+        assert " | " not in str(found)
+        slope = np.polyfit(np.arange(150), found.curves.values.mean(axis=1), 1)[0]
+        assert found.trend.rate == pytest.approx(slope)
+        assert np.abs(found.trend.levels - path).max() < 0.4
 
 
 @both

@@ -56,9 +56,11 @@ def test_each_split_is_judged_by_the_noise_about_itself(generator):
         return (series[k:].mean(axis=0) - series[:k].mean(axis=0)) * (k * (30 - k) / 30) ** 0.5
 
     pooled = np.diag(1 / metric.family.precisions[fit.ridge]) + np.outer(*[contrast(15)] * 2) / 30
-    for k in (3, 15, 20):
-        about = pooled - np.outer(contrast(k), contrast(k)) / 30
-        assert fit.path[k - 1] == pytest.approx(contrast(k) @ np.linalg.solve(about, contrast(k)))
+    about = {k: pooled - np.outer(contrast(k), contrast(k)) / 30 for k in (3, 15, 20)}
+    assert fit.path[14] == pytest.approx(contrast(15) @ np.linalg.solve(about[15], contrast(15)))
+    for k in (3, 20):
+        likelihood_ratio = 30 * np.log(np.linalg.det(about[15]) / np.linalg.det(about[k]))
+        assert fit.path[k - 1] - fit.path[14] == pytest.approx(likelihood_ratio)
 
 
 def test_pure_noise_in_many_points_has_no_sharp_date(generator):

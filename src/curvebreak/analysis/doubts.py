@@ -173,6 +173,9 @@ def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator
 
 
 def _about_known_date(curves: Curves, metric: dating.Metric, at: int) -> Iterator[str]:
+    # About a wrong date, the misfit counts as slow noise, which would excuse any date.
+    best = dating.profile(metric, 0, len(curves)).best()
+    metric = dating.noise_metric(np.diff(metric.sums, axis=0), [best], metric.terms)
     fit = dating.profile(metric, 0, len(curves))
     low, high = dating.date_interval(metric, fit, 0.01)
     if not low <= at <= high:

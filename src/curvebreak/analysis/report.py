@@ -74,7 +74,8 @@ def report(
     found = detect(data, method, at=at, **asked)
     opinions, skipped, diagnosis = {found.settings["method"]: found}, {}, None
     # Second opinions on a long record would take several times as long as the answer.
-    brief = dict(asked, n_resamples=_enough(n_resamples, alpha, len(data)))
+    brief = asked.copy()
+    brief["n_resamples"] = _enough(n_resamples, alpha, len(data))
     for name in [name for name in OF_THE_MEAN if name not in opinions]:
         try:
             opinions[name] = detect(data, name, at=at, **brief)
@@ -88,7 +89,8 @@ def report(
     spread = None
     try:
         if aspect == "mean":
-            spread = detect(data, at=at, **dict(brief, aspect="variance"))
+            brief["aspect"] = "variance"
+            spread = detect(data, at=at, **brief)
     except CurvebreakError as error:
         skipped["spread"] = str(error)
     return Report(found, parts, Comparison(Record(opinions)), diagnosis, Record(skipped), spread)

@@ -11,12 +11,13 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.estimates.paths import FIRST_STEP, Series
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import NO_TERMS, spline_columns, terms_of
+from curvebreak.numerics.terms import NO_TERMS, Terms, spline_columns, terms_of
 
 # Differences of cost, which are on the scale of chi-square. benchmarks/rates/verdicts.py has the
 # rates of wrong verdicts that they give.
-_STEP, _DRIFT = 4.0, 3.0
-_FIRM = 10.0  # for a step that stands whatever the rest of the record does
+_STEP, _DRIFT = 5.0, 3.0
+_ON_A_DRIFT = 8.0  # for a step that may stand on top of a gradual path
+_FIRM = 16.0  # for a step that stands whatever the rest of the record does
 _DRIFT_BESIDE_STEPS = 14.0
 _SHORTEST_WINDOW = 8
 _MOST_BLOCKS = 300  # the means of so many show the path of a longer record as well
@@ -53,11 +54,12 @@ def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom:
     }
     firm = [split for split in changes if evidence[split] > _FIRM]
     loose = [split for split in changes if split not in firm]
-    whole = Series(series @ _main_direction(series, metric, firm, loose), times, trend)
+    whole = Series(series @ _main_direction(series, metric, firm, loose, smooth), times, trend)
     blocks = _block_edges(edges, -(-count // _MOST_BLOCKS))
     whole = whole.in_blocks(blocks)
-    firm, loose = (np.searchsorted(blocks, splits).tolist() for splits in (firm, loose))
-    path, standing, cost = _path_with_steps(whole, firm, loose)
+    likely = [split for split in loose if evidence[split] > _ON_A_DRIFT]
+    firm, loose, likely = (np.searchsorted(blocks, each).tolist() for each in (firm, loose, likely))
+    path, standing, cost = _path_with_steps(whole, firm, likely)
     drifts = whole.best_steps(firm, loose) - cost > (_DRIFT if loose else _DRIFT_BESIDE_STEPS)
     kept = blocks[standing].tolist()
     path = np.column_stack([np.interp(times, whole.times, column) for column in path.T])
@@ -101,13 +103,13 @@ def _direction(metric: dating.Metric, rows: tuple[int, int, int]) -> Floats:
 
 
 def _main_direction(
-    series: Floats, metric: dating.Metric, firm: list[int], loose: list[int]
+    series: Floats, metric: dating.Metric, firm: list[int], loose: list[int], smooth: Terms
 ) -> Floats:
-    """Where the changes in doubt move most; with none, where the record varies most."""
+    """Where the mean moves most, by either reading; with no doubt, where the record varies most."""
     rest = metric.terms.residuals(series, firm)
     if not loose:
         return np.asarray(np.linalg.eigh(rest.T @ rest)[1][:, -1])
-    moves = rest - metric.terms.residuals(series, metric.changes)
+    moves = rest - smooth.residuals(series, metric.changes)
     ridge = dating.profile(replace(metric, sums=cusum.partial_sums(rest)), 0, len(rest)).ridge
     whitening = np.sqrt(metric.family.precisions[ridge])
     moves *= whitening
@@ -118,7 +120,7 @@ def _path_with_steps(
     whole: Series, firm: list[int], loose: list[int]
 ) -> tuple[Floats, list[int], float]:
     """The best gradual path, the steps that stand on top of it, and their cost."""
-    charge = 2 * math.log(len(whole.values)) + 4  # the best of all dates, by chance
+    charge = 2 * math.log(len(whole.values)) + 6  # the best of all dates and directions, by chance
     kept, path = list(firm), whole.best_path(firm)
     while others := [split for split in loose if split not in kept]:
         split = min(others, key=lambda k: whole.steps_cost(sorted([*kept, k]), path.columns))

@@ -7,7 +7,7 @@ model gets its own AR(1) coefficient, so slow noise can excuse the misfit of eit
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import products
 from curvebreak.numerics.terms import Terms, spline_columns, terms_of
 
-FIRST_STEP, FURTHER_STEP = 2.0, 8.0  # a date that was searched for fits much of the noise
+FIRST_STEP, FURTHER_STEP = 2.0, 9.5  # a date that was searched for fits much of the noise
 _SPLINE_TERM, _RAMP_END, _SHORT_RAMP = 3.0, 1.0, 9.0
 _SPLINES = (2, 3, 4, 6, 9, 14, 20)
 _CURVES_PER_TERM = 6
@@ -28,6 +28,7 @@ _RAMPS = np.array([pair for pair in combinations(_PLACES, 2) if pair[1] - pair[0
 _RAMP_CHARGES = _RAMP_END * ((_RAMPS > 0) & (_RAMPS < 1)).sum(axis=1) + _SHORT_RAMP * (
     np.diff(_RAMPS)[:, 0] < 0.24
 )
+_NUDGES = np.array(list(product(np.linspace(-0.02, 0.02, 5), repeat=2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,12 @@ class Series:
         return float(self._costs(self._residuals(self.values[:, None], steps, columns))[0])
 
     def best_steps(self, fixed: Sequence[int], found: Sequence[int]) -> float:
-        """The lowest cost of steps beside the fixed ones: those found, and any that they missed."""
+        """The lowest cost of steps beside the fixed ones: those found, and any that they missed.
+
+        The found ones may move, since a date that the user chose need not be the step's own.
+        """
         steps, costs = sorted({*fixed, *found}), []
+        steps = min(steps, self._settled(steps, fixed), key=self.steps_cost)
         for _ in range(_MOST_EXTRA_STEPS):
             added = len(steps) - len(fixed)
             charge = added * FURTHER_STEP - (FURTHER_STEP - FIRST_STEP) * bool(found)
@@ -85,13 +90,19 @@ class Series:
 
     def _best_ramp(self, steps: Sequence[int]) -> Path:
         places = ((self.times - self.times[0]) / (self.times[-1] - self.times[0]))[:, None]
-        rest, costs = self._residuals(self.values[:, None], steps), _RAMP_CHARGES.copy()
-        for part in chunks(len(_RAMPS), len(places)):
-            free = self._residuals(np.clip(places, *_RAMPS[part].T), steps)
+        rough = int((self._ramp_costs(places, _RAMPS, steps) + _RAMP_CHARGES).argmin())
+        # A steep ramp that is a little out of place leaves a misfit for a step to mend.
+        ramps = _RAMPS[rough] + _NUDGES * (_RAMPS[rough] % 1 > 0)
+        costs = self._ramp_costs(places, ramps, steps) + _RAMP_CHARGES[rough]
+        return Path(np.clip(places, *ramps[costs.argmin()]), float(costs.min()))
+
+    def _ramp_costs(self, places: Floats, ramps: Floats, steps: Sequence[int]) -> Floats:
+        rest, costs = self._residuals(self.values[:, None], steps), np.empty(len(ramps))
+        for part in chunks(len(ramps), len(places)):
+            free = self._residuals(np.clip(places, *ramps[part].T), steps)
             sizes = (rest.T @ free) / (products(free, free) + 1e-12)
-            costs[part] += self._costs(rest - free * sizes)
-        best = int(costs.argmin())
-        return Path(np.clip(places, *_RAMPS[best]), float(costs[best]))
+            costs[part] = self._costs(rest - free * sizes)
+        return costs
 
     def _residuals(
         self, series: Floats, steps: Sequence[int], columns: Floats | None = None

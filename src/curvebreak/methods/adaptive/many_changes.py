@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Integers
 from curvebreak.methods.adaptive.plain_changes import pilot
-from curvebreak.methods.adaptive.search import Settled, reportable, stepwise
+from curvebreak.methods.adaptive.search import Settled, reportable, scale_emphasis, stepwise
 from curvebreak.methods.adaptive.settings import (
     Adaptive,
     default_min_size,
@@ -29,7 +29,6 @@ from curvebreak.numerics import cusum
 from curvebreak.numerics.intervals import sparse_triples, windows
 from curvebreak.running.draws import Simulation, exceedance
 
-_SCALE_SOFTNESS = 5
 _CAUTION = 1.0
 _LONG_RECORD = 50_000  # scores in all, from which draws are made only while they matter
 
@@ -50,10 +49,9 @@ def step_search(
     pairs = replace(options, min_size=shortest).pairs(count, simulation)
     tried = require_splits(windows(pairs, settings.trim, shortest), count)
     triples = sparse_triples(tried, count)
-    start, split, end = triples.T
-    # The rarer a comparison of this weight, the fewer chances it has to stand out by luck.
-    weight = 4 * (split - start) * (end - split) / (end - start)
-    emphasis = 1 / (1 + np.log(count / weight) / _SCALE_SOFTNESS)
+
+    def whole(start: int, end: int) -> Integers:
+        return sparse_triples(windows(np.array([[start, end]]), settings.trim, shortest), count)
 
     outliers = wild_rows(scores, shortest)
     scores = without(scores, outliers)
@@ -66,10 +64,11 @@ def step_search(
         source = replace(source, scores=_levelled(terms.removed(scores, plain), plain, unreached))
         plain = [change for change in plain if change not in unreached]
         noise = source.noise(plain)
-    design = design_for(triples, emphasis, settings, source, noise)
+    design = design_for(triples, scale_emphasis(triples, count), settings, source, noise)
+    spanning = None if isinstance(intervals, np.ndarray) else whole
     for batch in _batches(simulation, scores.size):
         settled = stepwise(
-            source, (plain, noise), design, shortest, options.threshold, alpha, batch
+            source, (plain, noise), design, spanning, shortest, options.threshold, alpha, batch
         )
         if _beyond_doubt(settled, alpha):
             break

@@ -1,6 +1,7 @@
 """The adaptive search: drop and add changes until they agree with the noise between them."""
 
 import bisect
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress, pairwise
@@ -17,6 +18,10 @@ from curvebreak.numerics.terms import Terms
 from curvebreak.running.draws import Simulation, critical_value
 
 _MOST_LEFTOVERS = 5
+_SCALE_SOFTNESS = 5
+
+Span = tuple[int, int]
+Spanning = Callable[[int, int], Integers]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,26 +45,33 @@ class Settled:
 
 @dataclass(frozen=True, eq=False)
 class _Heights:
-    """The statistic of every triple. Triples are sorted by their split."""
+    """The statistic of every triple. Triples are sorted by their split.
+
+    Attributes:
+        whole: Gives the triples of one whole span, if those are to be tried too.
+    """
 
     record: Studentised
     design: Design
     steps: list[int]
     values: Floats
+    whole: Spanning | None
 
-    @property
-    def triples(self) -> Integers:
-        return self.design.triples
-
-    def best(self, start: int, end: int) -> tuple[float, int]:
-        """The highest statistic within the curves start..end-1, and its row."""
-        first, last = np.searchsorted(self.triples[:, 1], [start, end])
-        nearby = self.triples[first:last]
-        rows = first + np.flatnonzero((nearby[:, 0] >= start) & (nearby[:, 2] <= end))
-        if not rows.size:
-            return -np.inf, -1
-        row = int(rows[cusum.first_maximum(self.values[rows])])
-        return float(self.values[row]), row
+    def best(self, start: int, end: int) -> tuple[float, Span]:
+        """The highest statistic within the curves start..end-1, and the interval that gave it."""
+        first, last = np.searchsorted(self.design.triples[:, 1], [start, end])
+        triples, values = self.design.triples[first:last], self.values[first:last]
+        inside = (triples[:, 0] >= start) & (triples[:, 2] <= end)
+        triples, values = triples[inside], values[inside]
+        count = len(self.record.sums) - 1
+        if self.whole and end - start < count and len(more := self.whole(start, end)):
+            design = replace(self.design, triples=more, emphasis=scale_emphasis(more, count))
+            triples = np.vstack([triples, more])
+            values = np.append(values, self.record.paths(design).max(axis=1))
+        if not values.size:
+            return -np.inf, (start, end)
+        row = cusum.first_maximum(values)
+        return float(values[row]), (int(triples[row, 0]), int(triples[row, 2]))
 
     def supports(self, changes: list[int]) -> list[float]:
         """For each change, the highest statistic between its two neighbours."""
@@ -67,10 +79,18 @@ class _Heights:
         return [self.best(start, end)[0] for start, end in zip(edges, edges[2:], strict=False)]
 
 
+def scale_emphasis(triples: Integers, count: int) -> Floats:
+    """The rarer a comparison of this weight, the fewer chances it has to stand out by luck."""
+    start, split, end = triples.T
+    weight = 4 * (split - start) * (end - split) / (end - start)
+    return np.asarray(1 / (1 + np.log(count / weight) / _SCALE_SOFTNESS))
+
+
 def stepwise(
     source: Source,
     pilot: tuple[list[int], NoiseFit],
     design: Design,
+    whole: Spanning | None,
     min_size: int,
     given: float | None,
     alpha: float,
@@ -92,14 +112,15 @@ def stepwise(
         changes, noise = kept, source.noise(kept)
     peak = float(heights.values.max())
 
-    # Forwards: add the changes that were too faint for the pilot.
-    glimpse = None
+    # Forwards: add the changes that were too faint for the pilot. No fixed interval may fit
+    # between two changes, so each whole segment is tried in place of those that straddle them.
+    heights, glimpse = replace(heights, whole=whole), None
     while noise.model is not None:
-        glimpse = _glimpse(noise, changes, design)
+        glimpse = _glimpse(noise, changes, design, whole)
         if not glimpse or not (faint := _bests(scores, glimpse, changes, threshold, min_size)):
             break
         changes = sorted([*changes, *faint])
-        heights = _measure(noise, changes, design, changes)
+        heights = _measure(noise, changes, design, changes, whole)
         changes = relocate(heights, changes)
     changes = relocate(heights, changes)
     # A later find, or a neighbour's new date, may explain an earlier change.
@@ -108,6 +129,8 @@ def stepwise(
     supports = heights.supports(changes) if len(changes) != 1 else [peak]
     found = dict(zip(changes, supports, strict=True))
     leftovers: dict[int, float] = {}
+    if glimpse and not changes:  # a near miss is no edge to test from
+        glimpse = replace(glimpse, whole=None)
     while glimpse and draws is not None and len(leftovers) < _MOST_LEFTOVERS:
         edges = sorted([*changes, *leftovers])
         if not (more := _bests(scores, glimpse, edges, float(np.median(draws)), min_size)):
@@ -139,9 +162,15 @@ def reportable(settled: Settled, min_size: int, most: int | None) -> list[int]:
     return sorted(sorted(kept, key=settled.changes.__getitem__, reverse=True)[:most])
 
 
-def _measure(noise: NoiseFit, steps: list[int], design: Design, changes: list[int]) -> _Heights:
+def _measure(
+    noise: NoiseFit,
+    steps: list[int],
+    design: Design,
+    changes: list[int],
+    whole: Spanning | None = None,
+) -> _Heights:
     record = studentise(noise.series, steps, design, changes)
-    return _Heights(record, design, steps, record.paths(design).max(axis=1))
+    return _Heights(record, design, steps, record.paths(design).max(axis=1), whole)
 
 
 def _drop_weak(heights: _Heights, changes: list[int], threshold: float, keep: int = 0) -> list[int]:
@@ -152,12 +181,14 @@ def _drop_weak(heights: _Heights, changes: list[int], threshold: float, keep: in
     return kept
 
 
-def _glimpse(noise: NoiseFit, changes: list[int], design: Design) -> _Heights | None:
+def _glimpse(
+    noise: NoiseFit, changes: list[int], design: Design, whole: Spanning | None
+) -> _Heights | None:
     """The statistic with one more split kept out of the noise, as it is in the draws."""
     if not design.terms.residuals(noise.series, changes).any():
         return None
     steps = sorted({*changes, *first_look(noise.series, design, changes)})
-    return _measure(noise, steps, design, changes)
+    return _measure(noise, steps, design, changes, whole)
 
 
 def _bests(
@@ -165,12 +196,11 @@ def _bests(
 ) -> dict[int, float]:
     """The best split of each segment and its statistic, where that is above the least."""
     bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(scores)]))
-    if not (passing := [(height, row) for height, row in bests if height > least]):
+    if not (passing := [(height, span) for height, span in bests if height > least]):
         return {}
     metric = dating.noise_metric(scores, heights.steps, heights.design.terms)
     metric, found = replace(metric, changes=tuple(changes)), {}
-    for height, row in passing:
-        start, _, end = heights.triples[row].tolist()
+    for height, (start, end) in passing:
         found[dating.profile(metric, start, end).best(start + min_size, end - min_size)] = height
     return found
 
@@ -184,10 +214,8 @@ def _relocate(
     metric, edges = dating.noise_metric(scores, changes, terms), [0, *changes, len(scores)]
     for number in range(1, len(edges) - 1):
         start, end = edges[number - 1], edges[number + 1]
-        spans = [(start, end)]
         # A brief excursion, whose other edge was not found, shows only in a shorter window.
-        if (row := heights.best(start, end)[1]) >= 0:
-            spans.append((int(heights.triples[row, 0]), int(heights.triples[row, 2])))
+        spans = dict.fromkeys([(start, end), heights.best(start, end)[1]])
         whole, *parts = (dating.profile(metric, *span) for span in spans)
         fit = next((part for part in parts if part.surprise > 1.25 * whole.surprise), whole)
         edges[number] = fit.best(fit.start + min_size, fit.end - min_size)
