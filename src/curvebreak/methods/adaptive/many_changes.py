@@ -30,6 +30,7 @@ from curvebreak.numerics.intervals import sparse_triples, windows
 from curvebreak.running.draws import Simulation, exceedance
 
 _CAUTION = 1.0
+_RESERVE = 1.2  # a factor on p-values, which leaves room for the second looks of method.py
 _LONG_RECORD = 50_000  # scores in all, from which draws are made only while they matter
 
 
@@ -66,9 +67,11 @@ def step_search(
         noise = source.noise(plain)
     design = design_for(triples, scale_emphasis(triples, count), settings, source, noise)
     spanning = None if isinstance(intervals, np.ndarray) else whole
+    floor = 1 / (simulation.count + 1)
+    level = max(alpha / _RESERVE, min(alpha, floor))
     for batch in _batches(simulation, scores.size):
         settled = stepwise(
-            source, (plain, noise), design, spanning, shortest, options.threshold, alpha, batch
+            source, (plain, noise), design, spanning, shortest, options.threshold, level, batch
         )
         if _beyond_doubt(settled, alpha):
             break
@@ -76,9 +79,9 @@ def step_search(
     def pvalue(height: float) -> float | None:
         if settled.draws is None:
             return None
-        if height > _out_of_reach(settled.draws):
-            return 1 / (simulation.count + 1)
-        return exceedance(settled.draws, height)
+        share = exceedance(settled.draws, height)
+        is_least = share <= floor or height > _out_of_reach(settled.draws)
+        return floor if is_least else min(1.0, _RESERVE * share)
 
     reported = reportable(settled, min_size, options.max_changes)
     return Partition(
