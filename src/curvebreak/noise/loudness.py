@@ -17,7 +17,8 @@ _OVERLAP = 2  # neighbouring curves share a difference, and so count about half 
 
 def loudness(scores: Floats) -> Floats:
     """Each curve's noise variance over the record's: all ones, unless it plainly changes."""
-    count, energies = len(scores), _energies(scores)
+    count, whitened = len(scores), _whitened(scores)
+    energies = _energies(whitened, 1)
     typical = np.median(energies)
     if count < 4 * _SHORTEST or typical <= 1e-12 * energies.max():
         return np.ones(count)
@@ -30,7 +31,9 @@ def loudness(scores: Floats) -> Floats:
     edges = list(window_scan.split_recursively(peaks, count, (form - 1) / math.sqrt(2), None))
     if not edges:
         return np.ones(count)
-    levels = energies - cusum.residuals(energies[:, None], edges)[:, 0]
+    # A persistent stretch moves little from one curve to the next, and yet is not quiet.
+    both = np.column_stack([energies, _energies(whitened, _SHORTEST)])
+    levels = (both - cusum.residuals(both, edges)).max(axis=1)
     levels = np.maximum(levels, typical / 4)  # a stuck sensor must not get all the weight
     return np.asarray(levels / levels.mean())
 
@@ -45,15 +48,20 @@ def contrast_variances(
     return np.asarray(both * before * after / (before + after))
 
 
-def _energies(scores: Floats) -> Floats:
-    """Squared distances to the nearer neighbour, which a step leaves alone."""
+def _whitened(scores: Floats) -> Floats:
     steps = np.diff(scores, axis=0)
     lengths = (steps**2).sum(axis=1)
     # Loud curves would shape the metric to themselves, and look ordinary in it.
     shrinkage = np.minimum(lengths, np.median(lengths)) / (lengths + 1e-300)
     variances, axes = positive_part(steps.T @ (steps * shrinkage[:, None]))
     if not variances.any():
-        return np.zeros(len(scores))
-    distances = np.pad((steps @ axes) ** 2 @ ridge_family(variances, [_RIDGE]).precisions[0], 1)
-    distances[[0, -1]] = distances[[1, -2]]
-    return np.asarray(np.minimum(distances[1:], distances[:-1]))
+        return np.zeros((len(scores), 1))
+    return np.asarray(scores @ (axes * np.sqrt(ridge_family(variances, [_RIDGE]).precisions[0])))
+
+
+def _energies(series: Floats, lag: int) -> Floats:
+    """Squared distances to the nearer of the two curves at this lag, which a step leaves alone."""
+    distances = np.pad(
+        ((series[lag:] - series[:-lag]) ** 2).sum(axis=1), lag, constant_values=np.inf
+    )
+    return np.asarray(np.minimum(distances[lag:], distances[:-lag]))

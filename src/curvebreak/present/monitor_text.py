@@ -8,7 +8,7 @@ from curvebreak.analysis.monitoring.result import Departure, Monitoring
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import counted
 from curvebreak.present.layout import page
-from curvebreak.present.phrases import amount, item, listed, settings_words, subject
+from curvebreak.present.phrases import amount, item, listed, settings_words, signed, subject
 from curvebreak.present.positions import position_name
 
 _MOST_NAMED = 3
@@ -92,7 +92,7 @@ def _size(watch: Monitoring, change: Departure) -> str:
     if watch.settings.get("scale") and len(curves.grid) > 1:
         spreads = curves.values[watch.history].std(axis=0) + 1e-300
         columns = np.argsort(-np.abs(change.difference) / spreads)[:_MOST_NAMED]
-        shifts = [f"{position_name(curves, k)} ({change.difference[k]:+.3g})" for k in columns]
+        shifts = [f"{position_name(curves, k)} ({signed(change.difference[k])})" for k in columns]
         return f"{span}, it moved most in {listed(shifts)}."
     if abs(change.level_shift) < change.size / 2:
         column = int(np.abs(change.difference).argmax())

@@ -61,6 +61,10 @@ def figures(number: float) -> str:
     return f"{float(f'{number:.3g}'):g}"
 
 
+def signed(number: float) -> str:
+    return ("+" if number > 0 else "") + figures(number)
+
+
 def amounts(values: Iterable[float], unit: str | None) -> list[str]:
     """Numbers with four digits, or as many more as it takes to show their differences."""
     numbers = [float(value) for value in values]

@@ -9,7 +9,7 @@ import numpy as np
 from curvebreak.analysis.results import Change
 from curvebreak.curves import Curves, label_text
 from curvebreak.ingest.cells.words import MONTHS
-from curvebreak.present.phrases import between, item, listed
+from curvebreak.present.phrases import between, item, listed, signed
 
 _DAYS = {"year": 365.25, "week": 7.0, "day": 1.0}
 _SPANS = {"decade": 3652.5, "year": 365.25, "month": 30.4375, "day": 1.0}
@@ -50,7 +50,7 @@ def clear_stretches(curves: Curves, change: Change, apart: bool = False) -> str:
         columns: Any = np.flatnonzero((low > 0) | (high < 0))
         columns = columns[np.argsort(-np.abs((low + high) / (high - low + 1e-300))[columns])]
         return listed(
-            [f"{position_name(curves, k)} ({change.difference[k]:+.3g})" for k in columns]
+            [f"{position_name(curves, k)} ({signed(change.difference[k])})" for k in columns]
         )
     sides = (("higher", low > 0), ("lower", high < 0))
     return "; ".join(

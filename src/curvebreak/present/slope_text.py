@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
-from curvebreak.present.phrases import between, confidence
+from curvebreak.present.phrases import between, confidence, signed
 from curvebreak.present.positions import rate_span
 
 
@@ -27,5 +27,5 @@ def facts(result: Detection | Segmentation, change: Change) -> Iterator[tuple[st
 def _rates(result: Detection | Segmentation, change: Change) -> tuple[str, str]:
     assert change.slopes
     span, length = rate_span(result.curves)
-    rates = " to ".join(f"{float(f'{slope * length:.3g}'):+g}" for slope in change.slopes)
+    rates = " to ".join(signed(slope * length) for slope in change.slopes)
     return f"{result.curves.unit or ''} per {span}".strip(), rates

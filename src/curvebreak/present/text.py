@@ -21,6 +21,7 @@ from curvebreak.present.phrases import (
     listed,
     pvalue_text,
     settings_words,
+    signed,
     significant_changes,
     subject,
 )
@@ -96,7 +97,7 @@ def _sizes(result: Detection | Segmentation, number: int, change: Change) -> dic
     levels = amounts(result.levels, None)
     unit = f" ({result.curves.unit})" if result.curves.unit else ""
     if on_a_drift(result) and change.abrupt:
-        return kind | {f"Average{unit}": f"{change.level_shift:+.3g} on the drift"}
+        return kind | {f"Average{unit}": f"{signed(change.level_shift)} on the drift"}
     return kind | {f"Average{unit}": f"{levels[number]} to {levels[number + 1]}"}
 
 
@@ -129,7 +130,7 @@ def _about_change(
         yield from own_words(result).facts(result, change)
         return
     for each in change.variables:
-        shift = f"{each.level_shift:+.3g}{f' {each.unit}' if each.unit else ''}"
+        shift = f"{signed(each.level_shift)}{f' {each.unit}' if each.unit else ''}"
         doubt = "" if each.clear else ", no clear change"
         yield "Variable", f"{each.name}: {shift} ({between(each.level_interval)}){doubt}"
     if not mixed_units(result):
