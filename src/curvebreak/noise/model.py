@@ -121,11 +121,21 @@ def _innovation_axes(residuals: Floats) -> Floats:
     return positive_part(shocks.T @ shocks)[1]
 
 
+def _recentred(residuals: Floats, changes: Sequence[int], source: Source) -> Floats:
+    """About weighted means. A plain mean would lend the loud curves' noise to the quiet ones."""
+    if source.evenness == 1:
+        return residuals
+    weights = 1 / source.loudness[:, None]
+    table = np.hstack([weights, residuals * weights])
+    means = table - cusum.residuals(table, changes)
+    return np.asarray(residuals - means[:, 1:] / means[:, :1])
+
+
 def _fit_model(
     residuals: Floats, changes: Sequence[int], relevance: Floats, source: Source
 ) -> Model:
     # A shape fitted with the echoes still in takes some of them for itself, so alternate.
-    quiet = residuals
+    quiet = residuals = _recentred(residuals, changes, source)
     for _ in range(_ALTERNATIONS):
         posterior = spectra.fit_shapes(quiet, changes, relevance, source.terms, source.memory)
         whitened = posterior.whitened(residuals)

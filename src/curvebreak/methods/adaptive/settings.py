@@ -71,7 +71,8 @@ def design_for(
     # A ridge that lets through nearly as many directions as there are curves only overfits.
     ladder = _RIDGES[0] * 2.0 ** np.arange(10)
     directions = ridge_family(noise.residuals.var(axis=0), ladder.tolist()).centres
-    least = float(ladder[directions > design.freedom(count) / 2].max(initial=0) * 2)
+    room = source.evenness * design.freedom(count) / 2
+    least = float(ladder[directions > room].max(initial=0) * 2)
     return replace(design, ridges=tuple(sorted({max(ridge, least) for ridge in _RIDGES})))
 
 
