@@ -1,6 +1,6 @@
 """Speed and memory as ratios within one run: most tables of docs/performance.md.
 
-python benchmarks/speed.py [short] [kernels] [startup] [scaling] [wide]
+python benchmarks/speed.py [short] [kernels] [startup] [scaling] [wide] [scores] [questions]
 """
 
 import os
@@ -174,7 +174,49 @@ def wide():
         print(f"2,000 × 100,000, memory-mapped: {memory / values.nbytes:.1%} of the input's size")
 
 
+def scores():
+    few, many = (np.random.default_rng(0).standard_normal((200, size)) for size in (200, 2000))
+    jobs = [partial(cb.detect, each, basis="none", n_resamples=199, rng=0) for each in (few, many)]
+    first, second = best_times(jobs, 3)
+    print(f"200 curves, 2,000 scores over 200: {second / first:.2f}")
+
+
+def questions():
+    """Each option against the plain test, and against itself on ten times the curves."""
+
+    def jobs(count):
+        curves, weather, *others = np.random.default_rng(0).standard_normal((4, count, 24))
+        curves[count // 2 :] += 1
+        options = {
+            "plain": {},
+            "trend": {"trend": "smooth"},
+            "covariates": {"covariates": cb.Curves(weather)},
+            "reference": {"reference": [cb.Curves(weather + other) for other in others]},
+            "robust": {"method": "robust"},
+        } | {name: {"aspect": name} for name in ("slope", "variance", "covariance", "distribution")}
+        both = cb.Curves(curves + weather)
+        return {name: partial(cb.detect, both, rng=0, **own) for name, own in options.items()}
+
+    names, times = jobs(200), [best_times([*jobs(n).values()], 3) for n in (200, 2000, 20_000)]
+    for name, (short, middle, long) in zip(names, np.transpose(times), strict=True):
+        print(
+            f"{name}: {short / times[0][0]:.1f} times the plain test at n = 200, then "
+            f"×{middle / short:.1f} and ×{long / middle:.1f}"
+        )
+    steady = record(400, changed=False)
+    watch, search = best_times(
+        [
+            partial(call, steady, basis="none", rng=0)
+            for call in (partial(cb.monitor, at=201), cb.segment)
+        ],
+        5,
+    )
+    print(f"monitor over segment, 400 curves: {watch / search:.2f}")
+
+
 if __name__ == "__main__":
-    sections = {job.__name__: job for job in (short, kernels, startup, scaling, wide)}
+    sections = {
+        job.__name__: job for job in (short, kernels, startup, scaling, wide, scores, questions)
+    }
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -1,9 +1,5 @@
-"""Spread, covariance, distribution and the robust method: false alarms, power, cover and time.
+"""Spread, covariance, distribution and the robust method: false alarms, power and cover."""
 
-For the times: cd benchmarks && python -m rates.aspects
-"""
-
-import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -207,23 +203,3 @@ TABLES = {
     "aspect-power": (CHANGES, rejections, 500),
     "aspect-cover": (SIZES, cover, 500),
 }
-
-
-def seconds(data, **options):
-    def once():
-        start = time.process_time()
-        cb.detect(data, rng=0, workers=1, **options)
-        return time.process_time() - start
-
-    return min(once() for _ in range(3))
-
-
-if __name__ == "__main__":
-    print("| curves | question | time over the default's | ten times the curves |")
-    print(f"|{' --- |' * 4}")
-    for width in (9, 365):
-        short, long = (np.random.default_rng(0).standard_normal((n, width)) for n in (200, 2000))
-        for name, options in QUESTIONS.items():
-            own = seconds(short, **options)
-            ratios = own / seconds(short), seconds(long, **options) / own
-            print(f"| 200 × {width} | {name} | {ratios[0]:.2f} | {ratios[1]:.1f} |")

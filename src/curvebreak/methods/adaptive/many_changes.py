@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.methods.adaptive.null import batches, out_of_reach
 from curvebreak.methods.adaptive.plain_changes import pilot
 from curvebreak.methods.adaptive.search import Settled, reportable, scale_emphasis, stepwise
 from curvebreak.methods.adaptive.settings import (
@@ -31,7 +32,6 @@ from curvebreak.running.draws import Simulation, exceedance
 
 _CAUTION = 1.0
 _RESERVE = 1.2  # a factor on p-values, which leaves room for the second looks of method.py
-_LONG_RECORD = 50_000  # scores in all, from which draws are made only while they matter
 
 
 def step_search(
@@ -69,7 +69,7 @@ def step_search(
     spanning = None if isinstance(intervals, np.ndarray) else whole
     floor = 1 / (simulation.count + 1)
     level = max(alpha / _RESERVE, min(alpha, floor))
-    for batch in _batches(simulation, scores.size):
+    for batch in batches(simulation, scores.size):
         settled = stepwise(
             source, (plain, noise), design, spanning, shortest, options.threshold, level, batch
         )
@@ -80,7 +80,7 @@ def step_search(
         if settled.draws is None:
             return None
         share = exceedance(settled.draws, height)
-        is_least = share <= floor or height > _out_of_reach(settled.draws)
+        is_least = share <= floor or height > out_of_reach(settled.draws)
         return floor if is_least else min(1.0, _RESERVE * share)
 
     reported = reportable(settled, min_size, options.max_changes)
@@ -100,12 +100,6 @@ def step_search(
     )
 
 
-def _batches(simulation: Simulation, size: int) -> list[Simulation]:
-    """Ever more draws, from a sixteenth of those asked for."""
-    counts = [(simulation.count + 1) // part - 1 for part in (16, 4) if size >= _LONG_RECORD]
-    return [*(replace(simulation, count=count) for count in counts if count >= 23), simulation]
-
-
 def _beyond_doubt(settled: Settled, alpha: float) -> bool:
     """Whether more draws would leave every change in, at the least p-value, and the rest out."""
     if settled.draws is None:
@@ -114,14 +108,9 @@ def _beyond_doubt(settled: Settled, alpha: float) -> bool:
     nearest = max(settled.leftovers.values(), default=-math.inf)
     return bool(
         expected >= 1
-        and min(settled.changes.values(), default=math.inf) > _out_of_reach(settled.draws)
+        and min(settled.changes.values(), default=math.inf) > out_of_reach(settled.draws)
         and np.count_nonzero(settled.draws >= nearest) >= expected + 3 * math.sqrt(expected)
     )
-
-
-def _out_of_reach(draws: Floats) -> float:
-    """With an exponential tail, B draws put the chance of passing this near 1 / B³."""
-    return float(draws.max() + 2 * (draws.max() - np.median(draws)))
 
 
 def _levelled(scores: Floats, changes: list[int], unwanted: list[int]) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.estimates import dating
-from curvebreak.methods.adaptive.null import balanced
+from curvebreak.methods.adaptive.null import balanced, batches, out_of_reach
 from curvebreak.methods.adaptive.plain_changes import pilot
 from curvebreak.methods.adaptive.settings import (
     Adaptive,
@@ -56,16 +56,22 @@ def step_test(
     else:
         plain, noise = pilot(source, default_min_size(count), CAUTION)
     design = design_for(triples, emphasis, settings, source, noise)
-    design, draws = balanced(noise, design, simulation)
     steps = plain or first_look(noise.series, design)
     record = studentise(noise.series, steps, design)
-    paths = record.paths(design).T
-    observed = paths.max(axis=1)
-    statistic, reference = float(observed.max()), draws.max(axis=1)
+    for batch in batches(simulation, scores.size):
+        design, draws = balanced(noise, design, batch)
+        paths = record.paths(design).T
+        observed = paths.max(axis=1)
+        statistic, reference = float(observed.max()), draws.max(axis=1)
+        pvalue = exceedance(reference, statistic)
+        if pvalue <= alpha and statistic > out_of_reach(reference):
+            pvalue = 1 / (simulation.count + 1)
+            break
     critical, chosen = critical_value(reference, alpha), int(observed.argmax())
 
     details = details_of(record, design) | {
         "critical_value": critical,
+        "n_draws": batch.count,
         "ridge": design.ridges[chosen],
         "ridge_statistics": observed,
         "ridge_pvalues": np.array(list(map(exceedance, draws.T, observed))),
@@ -73,7 +79,7 @@ def step_test(
     names = tuple(f"ridge {ridge:g}" for ridge in design.ridges)
     return Outcome(
         statistic,
-        exceedance(reference, statistic),
+        pvalue,
         known.at or dating.best_split(scores, steps, splits[0], splits[-1], terms),
         Scan(splits, paths, names, np.full(len(names), critical), chosen),
         filled_in(settings, design),
