@@ -89,14 +89,12 @@ def doubts(
         yield from _about_cycles(curves, leading)
 
 
-def search_doubts(problem: Problem, partition: Partition) -> Iterator[str]:
+def search_doubts(problem: Problem, partition: Partition, drifting: bool) -> Iterator[str]:
     curves, reported = problem.curves, {change.index for change in partition.changes}
-    for given, better in partition.trimmed:
-        yield (
-            f"The change at {_place(curves, given)} fits clearly better at "
-            f"{_place(curves, better)}, in an end that this method trims and does not search. Use "
-            'a smaller trim, or the method "adaptive".'
-        )
+    if problem.method.informed is None and hasattr(partition.settings, "trim"):
+        yield from _about_trimmed_ends(problem, sorted(reported), partition.settings.trim)
+    if drifting:
+        return
     if left_out := [step for step in partition.steps if step not in reported]:
         places = [_place(curves, step) for step in left_out]
         yield (
@@ -173,16 +171,31 @@ def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator
 
 
 def _about_known_date(curves: Curves, metric: dating.Metric, at: int) -> Iterator[str]:
-    # About a wrong date, the misfit counts as slow noise, which would excuse any date.
-    best = dating.profile(metric, 0, len(curves)).best()
-    metric = dating.noise_metric(np.diff(metric.sums, axis=0), [best], metric.terms)
-    fit = dating.profile(metric, 0, len(curves))
-    low, high = dating.date_interval(metric, fit, 0.01)
-    if not low <= at <= high:
+    if better := dating.better_split(metric, 0, at, len(curves)):
         yield (
-            f"A change at {_place(curves, fit.best())} fits clearly better than one at the given "
+            f"A change at {_place(curves, better)} fits clearly better than one at the given "
             "date. The difference may come from that one."
         )
+
+
+def _about_trimmed_ends(problem: Problem, changes: list[int], trim: float) -> Iterator[str]:
+    if not changes:
+        return
+    curves, metric = problem.curves, dating.noise_metric(problem.scores, changes)
+    edges = [0, *changes, len(curves)]
+    for start, given, end in zip(edges, changes, edges[2:], strict=False):
+        best = dating.profile(metric, start, end).best()
+        is_trimmed = min(best - start, end - best) < 2 * trim * (end - start)
+        if (
+            best != given
+            and is_trimmed
+            and (better := dating.better_split(metric, start, given, end))
+        ):
+            yield (
+                f"The change at {_place(curves, given)} fits clearly better at "
+                f"{_place(curves, better)}, in an end that this method trims. Use a smaller trim, "
+                'or the method "adaptive".'
+            )
 
 
 def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[str]:

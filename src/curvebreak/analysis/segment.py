@@ -76,8 +76,7 @@ def segment(
         changes, shared = describe(
             problem, found, partition.outliers, bool(found), partition.steps, False, critical
         )
-    if shared["verdict"] != "drift":
-        shared["warnings"] += tuple(search_doubts(problem, partition))
+    shared["warnings"] += tuple(search_doubts(problem, partition, shared["verdict"] == "drift"))
     return Segmentation(
         **shared,
         settings=Record(problem.record(partition.settings) | vars(partition.search)),

@@ -156,6 +156,17 @@ def date_interval(
     return fit.start + 1 + int(kept[0]), fit.start + 1 + int(kept[-1])
 
 
+def better_split(metric: Metric, start: int, given: int, end: int) -> int | None:
+    """The best split of this span, if it fits clearly better than the given one."""
+    # About a wrong date, the misfit counts as slow noise, which would excuse any date.
+    others = [change for change in metric.changes if not start < change < end]
+    changes = sorted([*others, profile(metric, start, end).best()])
+    metric = noise_metric(np.diff(metric.sums, axis=0), changes, metric.terms)
+    fit = profile(metric, start, end)
+    low, high = date_interval(metric, fit, 0.01)
+    return None if low <= given <= high else fit.best()
+
+
 def _loudness(noise: Floats, split: int) -> float:
     """How much more than average the noisier side of a split varies, beyond what chance gives."""
     sides = noise[max(0, split - _NEAR) : split], noise[split : split + _NEAR]

@@ -85,8 +85,6 @@ class Partition:
         steps: All the changes that it knows of, also those that the options rule out.
         long_memory_pvalue: As in Outcome, for "no change anywhere".
         candidates: Splits that nearly passed, the strongest first.
-        trimmed: Pairs of a reported change and the split that fits clearly better, but lies
-            where the search does not look.
     """
 
     changes: tuple[Found, ...]
@@ -99,7 +97,6 @@ class Partition:
     steps: tuple[int, ...] = ()
     long_memory_pvalue: float | None = None
     candidates: tuple[Found, ...] = ()
-    trimmed: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
