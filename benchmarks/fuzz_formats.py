@@ -63,6 +63,12 @@ def write_files(folder):
     savemat(folder / "mat7", {"X": matrix}, appendmat=False, do_compression=True)
     with (folder / "npy").open("wb") as file:
         np.save(file, matrix)
+    SERIES.rename("flow").to_csv(folder / "long")
+    wide = table.pivot(index="year", columns="month", values="q").round(2)
+    wide.to_csv(folder / "wide", sep=";", decimal=",")
+    (folder / "spaced").write_text(f"Monthly flow\n\n{wide.to_string()}\n")
+    with (folder / "xlsx").open("wb") as file:
+        wide.to_excel(file, engine="openpyxl")
     months.to_frame("flow").to_parquet(folder / "parquet")
     grid = xr.DataArray(months, name="tas", attrs={"valid_range": [0.0, 50.0]})
     grid.to_netcdf(folder / "netcdf4")

@@ -207,3 +207,13 @@ def test_the_fast_way_with_dates_agrees_and_still_finds_faults(monkeypatch, zone
     for fault in ("2021-02-30 00:00:00", "soon"):
         with pytest.raises(cb.CurvebreakError, match="line 1202"):
             read_text(text.replace("2021-02-20 00:00:00", fault))
+
+
+def test_a_workbook_with_a_damaged_sheet_is_refused(tmp_path):
+    pd.DataFrame(np.arange(240.0).reshape(20, 12)).to_excel(tmp_path / "book.xlsx")
+    content = bytearray((tmp_path / "book.xlsx").read_bytes())
+    start = content.index(b"xl/worksheets/sheet1.xml") + len("xl/worksheets/sheet1.xml")
+    content[start : start + 20] = b"\xff" * 20
+    (tmp_path / "book.xlsx").write_bytes(content)
+    with pytest.raises(cb.CurvebreakError, match="damaged"):
+        cb.read(tmp_path / "book.xlsx")

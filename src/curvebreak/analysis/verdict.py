@@ -101,7 +101,9 @@ def _without_finding(
     projection, levels = problem.projection, watched
     if isinstance(projection, Scaled) and problem.aspect.name == "mean":
         levels = weighted(record.values, projection.weights / projection.spreads)
-    if wanders(metric.noise[:, metric.leading], _tamed(levels, outliers)):
+    leading = metric.terms.removed(np.diff(metric.sums[:, metric.leading], axis=0))
+    courses = np.column_stack([_tamed(levels, outliers), leading])
+    if wanders(metric.noise[:, metric.leading], courses):
         return Judgement("unsteady", watched)
     one_unit = not (problem.question.scale or problem.curves.variables)
     if critical is None or problem.aspect.name != "mean" or not one_unit:

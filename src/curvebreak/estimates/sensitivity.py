@@ -14,13 +14,14 @@ _POWER_SCORE = 0.8416  # the normal quantile for 8 times in 10
 _SEARCH_GAIN = 0.3  # the best split stands so much above the true one, as a normal score
 
 
-def wanders(noise: Floats, levels: Floats) -> bool:
-    """Whether these leading series, or the level, swing so slowly that a change could hide."""
+def wanders(noise: Floats, courses: Floats) -> bool:
+    """Whether this noise is so slow, or a column of courses so wide, that a change could hide."""
     count, highest = len(noise), lag_one(noise).max(initial=0)
     if highest > 2.5 / count**0.5 and count * (1 - highest) / (1 + highest) < FEWEST_INDEPENDENT:
         return True
-    local = np.sqrt(np.mean(np.diff(levels) ** 2) / 2)
-    return bool(np.ptp(np.median(sliding_window_view(levels, 5), axis=1)) > _WIDEST_RANGE * local)
+    local = np.sqrt(np.mean(np.diff(courses, axis=0) ** 2, axis=0) / 2)
+    smoothed = np.median(sliding_window_view(courses, 5, axis=0), axis=2)
+    return bool((np.ptp(smoothed, axis=0) > _WIDEST_RANGE * local).any())
 
 
 def detectable_shift(metric: Metric, unit: Floats, critical: float, at: int | None) -> float:

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineWorkbook
 
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
@@ -33,7 +33,7 @@ _DAY_ONE = ("1899-12-31", "1900-01-01", "1904-01-02")
 
 
 def read_workbook(source: Source, options: Options, notes: Notes) -> Table:
-    try:
+    with source.parsing():
         _require_modest_sheets(source)
         workbook = CalamineWorkbook.from_object(source.opened())
         names = workbook.sheet_names
@@ -43,8 +43,6 @@ def read_workbook(source: Source, options: Options, notes: Notes) -> Table:
         name = choose_part(names, options.sheet, "sheet")
         epoch = _epoch(source)
         cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise source.damaged(error) from None
     if len(workbook.sheet_names) > 1:
         notes.add(f"Read the sheet {quoted(name)}.")
     table = _table(cells, name, options, notes)
