@@ -104,3 +104,10 @@ def test_new_fields_are_in_the_json_and_survive_a_pickle():
     assert stored["trend"]["rate"] == found.trend.rate
     assert stored["changes"][0]["level_interval"] == list(found.changes[0].level_interval)
     assert {"candidates", "detectable", "long_memory_pvalue", "background"} <= stored.keys()
+
+
+@both
+def test_a_fall_over_a_few_curves_of_many_keeps_its_date(call):
+    found = call(record(-np.clip((TIME - 0.6) / 0.04, 0, 1)), **FAST)
+    assert found.verdict in ("step", "change")
+    assert any(90 <= change.index <= 96 and change.abrupt is not False for change in changes(found))

@@ -66,7 +66,7 @@ def judge(
         return replace(quiet, trend=along(expected, ()) if freedom else None)
 
     series = problem.known.terms.removed(record.series, changes)
-    reading = read_changes(series, times, changes, freedom)
+    reading = read_changes(series, times, changes, freedom, problem.known.at)
     judged = Judgement("step", watched, abrupt=reading.abrupt)
     steps = [change for change in changes if reading.abrupt[change]]
     if reading.drifts:

@@ -19,6 +19,8 @@ _STEP, _DRIFT = 5.0, 3.0
 _ON_A_DRIFT = 8.0  # for a step that may stand on top of a gradual path
 _FIRM = 16.0  # for a step that stands whatever the rest of the record does
 _DRIFT_BESIDE_STEPS = 14.0
+_RULED_OUT = -12.0
+_SUDDEN = 0.65  # of a path's range, within a tenth of the record
 _SHORTEST_WINDOW = 8
 _MOST_BLOCKS = 300  # the means of so many show the path of a longer record as well
 
@@ -38,8 +40,13 @@ class Reading:
     path: Floats
 
 
-def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom: int) -> Reading:
-    """``freedom`` is that of a trend which the user expects anyway, and the scores still hold."""
+def read_changes(
+    scores: Floats, times: Floats, changes: Sequence[int], freedom: int, at: int | None = None
+) -> Reading:
+    """``freedom`` is that of a trend which the user expects anyway, and the scores still hold.
+
+    ``at`` is a change that the user named, and that the record may not need.
+    """
     count = len(scores)
     smooth = terms_of(spline_columns(times, max(freedom, min(4, count // 10))))
     # Neither reading may count as noise, or the metric would turn away from it.
@@ -58,10 +65,16 @@ def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom:
     blocks = _block_edges(edges, -(-count // _MOST_BLOCKS))
     whole = whole.in_blocks(blocks)
     likely = [split for split in loose if evidence[split] > _ON_A_DRIFT]
-    firm, loose, likely = (np.searchsorted(blocks, each).tolist() for each in (firm, loose, likely))
+    found = [split for split in loose if split != at] or loose
+    firm, loose, likely, found = (
+        np.searchsorted(blocks, each).tolist() for each in (firm, loose, likely, found)
+    )
     path, standing, cost = _path_with_steps(whole, firm, likely)
-    drifts = whole.best_steps(firm, loose) - cost > (_DRIFT if loose else _DRIFT_BESIDE_STEPS)
+    drifts = whole.best_steps(firm, found) - cost > (_DRIFT if loose else _DRIFT_BESIDE_STEPS)
     kept = blocks[standing].tolist()
+    # A fall over a few curves of many is no clean jump, and yet its date means something.
+    open_splits = [k for k in changes if k not in kept and evidence[k] > _RULED_OUT]
+    drifts = drifts and not _is_sudden(whole, path, standing, np.searchsorted(blocks, open_splits))
     path = np.column_stack([np.interp(times, whole.times, column) for column in path.T])
 
     def abrupt(split: int) -> bool | None:
@@ -70,6 +83,14 @@ def read_changes(scores: Floats, times: Floats, changes: Sequence[int], freedom:
         return True if split in kept else None if evidence[split] > _STEP else False
 
     return Reading({split: abrupt(split) for split in changes}, drifts, np.hstack([trend, path]))
+
+
+def _is_sudden(whole: Series, path: Floats, steps: list[int], splits: Integers) -> bool:
+    """Whether the path does most of its moving close to one of these splits."""
+    values, reach = whole.values[:, None], len(whole.values) // 20
+    course = (values - terms_of(whole.trend, path).removed(values, steps))[:, 0]
+    before, after = np.take(course, [splits - 1 - reach, splits + reach], mode="clip")
+    return bool((np.abs(after - before) > _SUDDEN * np.ptp(course)).any())
 
 
 def _block_edges(edges: Sequence[int], size: int) -> Integers:

@@ -68,6 +68,8 @@ def step_test(
             pvalue = 1 / (simulation.count + 1)
             break
     critical, chosen = critical_value(reference, alpha), int(observed.argmax())
+    if known.at and pvalue <= alpha:  # or else the verdict would read other steps as a drift
+        plain = sorted({known.at, *pilot(source, default_min_size(count), CAUTION)[0]})
 
     details = details_of(record, design) | {
         "critical_value": critical,
