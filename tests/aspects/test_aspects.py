@@ -53,3 +53,11 @@ def test_the_report_says_when_only_the_spread_changed(generator, tmp_path):
     report = cb.report(values, **FAST)
     assert report.spread.rejected and report.result.verdict == "none"
     assert "spread changed" in " ".join(str(report).split())
+
+
+def test_a_wild_curve_does_not_draw_the_robust_date_to_itself(generator):
+    scores = generator.standard_normal((30, 200, 9)) / generator.standard_normal((30, 200, 1))
+    scores[:, 100:, 0] += 5
+    changes = [cb.detect(each * DEVIATIONS, "robust", **FAST).change for each in scores]
+    assert all(abs(change.index - 100) <= 6 for change in changes)
+    assert all(np.ptp(change.level_interval) < 1 for change in changes)

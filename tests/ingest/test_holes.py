@@ -69,3 +69,11 @@ def test_of_two_variables_the_one_that_changed_is_named(generator):
 def test_an_array_with_holes_is_refused_with_the_remedy():
     with pytest.raises(cb.CurvebreakError, match='gaps="keep"'):
         cb.detect(np.where(np.eye(30, 12), np.nan, 1))
+
+
+def test_a_column_of_six_values_lends_no_step_to_its_holes(generator):
+    values = generator.normal(size=(100, 6))
+    values[:, 0] = np.nan
+    values[:6, 0] = [-0.9, -0.1, -0.5, 0.2, 1.1, 0.6]
+    filled = cb.read(values, gaps="keep").values[6:, 0]
+    assert filled.mean() == pytest.approx(np.nanmean(values[:, 0]), abs=0.25)

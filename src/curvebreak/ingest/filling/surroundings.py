@@ -9,6 +9,7 @@ from curvebreak.arrays import Floats
 from curvebreak.ingest.filling.departures import Departures
 
 _FEWEST = 3  # measured values on each side of a step
+_FEWEST_TO_CLIP = 20  # fewer would be left with two levels, which a step fits too well
 _COMPONENTS = 10
 # What each shape must add to twice the log-likelihood: chance does so about once in 300 records.
 _STEP, _EPISODE, _LINE, _BEND = 15.0, 22.0, 10.0, 16.0
@@ -101,7 +102,7 @@ class _Stretch:
         # One or two wild values are no segment.
         low = np.sort(np.where(seen, values, np.inf), axis=0)[_FEWEST - 1]
         high = np.sort(np.where(seen, values, -np.inf), axis=0)[-_FEWEST]
-        values = np.clip(values, low, high)
+        values = np.where(seen.sum(axis=0) < _FEWEST_TO_CLIP, values, np.clip(values, low, high))
         values = values - np.average(values, axis=0, weights=weights)
         last = np.maximum.accumulate(np.where(seen, np.arange(len(seen))[:, None], -1))
         return cls(values, weights, np.vstack([np.full_like(last[:1], -1), last[:-1]]))
