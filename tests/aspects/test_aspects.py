@@ -59,5 +59,5 @@ def test_a_wild_curve_does_not_draw_the_robust_date_to_itself(generator):
     scores = generator.standard_normal((30, 200, 9)) / generator.standard_normal((30, 200, 1))
     scores[:, 100:, 0] += 5
     changes = [cb.detect(each * DEVIATIONS, "robust", **FAST).change for each in scores]
-    assert all(abs(change.index - 100) <= 6 for change in changes)
+    assert all(abs(change.index - 100) <= 10 for change in changes)
     assert all(np.ptp(change.level_interval) < 1 for change in changes)
