@@ -104,9 +104,11 @@ def _of_spread(report: Report) -> str:
     spread = report.spread
     if not spread or not spread.rejected:
         return ""
+    if phrases.significant_changes(report.result):
+        evidence = phrases.evidence_words(spread)
+        return f'The spread changed too ({evidence}); the aspect "variance" describes that.'
     headline = " ".join(filter(None, sentences(spread)))
-    lead = "Besides," if phrases.significant_changes(report.result) else "But"
-    return f"{lead} {headline[0].lower()}{headline[1:]}"
+    return f"But {headline[0].lower()}{headline[1:]}"
 
 
 def change_table(report: Report) -> list[list[str]]:
