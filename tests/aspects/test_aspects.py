@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import curvebreak as cb
 
@@ -61,3 +62,8 @@ def test_a_wild_curve_does_not_draw_the_robust_date_to_itself(generator):
     changes = [cb.detect(each * DEVIATIONS, "robust", **FAST).change for each in scores]
     assert all(abs(change.index - 100) <= 10 for change in changes)
     assert all(np.ptp(change.level_interval) < 1 for change in changes)
+
+
+def test_bursts_in_dependent_curves_are_no_change_of_covariance(generator):
+    records = lfilter([1], [1, -0.5], generator.standard_normal((60, 200, 9)), axis=1) * DEVIATIONS
+    assert sum(bool(cb.segment(each, aspect="covariance", **FAST).changes) for each in records) <= 6

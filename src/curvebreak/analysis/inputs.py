@@ -139,7 +139,7 @@ def pose(
     series, known = aspect.pose(_unexpected(expected, projection, given), given)
     series = chosen.tame(series, known) if chosen.tame else series
     if asked and (informed := (aspect.method or chosen).informed):
-        chosen = informed(known)
+        chosen = informed(dataclasses.replace(known, shortest=aspect.shortest))
     return Problem(
         curves, projection, series, chosen, settings, alpha, simulation,
         question, expected, aspect, known, whole,

@@ -74,4 +74,5 @@ ASPECT = Aspect(
     describe,
     gauge_name="Covariance, along its change",
     doubts=variance.ASPECT.doubts,
+    shortest=20,
 )

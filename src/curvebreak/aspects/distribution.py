@@ -91,4 +91,5 @@ ASPECT = Aspect(
     lambda record: weighted(record.values, record.projection.weights),
     describe,
     doubts=lambda record: filling_doubts(_given(record).curves),
+    shortest=15,
 )

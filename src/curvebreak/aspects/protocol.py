@@ -58,6 +58,8 @@ class Aspect:
         path: Then, from the times and the changes, to columns that span the fitted path.
         gauge_name: What the gauge measures.
         doubts: Warnings of this aspect's own.
+        shortest: The fewest curves in a segment by default. Products of dependent curves come
+            in bursts, which would pass for short segments.
     """
 
     name: str
@@ -69,3 +71,4 @@ class Aspect:
     path: Callable[[Floats, Sequence[int]], Floats] | None = None
     gauge_name: str = "Average"
     doubts: Callable[[Watched], Iterable[str]] = lambda record: ()
+    shortest: int = 0

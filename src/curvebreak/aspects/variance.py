@@ -121,4 +121,5 @@ ASPECT = Aspect(
     describe,
     gauge_name="Deviation from the mean",
     doubts=lambda record: filling_doubts(centred(record).given.curves),
+    shortest=10,
 )

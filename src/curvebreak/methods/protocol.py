@@ -125,11 +125,13 @@ class Known:
         terms: A background, which the record and the draws are both to be fitted with.
         at: The only split to test.
         times: Each curve's place in time; evenly spaced if None.
+        shortest: The fewest curves in a segment by default, where a few would not do.
     """
 
     terms: Terms = NO_TERMS
     at: int | None = None
     times: Floats | None = None
+    shortest: int = 0
 
 
 NOTHING_KNOWN = Known()

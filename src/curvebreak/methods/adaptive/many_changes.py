@@ -43,10 +43,11 @@ def step_search(
     known: Known,
 ) -> Partition:
     count, terms = len(scores), known.terms
-    min_size = options.min_size or default_min_size(count, settings.memory)
+    needed = min(known.shortest, count // 4)
+    min_size = options.min_size or needed or default_min_size(count, settings.memory)
     intervals = "seeded" if options.intervals is None else options.intervals
     options = replace(options, intervals=intervals, min_size=min_size)
-    shortest = min(min_size, default_min_size(count))
+    shortest = min(min_size, needed or default_min_size(count))
     pairs = replace(options, min_size=shortest).pairs(count, simulation)
     tried = require_splits(windows(pairs, settings.trim, shortest), count)
     triples = sparse_triples(tried, count)
