@@ -26,10 +26,14 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", STORED)
-def test_an_old_pickle_loads_prints_and_gives_its_document(name):
+def require_loadable(name):
     if name == "screening" and int(pd.__version__.split(".")[0]) < 3:
         pytest.skip("pandas 2 cannot load a table that pandas 3 pickled")
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_an_old_pickle_loads_prints_and_gives_its_document(name):
+    require_loadable(name)
     content, document = STORED[name]
     loaded = pickle.loads(content)
     assert str(loaded)
@@ -55,6 +59,7 @@ def test_an_old_pickle_loads_before_the_package_is_imported():
 
 @pytest.mark.parametrize("name", sorted(STORED.keys() - {"functions"}))
 def test_new_pickles_name_no_module_that_could_move(name):
+    require_loadable(name)
     content = pickle.dumps(pickle.loads(STORED[name][0]))
     modules = set()
 
