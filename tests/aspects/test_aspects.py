@@ -62,6 +62,7 @@ def test_a_wild_curve_does_not_draw_the_robust_date_to_itself(generator):
     changes = [cb.detect(each * DEVIATIONS, "robust", **FAST).change for each in scores]
     assert all(abs(change.index - 100) <= 10 for change in changes)
     assert all(np.ptp(change.level_interval) < 1 for change in changes)
+    assert sum(change.interval[0] <= 100 <= change.interval[1] for change in changes) >= 27
 
 
 def test_bursts_in_dependent_curves_are_no_change_of_covariance(generator):

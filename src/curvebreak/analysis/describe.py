@@ -9,6 +9,7 @@ import numpy as np
 from curvebreak.analysis.doubts import doubts
 from curvebreak.analysis.holes import dilution
 from curvebreak.analysis.inputs import Problem
+from curvebreak.analysis.medians import date_slack
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.sizes import measure
@@ -65,7 +66,7 @@ def describe(
     changes = []
     for change in found:
         start, end = spans[change.index]
-        interval = _date_interval(problem, metric, (start, change.index, end), outliers)
+        interval = _date_interval(problem, record, metric, (start, change.index, end), outliers)
         fields = sizes[change.index] | {
             "interval": interval,
             "abrupt": judged.abrupt.get(change.index),
@@ -102,6 +103,7 @@ def _metric(problem: Problem, series: Floats, indices: Sequence[int]) -> dating.
 
 def _date_interval(
     problem: Problem,
+    record: Watched,
     metric: dating.Metric | None,
     rows: tuple[int, int, int],
     outliers: tuple[int, ...],
@@ -116,6 +118,8 @@ def _date_interval(
     fit, thin = dating.profile(metric, start, end), dilution(problem.curves, index)
     low, high = dating.date_interval(metric, fit, problem.alpha, thin**2)
     slack = round(thin) - 1
+    if problem.method.tame:  # its series has drawn each curve towards its own side of the date
+        slack += date_slack(record.values[start:end], index - start, problem.alpha)
     low, high = max(first, min(low, index) - slack), min(last, max(high, index) + slack)
     # A wild curve could belong to either side.
     while low > first and low - 1 in outliers:

@@ -46,6 +46,16 @@ def about_medians(values: Floats, changes: Sequence[int]) -> Floats:
     return result
 
 
+def date_slack(values: Floats, index: int, alpha: float) -> int:
+    """How many curves in a row could look, by heavy tails alone, like those across the change."""
+    before, after = np.median(values[:index], axis=0), np.median(values[index:], axis=0)
+    looks_later = (values - (before + after) / 2) @ (after - before) > 0
+    share = np.mean(looks_later != (np.arange(len(values)) >= index))
+    # Chernoff's bound on the chance that most of k curves mislead.
+    chances = (2 * np.sqrt(share * (1 - share))) ** np.arange(1, _SIDE + 1)
+    return int(np.count_nonzero(chances > alpha))
+
+
 def _clipped(values: Floats) -> Floats:
     count, result = len(values), np.empty(values.shape)
     for columns in chunks(values.shape[1], count * (2 * _SIDE + 1)):
