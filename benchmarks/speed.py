@@ -151,15 +151,15 @@ def startup():
 
 def scaling():
     for analyse in (cb.detect, cb.segment):
-        for method in ("rht", "adaptive"):
+        for name, changed in (("no change", False), ("two changes", True)):
             jobs = [
-                partial(analyse, record(count), method, basis="none", rng=0)
+                partial(analyse, record(count, changed), basis="none", rng=0)
                 for count in (2000, 20_000, 200_000)
             ]
             one, *times = best_times([unit, *jobs], 2)
             memory = peak_memory(partial(jobs[2], n_resamples=63))  # every buffer, few draws
             print(
-                f"{analyse.__name__}, {method}: {times[0] / one:.1f} units at n = 2,000, then "
+                f"{analyse.__name__}, {name}: {times[0] / one:.1f} units at n = 2,000, then "
                 f"×{times[1] / times[0]:.1f} and ×{times[2] / times[1]:.1f}; {memory / 1e6:.0f} MB",
                 flush=True,
             )
