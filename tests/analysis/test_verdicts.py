@@ -40,7 +40,7 @@ def test_a_step_is_dated_and_sized(call):
 def test_a_drift_has_a_rate_and_no_date(call, path):
     results = [call(record(path, seed), **FAST) for seed in range(10)]
     drifts = [found for found in results if found.verdict == "drift"]
-    assert len(drifts) >= 9
+    assert sum(all(change.abrupt is False for change in changes(found)) for found in drifts) >= 9
     for found in drifts:
         assert not any(change.abrupt for change in changes(found))
         assert "°C per decade" in headline(found)
