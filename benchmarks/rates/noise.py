@@ -58,6 +58,7 @@ def agreement(record, method, seed):
 
 HUGE = {
     "100 t": with_path(lambda t: 100 * t),
+    "15 t": with_path(lambda t: 15 * t),
     "exp(4 t)": with_path(lambda t: np.exp(4 * t)),
     "a bump of 30": with_path(lambda t: 30 * np.exp(-(((t - 0.5) / 0.15) ** 2))),
     "steps of 8 on a falling line": with_path(lambda t: 8 * np.floor(3.99 * t) - 32 * t),
