@@ -40,6 +40,13 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     raise CurvebreakError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")
 
 
+def several(given: Any) -> tuple[Any, ...]:
+    """An option that takes nothing, one item or many, as a tuple."""
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str | Real) else tuple(given)
+
+
 def optional_library(module: str, purpose: str) -> Any:
     """Import a library that is not always installed, or say what ``purpose`` lacks."""
     try:

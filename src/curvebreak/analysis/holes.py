@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from curvebreak import imputation
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text
-from curvebreak.ingest import filling
 
 _FEWEST_AROUND = 20
 _LEAST_OVERALL, _LEAST_IN_A_COLUMN = 0.05, 0.25  # changes in the share that is missing
@@ -55,7 +55,9 @@ def refilled(curves: Curves, learnt: int) -> Curves:
     """With no filled value that has seen a later curve, beyond the first ``learnt``."""
     return _afresh(
         curves,
-        lambda values, grid: filling.filled_from_past(values, learnt, grid, ordered=curves.ordered),
+        lambda values, grid: imputation.filled_from_past(
+            values, learnt, grid, ordered=curves.ordered
+        ),
     )
 
 
@@ -64,7 +66,7 @@ def with_noise(curves: Curves, seed: int) -> Curves:
     generator = np.random.default_rng(seed)
     return _afresh(
         curves,
-        lambda values, grid: filling.with_noise(values, generator, grid, ordered=curves.ordered),
+        lambda values, grid: imputation.with_noise(values, generator, grid, ordered=curves.ordered),
     )
 
 

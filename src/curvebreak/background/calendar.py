@@ -8,9 +8,9 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.background.protocol import Source, linear_source
+from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.calendar_terms import YEAR, day_numbers, effect_columns, effect_words
 
 
 def columns(curves: Curves, learnt: int) -> Floats:

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.calendars.terms import day_numbers, summer_time
 from curvebreak.curves import Curves, label_text
-from curvebreak.ingest.calendar_terms import day_numbers, summer_time
 from curvebreak.numerics import cusum
 
 # One zone for each of the common sets of dates.

@@ -6,8 +6,8 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.background.drivers import Driver
+from curvebreak.calendars.terms import YEAR, day_numbers, harmonics
 from curvebreak.curves import Curves, label_text
-from curvebreak.ingest.calendar_terms import YEAR, day_numbers, harmonics
 from curvebreak.numerics.terms import Terms, terms_of
 
 _MARGIN, _SHARE = 0.05, 0.1  # how far out of the range, for what share of the curves

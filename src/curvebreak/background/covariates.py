@@ -15,9 +15,9 @@ from curvebreak.background.drivers import DEGREES, Driver, drivers
 from curvebreak.background.given import listed, title
 from curvebreak.background.protocol import Fit, Kind, Source
 from curvebreak.background.response import Part, Points, choose, fitted
+from curvebreak.calendars import terms
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import calendar_terms as terms
 
 _HARMONICS = 3
 _FEWEST_YEARS = 1.95  # with fewer, the time of year could stand in for a change

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from curvebreak.calendars.effects import CYCLES, remove_cycles
 from curvebreak.curves import Curves
-from curvebreak.ingest.calendar_effects import CYCLES, remove_cycles
 from curvebreak.ingest.objects import as_curves
 
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from curvebreak.calendars.effects import remove_cycles
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
+from curvebreak.imputation import filled
 from curvebreak.ingest import gaps, regridding
-from curvebreak.ingest.calendar_effects import remove_cycles
 from curvebreak.ingest.draft import Draft, Mask
-from curvebreak.ingest.filling import filled
 from curvebreak.ingest.notes import Notes, counted, listed
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.variables import apart, joined

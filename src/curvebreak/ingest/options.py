@@ -4,11 +4,10 @@ import datetime as dt
 import zoneinfo
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 from curvebreak.curves import PERIODS
-from curvebreak.errors import CurvebreakError, one_of, whole_number
+from curvebreak.errors import CurvebreakError, one_of, several, whole_number
 
 Key = str | int  # a name, or a place counted from 1
 Limit = str | float | dt.date
@@ -100,13 +99,6 @@ class Options:
             except ValueError:
                 continue
         return numbers
-
-
-def several(given: Any) -> tuple[Any, ...]:
-    """An option that takes nothing, one item or many, as a tuple."""
-    if given is None:
-        return ()
-    return (given,) if isinstance(given, str | Real) else tuple(given)
 
 
 def _require_zone(name: str) -> None:

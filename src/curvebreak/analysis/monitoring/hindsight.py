@@ -10,8 +10,8 @@ from curvebreak.analysis.monitoring.rows import leading
 from curvebreak.arrays import Floats
 from curvebreak.background import calendar
 from curvebreak.background.matching import rows_in
+from curvebreak.calendars.effects import remove_cycles
 from curvebreak.curves import Curves
-from curvebreak.ingest.calendar_effects import remove_cycles
 
 
 def without_hindsight(curves: Curves, learnt: int, adjust: str | Iterable[str] | None) -> Curves:

@@ -17,11 +17,10 @@ from curvebreak.analysis.screening.series import Plan
 from curvebreak.analysis.screening.supply import Supply
 from curvebreak.analysis.screening.table import results_table
 from curvebreak.curves import Curves
-from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
+from curvebreak.errors import CurvebreakError, number_between, one_of, several, whole_number
 from curvebreak.files import PathLike
 from curvebreak.ingest.many.opening import checked_reading, open_batch
 from curvebreak.ingest.notes import Notes
-from curvebreak.ingest.options import several
 from curvebreak.methods.registry import resolve
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record

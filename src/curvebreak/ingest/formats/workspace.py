@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from curvebreak.errors import CurvebreakError
+from curvebreak.errors import CurvebreakError, several
 from curvebreak.ingest import limits
 from curvebreak.ingest.notes import Notes, listed, quoted
-from curvebreak.ingest.options import Options, several
+from curvebreak.ingest.options import Options
 from curvebreak.ingest.sources import Loaded, choose_part
 
 _DEEPEST = 8

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.ingest.filling.departures import Departures, fit_departures
-from curvebreak.ingest.filling.surroundings import Surroundings
+from curvebreak.imputation.departures import Departures, fit_departures
+from curvebreak.imputation.surroundings import Surroundings
 
 _MOST_ROUNDS, _MOST_TERMS = 8, 40
 _MOST_ITERATIONS = 200

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.curves import Curves
-from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.calendar_terms import (
+from curvebreak.calendars.terms import (
     YEAR,
     day_numbers,
     effect_columns,
     effect_names,
     effect_words,
 )
+from curvebreak.curves import Curves
+from curvebreak.errors import CurvebreakError
 
 CYCLES = ("weekday", "annual")
 _MOST_STEPS = 5

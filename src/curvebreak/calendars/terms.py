@@ -9,8 +9,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves
-from curvebreak.errors import CurvebreakError, optional_library
-from curvebreak.ingest.options import several
+from curvebreak.errors import CurvebreakError, optional_library, several
 
 YEAR = 365.2425
 _HARMONICS = 6  # down to two months: enough for a winter peak, a summer peak and their shoulders

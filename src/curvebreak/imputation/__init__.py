@@ -10,6 +10,6 @@ The mean moves only where it plainly must. A running mean would copy the noise o
 curves into the filled ones, and a test would count it twice.
 """
 
-from curvebreak.ingest.filling.fill import filled, filled_from_past, with_noise
+from curvebreak.imputation.fill import filled, filled_from_past, with_noise
 
 __all__ = ["filled", "filled_from_past", "with_noise"]

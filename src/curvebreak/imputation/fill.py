@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.filling.departures import Departures, Mask
-from curvebreak.ingest.filling.fitting import Fit, fit
+from curvebreak.imputation.departures import Departures, Mask
+from curvebreak.imputation.fitting import Fit, fit
 
 _WIDEST, _NARROWEST = 400, 24
 _MOST_PAIRS = 1e7  # of holes within a row, summed over the rows: each pair takes a number

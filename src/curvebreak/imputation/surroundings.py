@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.ingest.filling.departures import Departures
+from curvebreak.imputation.departures import Departures
 
 _FEWEST = 3  # measured values on each side of a step
 _FEWEST_TO_CLIP = 20  # fewer would be left with two levels, which a step fits too well
