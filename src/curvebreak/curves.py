@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from curvebreak._stored import stable
+from curvebreak._times import TimeAxis, axis_of
 from curvebreak.arrays import Floats, Integers, chunks, read_only
 from curvebreak.errors import CurvebreakError, one_of
 
@@ -140,6 +142,15 @@ class Curves:
         """Whether any value was filled."""
         return "observed" in vars(self)
 
+    @property
+    def times(self) -> Floats:
+        """When each curve was, with its true spacing: increasing, and read-only.
+
+        Years and other numbers are as they are. Dates and times are in days since 1970 began, in
+        UTC if they have a zone. Labels that tell no time, or do not increase, give the ``slots``.
+        """
+        return time_axis(self).times
+
     def _require_finite(self) -> None:
         for rows in chunks(*self.values.shape):
             finite = np.isfinite(self.values[rows])
@@ -152,6 +163,16 @@ class Curves:
                     "curvebreak.read and curvebreak.fold fill short gaps for you, and with "
                     'gaps="keep" they keep every curve.'
                 )
+
+
+_AXES: WeakKeyDictionary[Curves, TimeAxis] = WeakKeyDictionary()  # apart, so no pickle holds one
+
+
+def time_axis(curves: Curves) -> TimeAxis:
+    """The ``times`` with their unit and step, worked out on first use."""
+    if (axis := _AXES.get(curves)) is None:
+        axis = _AXES[curves] = axis_of(curves.labels, curves.slots, curves.period)
+    return axis
 
 
 def label_text(label: object) -> str:

@@ -19,7 +19,7 @@ from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Aspect, Given
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.background.joint import Expected, align, expect
-from curvebreak.curves import Curves
+from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.ingest.objects import as_curves
 from curvebreak.methods.adaptive.plain_changes import plain_changes
@@ -134,7 +134,7 @@ def pose(
     if chosen.tame and (expected.sources or projection.functions is not None):
         expected = resistant(expected)  # a fit or a basis would spread one wild value over many
     at = None if question.at is None else known_split(curves, question.at)
-    times, mixed = curves.slots.astype(np.float64), bool(question.scale or curves.variables)
+    times, mixed = time_axis(curves).steps, bool(question.scale or curves.variables)
     given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)
     series, known = aspect.pose(_unexpected(expected, projection, given), given)
     series = chosen.tame(series, known) if chosen.tame else series

@@ -1,19 +1,15 @@
 """What the user asks: apart from which background, at which date, of which aspect."""
 
-import datetime as dt
-import re
 from dataclasses import dataclass, fields
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.records import plain
 
 _FEWEST_ON_A_SIDE = 5
-_ISO = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,26 +62,10 @@ def first_row(curves: Curves, at: object) -> int:
     texts = [label_text(label) for label in labels]
     if texts.count(text) == 1:
         return texts.index(text)
-    places = _on_one_scale(labels, text)
-    if places is None or (places[1:-1] <= places[:-2]).any():
+    axis = time_axis(curves)
+    if (time := axis.time_of(text)) is None:
         raise CurvebreakError(
             f"at is {text!r}, which names no single curve. Give the label of the first curve "
             f"after the date, such as {texts[len(texts) // 2]}."
         )
-    return int(np.searchsorted(places[:-1], places[-1]))
-
-
-def _on_one_scale(labels: tuple[Any, ...], text: str) -> Any:
-    """The labels and then the text, as dates or as numbers; None if they are neither."""
-    try:
-        if all(isinstance(label, Real) for label in labels):
-            number = float(text.removesuffix("-01-01"))
-            return np.array([*labels, number]) if np.isfinite(number) else None
-        if all(isinstance(label, dt.date) or _ISO.fullmatch(str(label)) for label in labels):
-            # Labels and the date are both read on the record's own clock.
-            stamps = [_ISO.match(label_text(label)) for label in (*labels, text)]
-            if all(stamps) and re.fullmatch(_ISO.pattern + r"(Z|[+-][\d:]+)?", text):
-                return np.array([stamp[0] for stamp in stamps if stamp], dtype="datetime64[us]")
-    except ValueError:
-        pass
-    return None
+    return int(np.searchsorted(axis.times, time))

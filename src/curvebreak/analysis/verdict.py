@@ -11,6 +11,7 @@ from curvebreak.arrays import Floats, weighted
 from curvebreak.aspects.protocol import Watched
 from curvebreak.background.protocol import Fit
 from curvebreak.background.trend import FREEDOM
+from curvebreak.curves import time_axis
 from curvebreak.estimates import dating
 from curvebreak.estimates.abruptness import read_changes
 from curvebreak.estimates.sensitivity import detectable_shift, wanders
@@ -46,7 +47,7 @@ def judge(
     critical: float | None,
 ) -> Judgement:
     """``changes`` are all that are known, and empty if the test was not significant."""
-    aspect, times = problem.aspect, problem.curves.slots.astype(np.float64)
+    aspect, times = problem.aspect, time_axis(problem.curves).steps
     of_mean, watched = aspect.name == "mean", aspect.gauge(record)
     freedom = FREEDOM[problem.question.trend] if of_mean and problem.question.trend else 0
     values, levels = record.values, _tamed(watched, outliers)

@@ -100,7 +100,7 @@ def _about_drifts(
     left = _about(scores, given.terms, steps, wild)
     if np.abs(left).max() <= rounding:
         return np.zeros_like(left), given.terms
-    times, axes = given.curves.slots.astype(np.float64), principal_axes(left)[1]
+    times, axes = given.curves.times, principal_axes(left)[1]
     modes, left, widest = scores @ axes, left @ axes, given.terms
     costs = _costs(without(left, wild), rounding)
     for size in _SPLINES:

@@ -1,16 +1,19 @@
 """Match other data to the curves, label by label."""
 
-import datetime as dt
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from curvebreak._labels import YEAR
 from curvebreak.arrays import Floats, Integers
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
+
+_RESOLUTIONS = {"year": 1, "week": 3, "day": 3}  # how many of year, month and day must agree
 
 
 def labelled_like(curves: Curves, other: Curves, what: str) -> Curves:
@@ -45,17 +48,35 @@ def labelled_like(curves: Curves, other: Curves, what: str) -> Curves:
 
 def rows_in(other: Curves, curves: Curves, what: str = "The other data") -> Integers:
     """For each curve, the row of the other data with its label, or -1."""
-    if other.labels == curves.labels:
+    own, theirs = time_axis(curves), time_axis(other)
+    if own.year_days == theirs.year_days and other.labels == curves.labels:
         return np.arange(len(curves))
-    keys = [_key(label, curves.period) for label in other.labels]
+    rows = _rows_by(_RESOLUTIONS.get(curves.period or ""), other, curves, what)
+    if rows.min() >= 0 or curves.period or not (own.step_days and theirs.step_days):
+        return rows
+    # Two series may stamp one year, month or day differently: at its start, middle or end.
+    for resolution, days in enumerate((YEAR, YEAR / 12, 1), 1):
+        if np.allclose([own.step_days, theirs.step_days], days, rtol=0.03):
+            with suppress(CurvebreakError):  # two rows fall in one of them, so it is no match
+                loose = _rows_by(resolution, other, curves, what)
+                return loose if np.sum(rows >= 0) < 0.9 * np.sum(loose >= 0) else rows
+    return rows
+
+
+def _rows_by(resolution: int | None, other: Curves, curves: Curves, what: str) -> Integers:
+    zoned = time_axis(curves).is_zoned and time_axis(other).is_zoned
+    keys = _keys(other, resolution, zoned)
     places = {key: row for row, key in enumerate(keys)}
     if len(places) < len(keys):
-        twice = next(key for row, key in enumerate(keys) if places[key] != row)
+        twice = next(row for row, key in enumerate(keys) if places[key] != row)
+        named = label_text(other.labels[twice])
+        if resolution and isinstance(keys[twice], tuple):
+            named = "-".join(f"{part:02.0f}" for part in keys[twice])
         raise CurvebreakError(
-            f"{what} has several rows for {twice}. Give one for each curve, or cut it into curves "
-            "with curvebreak.fold."
+            f"{what} has several rows for {named}. Give one for each curve, "
+            "or cut it into curves with curvebreak.fold."
         )
-    return np.array([places.get(_key(label, curves.period), -1) for label in curves.labels])
+    return np.array([places.get(key, -1) for key in _keys(curves, resolution, zoned)])
 
 
 def covered(curves: Curves, kept: NDArray[np.bool_], lack: str) -> Curves:
@@ -134,12 +155,17 @@ def _is_bare(curves: Curves) -> bool:
     return type(curves.labels[0]) is int and list(curves.labels) == numbers.tolist()
 
 
-def _key(label: Any, period: str | None) -> str:
-    if period in ("day", "week") and isinstance(label, dt.datetime):
-        return label.date().isoformat()
-    if period == "year" and isinstance(label, dt.date):
-        return str(label.year)
-    return label_text(label)
+def _keys(curves: Curves, resolution: int | None, zoned: bool) -> list[Any]:
+    """What names the same time in two records: the first fields of a date, or the very instant."""
+    axis = time_axis(curves)
+    if axis.unit == "year" and resolution in (1, 2):
+        months = np.floor(12 * axis.times + 0.1).astype(np.int64)  # 1950.08 is February, rounded
+        return [(month // 12, month % 12 + 1)[:resolution] for month in months.tolist()]
+    if axis.stamps is None:
+        return [label_text(label) for label in curves.labels]
+    if zoned and not resolution:
+        return list(np.rint(axis.times * 864e7).tolist())  # to 10 microseconds, as days are held
+    return list(map(tuple, axis.stamps[:, : resolution or 4].tolist()))
 
 
 def _span(curves: Curves) -> str:

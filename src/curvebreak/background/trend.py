@@ -1,7 +1,7 @@
 """A straight or smooth trend at every point of the curve."""
 
 from curvebreak.background.protocol import Kind, Source, linear_source
-from curvebreak.curves import Curves
+from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError, one_of
 from curvebreak.numerics.terms import spline_columns
 
@@ -19,7 +19,8 @@ def lay(curves: Curves, shape: object, learnt: int) -> Source:
         )
     if freedom > 1 and learnt < len(curves):
         raise CurvebreakError('A smooth trend cannot be carried forward. Use the trend "linear".')
-    times = (curves.slots - curves.slots[0]) / (curves.slots[learnt - 1] - curves.slots[0])
+    steps = time_axis(curves).steps
+    times = steps / steps[learnt - 1]
     terms = spline_columns(times, freedom) if freedom > 1 else times[:, None]
     return linear_source(terms, learnt, f"a {shape} trend")
 

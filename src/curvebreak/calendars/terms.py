@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.curves import Curves
+from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError, optional_library, several
 
 YEAR = 365.2425
@@ -37,9 +37,7 @@ def effect_words(name: str) -> str:
 
 def day_numbers(curves: Curves) -> Integers | None:
     """None unless the labels are dates."""
-    if not all(isinstance(label, dt.date) for label in curves.labels):
-        return None
-    return np.array([label.toordinal() for label in curves.labels])
+    return time_axis(curves).day_numbers
 
 
 def effect_columns(name: str, days: Integers, period: str | None) -> Floats:

@@ -21,7 +21,8 @@ class Trend:
     Attributes:
         levels: The smooth path of the curves' average, one for each curve, with any steps taken
             out and brought to the last segment.
-        rate: Its mean slope, in the data's units for each curve: a year, for yearly curves.
+        rate: Its mean slope, in the data's units for each step of the record: a year, for yearly
+            curves. Where curves are unevenly spaced, a step is their average spacing.
         rate_interval: The rate's confidence interval, at level 1 - alpha.
         jumps: Pairs of an index and the step in level that stands on the path there.
         difference: The path's last curve less its first; None for any aspect but the mean.

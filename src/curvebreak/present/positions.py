@@ -1,18 +1,15 @@
 """Places along a curve, and lengths of time, in the user's words."""
 
 import datetime as dt
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from curvebreak._labels import YEAR
 from curvebreak.analysis.results import Change
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.ingest.cells.words import MONTHS
 from curvebreak.present.phrases import between, item, listed, signed
-
-_DAYS = {"year": 365.25, "week": 7.0, "day": 1.0}
-_SPANS = {"decade": 3652.5, "year": 365.25, "month": 30.4375, "day": 1.0}
 
 
 def position_name(curves: Curves, column: int) -> str:
@@ -64,7 +61,7 @@ def shift_words(curves: Curves, shift: float, interval: tuple[float, float]) -> 
     if name.startswith("hour"):
         factor, unit = (60.0, "minutes") if abs(shift) < 2 else (1.0, "hours")
     elif name.startswith(("day", "week", "month")):
-        factor, unit = {"d": 1.0, "w": 7.0, "m": _SPANS["month"]}[name[0]], "days"
+        factor, unit = {"d": 1.0, "w": 7.0, "m": YEAR / 12}[name[0]], "days"
     else:
         factor, unit = 1.0, f"(in {name or 'position'})"
     size, later = float(f"{abs(shift) * factor:.2g}"), shift > 0
@@ -73,14 +70,10 @@ def shift_words(curves: Curves, shift: float, interval: tuple[float, float]) -> 
 
 
 def rate_span(curves: Curves) -> tuple[str, float]:
-    """A span to quote rates for, such as "decade", and the number of curves in it."""
-    first, last = curves.labels[0], curves.labels[-1]
-    steps, days = int(curves.slots[-1] - curves.slots[0]), _DAYS.get(curves.period or "")
-    if days is None and all(isinstance(end, dt.date) and end == end for end in (first, last)):
-        days = (last.toordinal() - first.toordinal()) / steps
-    elif days is None and all(isinstance(end, Real) and 1500 < end < 2400 for end in (first, last)):  # type: ignore[operator]
-        days = (last - first) * _DAYS["year"] / steps
-    for name, length in _SPANS.items():
-        if days and days * steps >= 2 * length:
+    """A span to quote rates for, such as "decade", and the number of steps in it."""
+    axis = time_axis(curves)
+    year, days = axis.year_days, axis.step_days
+    for name, length in {"decade": 10 * year, "year": year, "month": year / 12, "day": 1}.items():
+        if days and days * axis.steps[-1] >= 2 * length:
             return name, length / days
     return item(curves), 1.0

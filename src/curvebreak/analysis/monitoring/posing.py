@@ -14,7 +14,7 @@ from curvebreak.analysis.monitoring.series import Series
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Integers
 from curvebreak.background.joint import Expected, align, expect
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError, whole_number
 
 _LONGEST_HORIZON = 100_000
@@ -80,6 +80,6 @@ def pose_watch(
     if fits:  # A hole that was filled with the history's mean would depart from its background.
         values = refilled(replace(curves, values=values), learnt).values
     terms = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
-    rest = Series(np.asarray(values, np.float64), terms, curves.slots.astype(np.float64), learnt)
+    rest = Series(np.asarray(values, np.float64), terms, time_axis(curves).steps, learnt)
     notes = tuple(note for fit in fits.values() for note in fit.notes)
     return Posed(curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting)

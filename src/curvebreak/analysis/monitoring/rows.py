@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak._times import axis_of
 from curvebreak.analysis.question import first_row
-from curvebreak.arrays import Floats
 from curvebreak.background.joint import align
 from curvebreak.background.matching import rows_in
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
 
@@ -36,15 +36,14 @@ def is_unfinished(curves: Curves) -> bool:
 
 def first_watched(curves: Curves, at: object) -> int:
     """The row of ``at``, which may be that of the next curve to come."""
-    row = first_row(curves, at)
-    if row == len(curves) > 1 and (places := _places(curves.labels)) is not None:
-        reach = _moved(curves.labels[-1], float(np.diff(places).max()))
-        if first_row(Curves([0, 0], labels=(curves.labels[-1], reach)), at) > 1:
-            raise CurvebreakError(
-                f"at = {label_text(at)} lies beyond the record, which ends at "
-                f"{label_text(curves.labels[-1])}. Give the label of the first curve to watch, "
-                "or of the next to come."
-            )
+    row, axis = first_row(curves, at), time_axis(curves)
+    time = axis.time_of(label_text(at)) if row == len(curves) > 1 else None
+    if time is not None and time - axis.times[-1] > 1.001 * np.diff(axis.times).max():
+        raise CurvebreakError(
+            f"at = {label_text(at)} lies beyond the record, which ends at "
+            f"{label_text(curves.labels[-1])}. Give the label of the first curve to watch, "
+            "or of the next to come."
+        )
     return row
 
 
@@ -120,48 +119,35 @@ def extended(name: str, old: list[Curves] | None, given: Any, new: Curves) -> li
 
 def _steps_to(curves: Curves, label: Any) -> int:
     """How many slots after the last curve this label lies."""
-    places = _places((*curves.labels, label))
-    if label in curves.labels or (places is None and _places(curves.labels) is not None):
+    axis = time_axis(curves)
+    later = axis_of((curves.labels[-1], label), np.arange(2), curves.period)
+    if label in curves.labels or (later.unit == "slot" and axis.unit != "slot"):
         raise CurvebreakError(
             f"The new curves begin at {label_text(label)}, which does not come after the last "
             f"one, {label_text(curves.labels[-1])}. Give only the new curves, or call monitor on "
             "the whole record."
         )
-    if places is None or len(curves) < 2:
+    if len(curves) < 2 or not _is_regular(curves) or (time := axis.time_of(label)) is None:
         return 1
-    steps = np.diff(places[:-1]) / np.diff(curves.slots)
-    return max(1, round((places[-1] - places[-2]) / steps.mean())) if _is_even(steps) else 1
+    return max(1, round((time - axis.times[-1]) / axis.step))
 
 
 def _next_labels(curves: Curves, count: int) -> list[Any]:
-    places = _places(curves.labels)
-    if places is not None and np.ptp(steps := np.diff(places) / np.diff(curves.slots)) <= 1e-9:
-        return [_moved(curves.labels[-1], steps[-1] * ahead) for ahead in range(1, count + 1)]
+    axis, last = time_axis(curves), curves.labels[-1]
+    times = axis.times if axis.clock is None else axis.clock
+    steps = np.diff(times) / np.diff(curves.slots)
+    if isinstance(last, Real | dt.date) and axis.unit != "slot" and np.ptp(steps) <= 1e-9:
+        return [_moved(last, steps[-1] * ahead) for ahead in range(1, count + 1)]
     raise CurvebreakError(
         f"The new curves have no labels, and what follows {label_text(curves.labels[-1])} cannot "
         "be guessed. Give them as Curves with labels, or as a table with an index."
     )
 
 
-def _is_even(steps: Floats) -> bool:
-    return bool(np.ptp(steps) <= 0.11 * steps.max())  # months are
-
-
-def _places(labels: tuple[Any, ...]) -> Floats | None:
-    """Rising numbers as they are, and rising dates in days; None for other labels."""
-    if all(isinstance(label, Real) for label in labels):
-        places = np.array(labels, dtype=np.float64)
-    elif all(isinstance(label, dt.date) and label == label for label in labels):
-        places = np.array([_days(label) for label in labels])
-    else:
-        return None
-    return places if (np.diff(places) > 0).all() else None
-
-
-def _days(label: dt.date) -> float:
-    if not isinstance(label, dt.datetime):
-        return label.toordinal()
-    return label.toordinal() + (label.hour + label.minute / 60 + label.second / 3600) / 24
+def _is_regular(curves: Curves) -> bool:
+    """Whether a slot is one step of the labels."""
+    axis = time_axis(curves)
+    return axis.unit != "slot" and np.array_equal(axis.steps, curves.slots - curves.slots[0])
 
 
 def _moved(label: Any, step: float) -> Any:

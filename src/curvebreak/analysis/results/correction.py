@@ -8,7 +8,7 @@ import numpy as np
 
 from curvebreak.analysis.results.change import Change
 from curvebreak.arrays import Floats, Integers
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.estimates.shrinkage import shrunk_fit
 from curvebreak.numerics.terms import spline_columns, terms_of
@@ -32,8 +32,9 @@ def without_changes(finding: "Finding", changes: Sequence[Change]) -> Curves:
         added = np.zeros(curves.values.shape)
         added[rows], notes = _rescaling(rest, changes)
     elif aspect in ("mean", "slope"):
-        columns, notes = (_steps if aspect == "mean" else _kinks)(finding, changes, curves.slots)
-        beside = [tested.slots[:, None].astype(np.float64)] if aspect == "slope" else []
+        times = time_axis(curves).steps
+        columns, notes = (_steps if aspect == "mean" else _kinks)(finding, changes, times, rows)
+        beside = [times[rows, None]] if aspect == "slope" else []
         ordinary = np.delete(np.arange(len(tested)), finding.outliers)
         others = terms_of(*(each[ordinary] for each in beside))
         added = -columns @ shrunk_fit(tested, rest[ordinary], columns[rows][ordinary], others)
@@ -47,19 +48,19 @@ def without_changes(finding: "Finding", changes: Sequence[Change]) -> Curves:
 
 
 def _steps(
-    finding: "Finding", changes: Sequence[Change], slots: Integers
+    finding: "Finding", changes: Sequence[Change], times: Floats, rows: Integers
 ) -> tuple[Floats, list[str]]:
     """A column for each segment but the last. A drift gets a path, as stairs would leave teeth."""
-    tested = finding.curves.slots
+    tested = times[rows]
     drifts = finding.verdict == "drift" or any(change.abrupt is False for change in changes)
     firsts = [tested[change.index] for change in changes if change.abrupt or not drifts]
-    segments = np.searchsorted(firsts, slots, "right")
+    segments = np.searchsorted(firsts, times, "right")
     columns = (segments[:, None] == np.arange(len(firsts))).astype(np.float64)
     if not drifts:
         return columns, []
     freedom = min(2 + len(changes) - len(firsts), _MOST_BENDS, len(tested) // 5)
-    splines = terms_of(spline_columns(tested.astype(np.float64), freedom)).columns
-    path = np.column_stack([np.interp(slots, tested, column) for column in splines.T])
+    splines = terms_of(spline_columns(tested, freedom)).columns
+    path = np.column_stack([np.interp(times, tested, column) for column in splines.T])
     note = "Took out a smooth drift, and brought the curves to its end."
     # Steps and splines can stand in for each other, so each alone would be shrunk away.
     columns = terms_of(columns, path).columns
@@ -67,11 +68,11 @@ def _steps(
 
 
 def _kinks(
-    finding: "Finding", changes: Sequence[Change], slots: Integers
+    finding: "Finding", changes: Sequence[Change], times: Floats, rows: Integers
 ) -> tuple[Floats, list[str]]:
-    turns = finding.curves.slots[[change.index - 1 for change in changes]]
+    turns = times[rows][[change.index - 1 for change in changes]]
     note = "Gave the earlier curves the last segment's rate, which stays in."
-    return np.maximum(turns - slots[:, None], 0).astype(np.float64), [note]
+    return np.maximum(turns - times[:, None], 0), [note]
 
 
 def _rescaling(rest: Floats, changes: Sequence[Change]) -> tuple[Floats, list[str]]:

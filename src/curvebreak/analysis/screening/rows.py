@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from curvebreak._times import PERIOD_DAYS
 from curvebreak.analysis.results import Detection
+from curvebreak.curves import Curves, time_axis
 from curvebreak.records import plain
 
 # Raise this whenever a correction changes how a series is read, tested or described, and note
@@ -63,7 +65,8 @@ def row_of(found: Detection) -> Row:
     slope_before, slope_after = change.slopes or (None, None)
     is_level = "aspect" not in settings and not (settings.get("scale") or curves.variables)
     path = (found.trend or found.gradual) if is_level else None
-    rate_low, rate_high = path.rate_interval if path else (None, None)
+    rate_per, steps = _rate_span(curves)
+    rates = [steps * rate for rate in (path.rate, *path.rate_interval)] if path else [None] * 3
     return Row(
         pvalue=found.pvalue,
         verdict=found.verdict,
@@ -79,10 +82,10 @@ def row_of(found: Detection) -> Row:
         level_high=level_high,
         size=change.size,
         relative_size=change.relative_size,
-        rate=path.rate if path else None,
-        rate_low=rate_low,
-        rate_high=rate_high,
-        rate_per=(curves.period or "curve") if path else None,
+        rate=rates[0],
+        rate_low=rates[1],
+        rate_high=rates[2],
+        rate_per=rate_per if path else None,
         slope_before=slope_before,
         slope_after=slope_after,
         ratio=change.ratio,
@@ -93,6 +96,15 @@ def row_of(found: Detection) -> Row:
         notes=joined(curves.notes),
         warnings=joined(found.warnings),
     )
+
+
+def _rate_span(curves: Curves) -> tuple[str, float]:
+    """What a rate is given for, and the number of the record's steps in that."""
+    axis = time_axis(curves)
+    if not (curves.period and axis.step_days):
+        return "curve", 1.0
+    days = axis.year_days if curves.period == "year" else PERIOD_DAYS[curves.period]
+    return curves.period, days / axis.step_days
 
 
 def reads_alike(earlier: Row, now: Row) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.background.trend import FREEDOM
+from curvebreak.curves import time_axis
 from curvebreak.estimates.trend import Trend
 from curvebreak.numerics.terms import spline_columns
 from curvebreak.present.figures.findings import Findings
@@ -67,7 +68,7 @@ def _ordinary_mean(shown: Findings, values: Floats, start: int, end: int) -> flo
 
 def _path(shown: Findings, trend: Trend, values: Floats) -> Floats:
     assert shown.result
-    times, rows = shown.curves.slots.astype(np.float64), np.arange(len(values))
+    times, rows = time_axis(shown.curves).steps, np.arange(len(values))
     if shown.mixed and shown.aspect in LEVEL_ASPECTS:
         # The result's path adds up different units, so each gets one of its own.
         if shown.aspect == "slope":

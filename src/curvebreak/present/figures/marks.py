@@ -52,7 +52,7 @@ def near_misses(result: Result) -> Sequence[Candidate]:
 
 
 def _given_date(lanes: Sequence[Axes], result: Detection, time: Timeline) -> tuple[Any, str]:
-    place, date = time.between(result.change.index), label_text(result.change.first_after)
+    place, date = time.start_of(result.change.index), label_text(result.change.first_after)
     dashes = "-" if result.rejected and result.verdict != "drift" else ":"
     for lane in lanes:
         lane.axvline(place, color=style.INK, zorder=1.5, linestyle=dashes, **style.halo(1.1))

@@ -4,7 +4,6 @@ import datetime as dt
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +11,7 @@ from matplotlib import dates, ticker
 from matplotlib.axis import Axis, XAxis
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.curves import Curves, label_text
+from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS
 from curvebreak.ingest.times.calendar import MONTH_STARTS
 from curvebreak.present.figures.fonts import families
@@ -46,14 +45,17 @@ class Timeline:
         after = np.asarray(indices, dtype=np.int64)
         return (self.places[after - 1] + self.places[after]) / 2
 
+    def start_of(self, index: int) -> float:
+        """The place of a date that was given: just before its curve, even after a hole."""
+        return float(max(self.between(index), self.places[index] - self.step / 2))
+
     def broken(self, rows: Integers, values: Floats) -> tuple[Floats, Floats]:
         """Places and values for a line that stops at each hole wide enough to be seen."""
         holes = np.flatnonzero(np.diff(self.slots[rows]) > 1 + self.slots[-1] // 200) + 1
         return np.insert(self.places[rows], holes, np.nan), np.insert(values, holes, np.nan)
 
     def label(self, axis: Axis) -> None:
-        low, high = self.limits
-        years = self.curves.period is None and self.kind == "numbers" and 1500 < low < high < 2400
+        years = time_axis(self.curves).unit == "year"
         name = "Curve" if len(self.curves.grid) > 1 else "Time"
         name = "Year" if years or self.curves.period == "year" else name
         axis.set_label_text("Date" if self.kind == "dates" else name)
@@ -69,15 +71,15 @@ class Timeline:
 
 
 def timeline(curves: Curves) -> Timeline:
-    labels = curves.labels
+    axis, first = time_axis(curves), curves.labels[0]
     kind: Literal["numbers", "dates", "names"] = "names"
-    places = np.full(len(labels), np.nan)
-    if all(isinstance(label, Real) for label in labels):
-        kind, places = "numbers", np.array(labels, dtype=np.float64)
-    elif all(isinstance(label, dt.date) and label == label for label in labels):
-        kind, places = "dates", _dates.date2num([_wall_clock(label) for label in labels])
-    if not (np.isfinite(places).all() and (np.diff(places) > 0).all()):
-        kind, places = "names", curves.slots.astype(np.float64)
+    places = axis.times
+    if axis.unit == "day" and axis.clock is not None and isinstance(first, dt.date):
+        # The labels' own clock, unless it runs through an hour twice.
+        own = axis.clock if (np.diff(axis.clock) > 0).all() else places + axis.clock[0] - places[0]
+        kind, places = "dates", own + _dates.date2num(dt.date(1970, 1, 1))
+    elif axis.unit in ("year", "number") and not isinstance(first, str):
+        kind = "numbers"
     gaps = np.diff(places)
     step = float(np.quantile(gaps, 0.5, method="lower")) if gaps.size else 1.0
     slots = np.append(0, np.cumsum(np.maximum(1, np.rint(gaps / step)))).astype(np.int64)
@@ -124,10 +126,6 @@ def _landmarks(names: Sequence[str]) -> dict[int, str]:
         if all(found) and 3 < len(starts) < len(names):
             return starts
     return {}
-
-
-def _wall_clock(stamp: dt.date) -> dt.date:
-    return stamp.replace(tzinfo=None) if isinstance(stamp, dt.datetime) else stamp
 
 
 def _number_ticks(axis: Axis, places: Floats) -> None:
