@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Integers = NDArray[np.int64]
+Times = NDArray[np.datetime64]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _CELLS_AT_ONCE = 1 << 21

@@ -14,8 +14,10 @@ from curvebreak._stored import stable
 from curvebreak._times import TimeAxis, axis_of
 from curvebreak.arrays import Floats, Integers, chunks, read_only
 from curvebreak.errors import CurvebreakError, one_of
+from curvebreak.originals import Original
 
 PERIODS = ("year", "week", "day")
+FEWEST_CURVES = 10  # that a test needs
 _LARGEST_COPY = 1 << 27  # bytes
 
 
@@ -86,6 +88,7 @@ class Curves:
     variables: tuple[Variable, ...] = ()
     ordered: bool = True
     adjusted: tuple[str, ...] = ()
+    _original: Original | None = None
 
     def __init__(
         self,
@@ -105,6 +108,7 @@ class Curves:
         variables: Iterable[Variable] = (),
         ordered: bool = True,
         adjusted: Iterable[str] = (),
+        _original: Original | None = None,
     ) -> None:
         matrix = _matrix(values)
         count, width = matrix.shape
@@ -125,6 +129,7 @@ class Curves:
             variables=_side_by_side(tuple(variables), width),
             ordered=bool(ordered),
             adjusted=tuple(adjusted),
+            _original=_original,
         )
         if observed is not None and not np.all(observed):
             vars(self).update(observed=_mask(observed, matrix.shape))

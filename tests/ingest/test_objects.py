@@ -96,8 +96,8 @@ def test_gaps_are_an_error_unless_the_data_is_read(data):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (monthly(), "curvebreak.fold"),
-        (monthly().to_xarray(), "curvebreak.fold"),
+        (hourly(), "curvebreak.fold"),
+        (hourly().to_xarray(), "curvebreak.fold"),
         ("station.csv", "curvebreak.read"),
         (FRAME.astype(object).mask(HOLE, "ice"), "'ice'"),
         (MONTHLY + 1j, "complex"),

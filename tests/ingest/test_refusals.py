@@ -132,7 +132,7 @@ def test_the_remedy_works(text, options, expected):
         ({"max_gap": -1}, "at least 0"),
         ({"encoding": "klingon"}, "not known"),
         ({"adjust": "lunar"}, "weekday, annual"),
-        ({"adjust": "annual"}, "labelled by dates"),
+        ({"adjust": "annual", "period": "year"}, "labelled by dates"),
         ({"where": {"flow": "x"}}, "No row has 'x'"),
         ({"sheet": "Data"}, "no sheets"),
     ],

@@ -7,7 +7,7 @@ from curvebreak.analysis.detect import detect
 from curvebreak.analysis.inputs import Seed, root_seed
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.objects import as_curves
+from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.registry import OF_THE_MEAN, resolve
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
@@ -37,7 +37,7 @@ def compare(
     The other arguments are those of ``detect``.
     """
     chosen = _by_name(OF_THE_MEAN if methods is None else methods)
-    curves, seed = as_curves(curves), root_seed(rng)
+    curves, seed = testable(curves), root_seed(rng)
     results = {
         name: detect(
             curves,

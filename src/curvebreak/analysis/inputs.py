@@ -19,9 +19,9 @@ from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Aspect, Given
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.background.joint import Expected, align, expect
-from curvebreak.curves import Curves, time_axis
+from curvebreak.curves import FEWEST_CURVES, Curves, time_axis
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
-from curvebreak.ingest.objects import as_curves
+from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.adaptive.plain_changes import plain_changes
 from curvebreak.methods.protocol import Known, Method
 from curvebreak.methods.registry import resolve
@@ -29,8 +29,6 @@ from curvebreak.numerics.bases import BasisOption, Projection, projection_for, s
 from curvebreak.running.draws import Simulation, available_cores
 from curvebreak.running.progress import Progress, reporter
 
-FEWEST_CURVES = 10
-_PERIOD_DAYS = {"year": 365, "week": 7, "day": 1}
 _MOST_SCORES = 5000
 _MOST_RESAMPLES = 100_000_000
 
@@ -123,7 +121,7 @@ def pose(
                 f"the trend {question.trend!r}. Leave the trend out."
             )
         question = dataclasses.replace(question, trend=None)
-    whole = as_curves(data)
+    whole = testable(data)
     curves, options = align(whole, vars(question))
     projection = _projection(curves, basis, question.scale)
     # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
@@ -156,7 +154,7 @@ def _unexpected(expected: Expected, projection: Projection, known: Known) -> Flo
 
 
 def scored(data: object, basis: BasisOption) -> tuple[Curves, Projection, Floats]:
-    curves = as_curves(data)
+    curves = testable(data)
     projection = _projection(curves, basis, False)
     return curves, projection, scores(curves.values, projection)
 
@@ -180,12 +178,7 @@ def _projection(curves: Curves, basis: BasisOption, scale: object) -> Projection
 
 def _finer_period(curves: Curves) -> str:
     """How the same record would make enough curves."""
-    days, points = _PERIOD_DAYS.get(curves.period or "", 0), len(curves.grid)
-    for period, fewest_points in (("week", 7), ("day", 2)):
-        parts = days // _PERIOD_DAYS[period]
-        if parts > 1 and points >= fewest_points * parts and len(curves) * parts > FEWEST_CURVES:
-            return f"Fold the record by {period} instead, with --period {period}."
-    if days and len(curves) * points >= FEWEST_CURVES:
+    if curves.period == "day" and curves.values.size >= FEWEST_CURVES:
         return "Use a longer record; or, if this is one series with no cycle, pass --period 1."
     return "Check that each row is one curve, or use a longer record."
 

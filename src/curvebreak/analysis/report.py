@@ -15,7 +15,7 @@ from curvebreak.analysis.results.report import Report
 from curvebreak.analysis.segment import segment
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.objects import as_curves
+from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.registry import OF_THE_MEAN
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
@@ -50,7 +50,7 @@ def report(
     The arguments are theirs, with one seed. With ``at``, the page leads with the test of that date.
     ``report(curves).save("report.html")`` writes the page.
     """
-    data = as_curves(curves)
+    data = testable(curves)
     shared: dict[str, Any] = {
         "basis": basis,
         "alpha": alpha,

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.detect import detect, run_test
-from curvebreak.analysis.inputs import FEWEST_CURVES, Problem, Seed, pose, prepare, running
+from curvebreak.analysis.inputs import Problem, Seed, pose, prepare, running
 from curvebreak.analysis.results.stability import Stability, Windows
 from curvebreak.arrays import Floats, Integers, read_only
-from curvebreak.curves import Curves
+from curvebreak.curves import FEWEST_CURVES, Curves
 from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.numerics.bases import BasisOption, scores
 from curvebreak.records import Record

@@ -12,6 +12,7 @@ from curvebreak.background.matching import distinct, labelled_like
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import foreign
+from curvebreak.ingest.unfolding import cut_like
 
 _MOST_COLUMNS = 6  # an array that is wider, or as wide as the curves, holds curves
 
@@ -61,7 +62,7 @@ def _converted(curves: Curves, item: tuple[str | None, Any], noun: str) -> list[
     if foreign.is_xarray(data) and data.ndim <= 2:
         data = data.to_pandas()
     if isinstance(data, Curves):
-        found = [data]
+        found = [cut_like(data, curves)]
     elif hasattr(data, "iloc"):
         from curvebreak.background.tables import from_pandas
 

@@ -43,6 +43,7 @@ def inspect(
 def _description(curves: "Curves") -> list[str]:
     from curvebreak.curves import label_text
     from curvebreak.ingest.notes import counted
+    from curvebreak.ingest.unfolding import testable
 
     values, positions = curves.values, curves.grid_labels or [f"{at:g}" for at in curves.grid]
     each = f", one a {curves.period}" if curves.period else ""
@@ -55,6 +56,9 @@ def _description(curves: "Curves") -> list[str]:
         f"  values  {values.min():g} to {values.max():g}, mean {values.mean():g}" + _aside(what),
         f"  first   {start}",
     ]
+    if (tested := testable(curves)) is not curves:
+        rows = f"{counted(len(tested), 'row')} from {label_text(tested.labels[0])}"
+        lines.append(f"  tested  unfolded, as {rows} to {label_text(tested.labels[-1])}")
     for title, sentences in (("What was done", curves.notes), ("Warnings", curves.warnings)):
         if sentences:
             lines += ["", f"{title}:", *(f"  {sentence}" for sentence in sentences)]

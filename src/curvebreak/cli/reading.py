@@ -59,6 +59,13 @@ class ReadOptions:
         ),
     ] = None
     gaps: Annotated[Text, _option("RULE", "Curves with gaps over --max-gap: drop or keep.")] = None
+    exclude: Annotated[
+        list[str] | None, _option("FIRST..LAST", "A stretch to leave out. Repeatable.")
+    ] = None
+    totals: Annotated[
+        bool, _option(None, "Each value is a total up to the next stamp.", "--totals")
+    ] = False
+    unit: Annotated[Text, _option("TEXT", "The unit of the values, such as kWh.")] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given."""
@@ -75,8 +82,9 @@ def source_of(file: Path) -> Any:
 def load(file: Path, options: ReadOptions) -> "Curves":
     """Read the file, and say on standard error what was done to it."""
     from curvebreak.ingest.reading import read
+    from curvebreak.ingest.unfolding import testable
 
-    curves = read(source_of(file), **options.keywords())
+    curves = testable(read(source_of(file), **options.keywords()))
     for note in curves.notes:
         tell(note)
     return curves

@@ -5,7 +5,7 @@ from typing import Any
 
 from curvebreak.calendars.effects import CYCLES, remove_cycles
 from curvebreak.curves import Curves
-from curvebreak.ingest.objects import as_curves
+from curvebreak.ingest.unfolding import testable
 
 
 def adjust(curves: Any, cycles: str | Iterable[str] = CYCLES) -> Curves:
@@ -19,4 +19,4 @@ def adjust(curves: Any, cycles: str | Iterable[str] = CYCLES) -> Curves:
         curves: Curves labelled by their dates, such as those of ``fold(series, period="day")``.
         cycles: "weekday", "annual", or both, as a list or joined by a comma.
     """
-    return remove_cycles(as_curves(curves), cycles)
+    return remove_cycles(testable(curves), cycles)

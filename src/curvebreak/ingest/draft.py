@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, Variable, label_text
 from curvebreak.ingest.notes import Notes
+from curvebreak.originals import Measurements
 
 Mask = NDArray[np.bool_]
 
@@ -33,6 +34,7 @@ class Draft:
     variables: tuple[Variable, ...] = ()
     headings: Mapping[float, str] = field(default_factory=dict)  # positions as the file has them
     observed: Mask | None = None  # set once the gaps are filled
+    measured: tuple[Measurements, ...] = ()  # of each variable, if it was read with stamps
 
     @property
     def parts(self) -> tuple[Variable, ...]:

@@ -17,6 +17,10 @@ _MOST_TRIALS = 50
 _REMEDY = '--gaps keep (gaps="keep")'
 
 
+class NoneComplete(CurvebreakError):
+    """Gaps would cost every curve."""
+
+
 def trimmed(draft: Draft, options: Options, notes: Notes) -> Draft:
     """The draft with only those holes that are to be filled."""
     missing = np.isnan(draft.values)
@@ -74,7 +78,7 @@ def _without_long_gaps(draft: Draft, max_gap: int | None, notes: Notes) -> Draft
     columns, sound = _cheapest(draft, missing, absent, limit, ~unfinished)
     if not sound.any():
         row = int(missing.sum(axis=1).argmin())
-        raise CurvebreakError(
+        raise NoneComplete(
             f"No curve is complete: even the fullest lacks {missing[row].sum():,} of its "
             f"{len(draft.grid):,} values, first at {draft.place(row, int(missing[row].argmax()))}. "
             f"Gaps of up to {counted(limit, 'point')} are filled; raise that with --max-gap, keep "

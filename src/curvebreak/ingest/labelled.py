@@ -17,7 +17,8 @@ from curvebreak.ingest.formats.cf_times import with_360_day_labels
 from curvebreak.ingest.layouts import axes
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.labels import numbers_as_labels
-from curvebreak.ingest.layouts.matrix import as_written, order_keys, time_keys
+from curvebreak.ingest.layouts.matrix import as_written
+from curvebreak.ingest.layouts.order import order_keys, time_keys
 from curvebreak.ingest.notes import Notes, quoted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.plain_series import cycle_advice, stamped_cycle

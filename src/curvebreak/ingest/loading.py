@@ -40,7 +40,6 @@ from curvebreak.ingest.options import Key, Options
 from curvebreak.ingest.sources import Loaded, Source, open_source
 from curvebreak.ingest.table import Table
 from curvebreak.ingest.times.periods import start_month
-from curvebreak.ingest.variables import joined
 
 _KNOWN_TEXTS = (ghcn, nem12, epw)
 _WORKSPACES = {"R": r_data, "MATLAB": matlab}
@@ -113,8 +112,8 @@ def to_curves(data: Any, options: Options, notes: Notes) -> Curves:
             part = gridded.choose_variable(part, chosen, notes)
             has_360_days = gridded.has_360_days(part)
         drafts.append(_draft(part, chosen, notes))
-    curves = finish(joined(drafts), options, notes)
-    return with_360_day_labels(curves) if has_360_days else curves
+    curves = finish(drafts, options, notes)
+    return with_360_day_labels(replace(curves, _original=None)) if has_360_days else curves
 
 
 def _variables(data: Any, options: Options) -> list[tuple[Any, Options]]:

@@ -1,6 +1,7 @@
 """The record of what was done to the data, and the phrases that it is written in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from curvebreak.curves import label_text
@@ -12,6 +13,7 @@ class Notes:
 
     done: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    folding: set[str] = field(default_factory=set)  # those of both that unfolding makes untrue
 
     def add(self, sentence: str) -> None:
         if sentence not in self.done:
@@ -20,6 +22,18 @@ class Notes:
     def warn(self, sentence: str) -> None:
         if sentence not in self.doubts:
             self.doubts.append(sentence)
+
+    @contextmanager
+    def of_folding(self) -> Iterator[None]:
+        done, doubts = len(self.done), len(self.doubts)
+        try:
+            yield
+        finally:
+            self.folding.update(self.done[done:], self.doubts[doubts:])
+
+    def without_folding(self) -> None:
+        for sentences in (self.done, self.doubts):
+            sentences[:] = [each for each in sentences if each not in self.folding]
 
 
 def counted(count: int, noun: str) -> str:

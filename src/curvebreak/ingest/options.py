@@ -2,7 +2,7 @@
 
 import datetime as dt
 import zoneinfo
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,6 +48,9 @@ class Options:
     log: bool = False
     adjust: str | Iterable[str] | None = None
     gaps: str | None = None
+    exclude: Any = None  # pairs of limits, once checked
+    totals: bool = False
+    unit: str | None = None
     values: tuple[Key, ...] = ()  # all of ``value`` if that was a list; it then holds the first
 
     def __post_init__(self) -> None:
@@ -67,7 +70,13 @@ class Options:
         if self.timezone is not None:
             _require_zone(self.timezone)
         # An iterator would be used up by its first reader.
-        vars(self).update(na=several(self.na))
+        vars(self).update(na=several(self.na), exclude=_stretches(self.exclude))
+        if not isinstance(self.totals, bool):
+            raise CurvebreakError(f"totals is {self.totals!r}. Give True or False.")
+        if self.totals and (self.period not in (None, 1, "1") or self.start is not None):
+            raise CurvebreakError("Totals are not folded. Leave out --period and --start.")
+        if self.unit is not None and not isinstance(self.unit, str):
+            raise CurvebreakError(f"unit is {self.unit!r}. Give it as text, such as 'kWh'.")
         if isinstance(self.value, Iterable) and not isinstance(self.value, str):
             if not (keys := several(self.value)):
                 raise CurvebreakError("value is an empty list. Name a column, or leave it out.")
@@ -99,6 +108,20 @@ class Options:
             except ValueError:
                 continue
         return numbers
+
+
+def _stretches(given: Any) -> tuple[tuple[Limit | None, Limit | None], ...]:
+    """Each as its first and its last, from a pair or from FIRST..LAST. None is an open end."""
+    stretches = []
+    for each in several([given] if isinstance(given, dt.date) else given):
+        ends = [x.strip() or None for x in each.split("..")] if isinstance(each, str) else each
+        if not isinstance(ends, Sequence) or len(ends) != 2 or ends[0] is ends[1] is None:
+            raise CurvebreakError(
+                f"exclude holds {each!r}. Write each stretch as FIRST..LAST, such as "
+                "2013-03..2014-02; or, in Python, give a list of (first, last) pairs."
+            )
+        stretches.append((ends[0], ends[1]))
+    return tuple(stretches)
 
 
 def _require_zone(name: str) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.curves import FEWEST_CURVES
 
 _USUAL_LENGTHS = (4, 7, 12, 24, 48, 52, 96, 365)
 _FEWEST_CYCLES = 3
@@ -16,11 +17,14 @@ _ENOUGH = 200_000
 def stamped_cycle(values: Floats, times: NDArray[np.datetime64]) -> str | None:
     """Which of "day" and "year" the values plainly go round in, if either."""
     order = np.argsort(times, kind="stable")[:_ENOUGH]
+    span = np.ptp(times.astype("datetime64[D]").view(np.int64)) if len(times) else 0
     values, times = values[order], times[order]
     steps = np.diff(times) / np.timedelta64(1, "D")
     if not (steps > 0).any():
         return None
     for period, days, unit, parts in (("day", 1, "h", 24), ("year", 365.25, "M", 12)):
+        if period == "year" and span < FEWEST_CURVES * 365:
+            break  # too few years to fold, so the analyses allow for the seasons instead
         phases = times.astype(f"datetime64[{unit}]").view(np.int64) % parts
         if _cycle_share(values, phases, round(days / np.median(steps[steps > 0]))) > _PLAIN_SHARE:
             return period

@@ -43,6 +43,9 @@ def read(
     log: bool = False,
     adjust: str | Iterable[str] | None = None,
     gaps: str | None = None,
+    exclude: Iterable[tuple[Limit | None, Limit | None] | str] | None = None,
+    totals: bool = False,
+    unit: str | None = None,
 ) -> Curves:
     """Get curves from a file, or from a table or an array that may have gaps.
 
@@ -78,9 +81,13 @@ def read(
             curve, or a week in a year of daily values.
         points: Interpolate every curve onto this many evenly spaced positions.
         log: Take natural logarithms; of 1 + value if any value is zero.
-        adjust: The cycles across curves to remove: "weekday", "annual" or both.
+        adjust: The effects of the calendar to remove: any of "weekday", "annual", public
+            holidays as in "holidays:US-NY", and daylight saving as in "dst:Europe/Paris".
         gaps: "keep" to keep every curve, however incomplete, and to accept curves measured at
             differing positions. By default ("drop"), those with gaps over max_gap are left out.
+        exclude: Stretches to leave out, each as (first, last) with both ends included.
+        totals: Each value is a total up to the next stamp, as on a bill. Totals are not folded.
+        unit: The unit of the values, in the place of any that the file gives.
     """
     given = dict(locals())
     data, notes = given.pop("source"), Notes()
@@ -110,6 +117,8 @@ def fold(
     max_gap: int | None = None,
     log: bool = False,
     gaps: str | None = None,
+    exclude: Iterable[tuple[Limit | None, Limit | None] | str] | None = None,
+    unit: str | None = None,
 ) -> Curves:
     """Cut one long series into curves. The options are those of ``read``.
 

@@ -50,6 +50,7 @@ def joined(drafts: Sequence[Draft]) -> Draft:
         name=", ".join(names),
         unit=drafts[0].unit if len({draft.unit for draft in drafts}) == 1 else None,
         variables=tuple(variables),
+        measured=sum((draft.measured for draft in drafts), ()),
         observed=None if observed.all() else observed,
     )
 
@@ -68,6 +69,7 @@ def apart(draft: Draft) -> list[Draft]:
                 name=each.name,
                 unit=each.unit,
                 variables=(),
+                measured=(),
             )
         )
     return parts or [draft]

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from curvebreak._stored import stable
-from curvebreak.analysis.inputs import FEWEST_CURVES, Seed, plan_simulation
+from curvebreak.analysis.inputs import Seed, plan_simulation
 from curvebreak.analysis.results.base import Result
 from curvebreak.arrays import Floats, read_only
+from curvebreak.curves import FEWEST_CURVES
 from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.methods.registry import resolve
 from curvebreak.methods.rht import RHT

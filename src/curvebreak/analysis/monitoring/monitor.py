@@ -12,12 +12,12 @@ from curvebreak.analysis.monitoring.describe import departure, ordinary_rows
 from curvebreak.analysis.monitoring.doubts import history_doubts, watch_doubts
 from curvebreak.analysis.monitoring.posing import Posed, pose_watch
 from curvebreak.analysis.monitoring.result import Monitoring
+from curvebreak.analysis.monitoring.rows import watchable
 from curvebreak.analysis.monitoring.series import FOLLOWERS
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.errors import CurvebreakError, one_of
-from curvebreak.ingest.objects import as_curves
 from curvebreak.noise.outliers import wild_rows
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
@@ -65,7 +65,7 @@ def monitor(
             f"The aspect {one_of('aspect', aspect, ASPECTS)} cannot be calibrated for monitoring, "
             'so watch the "mean" (with trend="linear" for a change of slope) or the "variance".'
         )
-    follower, given = FOLLOWERS[aspect], as_curves(curves)
+    follower, given = FOLLOWERS[aspect], watchable(curves, at)
     question = Question(
         trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
     )

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.holes import refilled
-from curvebreak.analysis.inputs import FEWEST_CURVES
 from curvebreak.analysis.monitoring.hindsight import known_covariates, without_hindsight
 from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished, leading
 from curvebreak.analysis.monitoring.series import Series
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Integers
 from curvebreak.background.joint import Expected, align, expect
-from curvebreak.curves import Curves, label_text, time_axis
+from curvebreak.curves import FEWEST_CURVES, Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError, whole_number
 
 _LONGEST_HORIZON = 100_000

@@ -1,6 +1,7 @@
 """Cut curves off, and carry them on."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -11,9 +12,25 @@ from curvebreak._times import axis_of
 from curvebreak.analysis.question import first_row
 from curvebreak.background.joint import align
 from curvebreak.background.matching import rows_in
-from curvebreak.curves import Curves, label_text, time_axis
+from curvebreak.calendars.points import point_times
+from curvebreak.curves import FEWEST_CURVES, Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.objects import as_curves
+from curvebreak.ingest.unfolding import cut_like, testable, unfolded
+
+
+def watchable(data: Any, at: object) -> Curves:
+    """Unfolded if the history is too short. Later curves have no say, so every run is alike."""
+    curves = as_curves(data)
+    if (
+        curves.period
+        and len(curves) >= FEWEST_CURVES
+        and (starts := point_times(curves)) is not None
+    ):
+        dated = Curves(np.zeros(len(curves)), labels=starts[:, 0])
+        with suppress(CurvebreakError):  # it is for the caller to say what is wrong with the date
+            return curves if first_row(dated, at) >= FEWEST_CURVES else unfolded(curves)
+    return testable(curves)
 
 
 def leading(curves: Curves, count: int) -> Curves:
@@ -52,6 +69,7 @@ def following(curves: Curves, data: Any) -> Curves:
     width = len(curves.grid)
     single = width > 1 and np.ndim(data) == 1 and len(data) == width
     new = as_curves(np.asarray(data)[None] if single else data)
+    new = cut_like(new, curves)
     bare = np.array_equal(new.grid, np.arange(1, len(new.grid) + 1)) or width == 1
     if len(new.grid) != width or not (bare or np.allclose(new.grid, curves.grid)):
         raise CurvebreakError(

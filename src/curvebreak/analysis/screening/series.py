@@ -26,6 +26,7 @@ from curvebreak.background.joint import align
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.many.batch import Unusable, series_curves
+from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.protocol import Outcome, nothing_varies
 from curvebreak.records import plain
 from curvebreak.running.draws import Simulation
@@ -76,7 +77,7 @@ def examine(plan: Plan, task: Task) -> tuple[str, Row]:
         digest = _file_digest(data) if isinstance(data, Path) else None
         if digest and task.stage is None and question.given().keys().isdisjoint((*_DATA, "at")):
             return task.key, Row(digest=digest)  # far cheaper than parsing, on resuming
-        curves = series_curves(data, plan.reading, plan.beside)
+        curves = testable(series_curves(data, plan.reading, plan.beside))
         question = _settled(question, curves)
         digest = _with_companions(digest or _curves_digest(curves), question)
         if task.stage is None:

@@ -54,7 +54,8 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
         stamps = join_parts(parts, options, notes)
         if options.timezone and stamps.offsets is None:
             zones.refuse_local_stamps(table, parts)
-        if options.count or (options.period in (None, "year") and series.is_yearly(stamps.times)):
+        is_yearly = options.period in (None, "year") and series.is_yearly(stamps.times)
+        if (options.count or is_yearly) and not options.totals:
             draft = series.by_times(stamps.times, values, options, notes)
         else:
             draft = fold_times(stamps, values, options, notes)

@@ -1,24 +1,20 @@
 """From a matrix with labels and an axis to a draft: order, calendar and place in the sequence."""
 
 import datetime as dt
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.advice import Repeats
 from curvebreak.ingest.cells.words import MONTHS, has_role
-from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import intruders
 from curvebreak.ingest.layouts.axes import LEAP_DAY, Axis
-from curvebreak.ingest.notes import Notes, counted, quoted
+from curvebreak.ingest.layouts.order import in_time_order, slots_of, time_keys
+from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.times import calendar, clocks, window
 from curvebreak.ingest.times.calendar import DAY, HOUR
@@ -39,7 +35,7 @@ def arrange(
     values: Floats, labels: Sequence[Any], axis: Axis, options: Options, notes: Notes
 ) -> Draft:
     values, labels, axis = intruders.without_years(values, labels, axis, notes)
-    values, labels = _in_time_order(values, labels, notes)
+    values, labels = in_time_order(values, labels, notes)
     values, axis = _without_leap_day(values, labels, axis, notes)
     if axis.is_count and (np.diff(axis.positions) > 0).all():
         values = clocks.by_the_clock(values, labels, notes)
@@ -48,6 +44,8 @@ def arrange(
     values, axis = intruders.without_summaries(values, axis, notes)
     draft = as_written(values, labels, axis, notes)
     is_cut_anew = options.start is not None or options.timezone or options.count
+    is_cut_anew = is_cut_anew or (draft.period and options.totals)
+    is_cut_anew = is_cut_anew or window.cuts_curves(options, draft.period)
     if is_cut_anew or (draft.period and options.period not in (None, draft.period)):
         return fold_times(_stamps(draft, axis, options), draft.values.ravel(), options, notes)
     draft = replace(draft, period=draft.period or (options.period and str(options.period)) or None)
@@ -85,64 +83,6 @@ def as_written(values: Floats, labels: Sequence[Any], axis: Axis, notes: Notes) 
     if axis.is_rotated or axis.kind == "date":
         return draft
     return replace(draft, headings=dict(zip(axis.positions.tolist(), axis.names, strict=False)))
-
-
-def time_keys(labels: Sequence[Any]) -> Integers | None:
-    """Dates and years as numbers that increase with time; None for labels of any other kind."""
-    if all(isinstance(label, dt.date) and label == label for label in labels):
-        naive = (x.replace(tzinfo=None) if isinstance(x, dt.datetime) else x for x in labels)
-        return np.array(list(naive), dtype="datetime64[us]").view(np.int64)
-    is_year = all(isinstance(label, Integral) and 1000 <= int(label) <= 2500 for label in labels)
-    return np.array(labels, dtype=np.int64) if is_year else None
-
-
-def order_keys(labels: Sequence[Any]) -> Integers | None:
-    """As ``time_keys``, and for labels such as 1998/99, which have an order but no dates."""
-    years = years_in(labels) if all(isinstance(label, str) for label in labels) else None
-    return time_keys(labels) if years is None else np.array(years)
-
-
-def slots_of(labels: Sequence[Any]) -> Integers:
-    """Each curve's place in the unbroken sequence, where the labels show a regular one."""
-    keys = order_keys(labels)
-    if keys is not None and len(keys) > 1 and (np.diff(keys) > 0).all():
-        if isinstance(labels[0], dt.date) and np.diff(keys).min() >= 28 * DAY:
-            year, month, _ = calendar.decompose(keys)
-            keys = 12 * year + month
-        steps = np.diff(keys)
-        step = steps.min()
-        if step and not (steps % step).any() and np.mean(steps == step) >= 0.5:
-            return np.asarray((keys - keys[0]) // step)
-    return np.arange(len(labels))
-
-
-def _in_time_order(
-    values: Floats, labels: Sequence[Any], notes: Notes
-) -> tuple[Floats, Sequence[Any]]:
-    keys = order_keys(labels)
-    if keys is None:
-        if len(labels) > 2 and _go_back(labels):
-            notes.warn("The labels do not increase. The curves were kept in the order given.")
-        return values, labels
-    if (np.diff(keys) > 0).all():
-        return values, labels
-    if (np.diff(keys) < 0).any():
-        notes.add("Sorted the curves by time.")
-    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-    for row in np.flatnonzero(firsts[groups] != np.arange(len(keys))).tolist():
-        if not np.array_equal(values[row], values[firsts[groups[row]]], equal_nan=True):
-            raise Repeats(f"Two different curves are labelled {quoted(labels[row])}.")
-    if repeats := len(keys) - len(firsts):
-        notes.add(f"Dropped {counted(repeats, 'curve')} that repeated another exactly.")
-    return values[firsts], [labels[row] for row in firsts]
-
-
-def _go_back(labels: Sequence[Any]) -> bool:
-    """Whether numbers ever fall, or numbered texts such as "batch 40" always do."""
-    if all(isinstance(label, Real) for label in labels):
-        return bool((np.diff(labels) < 0).any())
-    numbers = [[*map(int, re.findall(r"\d{1,18}", str(label)))] for label in labels]
-    return all(later and later < earlier for earlier, later in pairwise(numbers))
 
 
 def _are_years(labels: Sequence[Any]) -> bool:
@@ -199,5 +139,5 @@ def _stamps(draft: Draft, axis: Axis, options: Options) -> Stamps:
             return Stamps((keys + np.arange(width) * (DAY // width)).view("datetime64[us]").ravel())
     raise CurvebreakError(
         "The table already holds curves, and their points have no times by which to cut them "
-        "anew. Leave out --period, --start and --timezone."
+        "anew. Leave out --period, --start, --timezone and --totals, and exclude whole curves."
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats
+from curvebreak.curves import FEWEST_CURVES
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.advice import Refusal, offer
 from curvebreak.ingest.cells import words
@@ -44,9 +45,12 @@ def by_times(times: Times, values: Floats, options: Options, notes: Notes) -> Dr
     if not known.any():
         raise CurvebreakError("No row has a time. Fill in the times, or remove their column.")
     if cycle := stamped_cycle(values[~np.isnan(values)], times[~np.isnan(values)]):
+        is_long = len(np.unique(times.astype("datetime64[D]"))) >= FEWEST_CURVES
+        need = "" if is_long else f"give {FEWEST_CURVES} days or more, and "
         notes.warn(
             f"The series goes through a cycle each {cycle}, which a test of single values takes "
-            f"for noise or for changes. To make a curve of each {cycle}, pass --period {cycle}."
+            f"for noise or for changes. To make a curve of each {cycle}, {need}pass "
+            f"--period {cycle}."
         )
     years = calendar.decompose(times.view(np.int64))[0]
     names = years.tolist() if is_yearly(times) else labels.dates_as_labels(times)

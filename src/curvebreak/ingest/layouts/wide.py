@@ -14,7 +14,8 @@ from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import accounting, axes, labels
 from curvebreak.ingest.layouts.axes import Axis
-from curvebreak.ingest.layouts.matrix import arrange, order_keys
+from curvebreak.ingest.layouts.matrix import arrange
+from curvebreak.ingest.layouts.order import order_keys
 from curvebreak.ingest.layouts.tidying import counts_rows
 from curvebreak.ingest.measurements import measured
 from curvebreak.ingest.notes import Notes, counted

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from curvebreak.arrays import Integers
+from curvebreak.arrays import Times as Times
 from curvebreak.ingest.cells.words import MONTHS
-
-Times = NDArray[np.datetime64]
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND

@@ -1,5 +1,7 @@
 """Cut a series with times into curves."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,19 +11,24 @@ from curvebreak.ingest import limits
 from curvebreak.ingest.advice import Repeats
 from curvebreak.ingest.cells.words import MONTHS
 from curvebreak.ingest.draft import Draft
+from curvebreak.ingest.layouts.order import slots_of
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.times import calendar, periods, resolution, window
 from curvebreak.ingest.times.calendar import DAY, HOUR, MINUTE, time_text
 from curvebreak.ingest.times.clocks import CHANGING_MONTHS
+from curvebreak.ingest.times.periods import Placement
 from curvebreak.ingest.times.spacing import Spacing, find_spacing
 from curvebreak.ingest.times.stamps import Stamps
+from curvebreak.originals import Measurements
 
 _MOST_DISAGREEMENT = 0.3  # the share of times with differing values, past which it is no accident
 
 
 def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -> Draft:
     ticks, offsets, values = _in_order(stamps, values, notes)
+    if options.totals:
+        return _totals(ticks, offsets, values, options, notes)
     spacing = find_spacing(ticks)
     ending = _is_ending(stamps, ticks, spacing, options, notes)
     if ending:
@@ -45,8 +52,34 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         ticks, values = coarse[0] - ending * min(spacing.step, DAY), coarse[1]
         if options.period is None and options.start is None:
             period = periods.infer_period(ticks, spacing)
+    if options.exclude:
+        rest = ~window.excluded(ticks, options, notes, first_month)
+        ticks, values = ticks[rest], values[rest]
+    known = ~np.isnan(values)
+    written = ticks[known] + ending * min(spacing.step, DAY)
+    measured = Measurements(written.view("datetime64[us]"), values[known], ending=ending)
+    with notes.of_folding():
+        draft = _folded(
+            values,
+            periods.place(ticks, spacing, period, start, ending),
+            period,
+            spacing,
+            first_month,
+            notes,
+        )
+        if period == "day" and options.gaps != "keep":
+            draft = resolution.at_common_hours(draft, notes)
+    return replace(draft, measured=(measured,))
 
-    placement = periods.place(ticks, spacing, period, start, ending)
+
+def _folded(
+    values: Floats,
+    placement: Placement,
+    period: str,
+    spacing: Spacing,
+    first_month: int,
+    notes: Notes,
+) -> Draft:
     width = len(placement.grid)
     notes.add(f"Folded by {period} into curves of {width:,} points, one every {spacing}.")
     if first_month > 1:
@@ -60,12 +93,56 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         cells, values = cells[~placement.is_leap_day], values[~placement.is_leap_day]
     slots, matrix = _gather(cells, values, width, notes)
     labels = periods.labels_of(slots, period, placement)
-    draft = Draft(
+    return Draft(
         matrix, placement.grid, labels, slots, period, placement.grid_name, placement.grid_labels
     )
-    if period == "day" and options.gaps != "keep":
-        return resolution.at_common_hours(draft, notes)
-    return draft
+
+
+def one_by_one(measured: Measurements) -> Draft:
+    """A plain series. A value that has a day to itself is labelled by its date."""
+    stamps = measured.stamps
+    days = stamps.astype("datetime64[D]") - (
+        measured.ending and not (stamps.view(np.int64) % DAY).any()
+    )
+    labels = (days if (days[1:] > days[:-1]).all() else stamps).tolist()
+    slots = slots_of(labels)
+    return Draft(measured.values[:, None], np.ones(1), labels, slots, measured=(measured,))
+
+
+def _totals(
+    ticks: Integers, offsets: Floats | None, values: Floats, options: Options, notes: Notes
+) -> Draft:
+    """A row for each total, whose period runs up to the next stamp."""
+    if options.timezone:
+        ticks = _in_zone(ticks, offsets, options.timezone, notes)
+    order = np.argsort(ticks, kind="stable")
+    ticks, values = _merge_repeats(ticks[order], values[order], 0, notes)
+    spacing, ending = find_spacing(ticks), options.stamps == "end"
+    edge = 0 if ending else -1
+    beyond = ticks[edge] + (-spacing.step if ending else spacing.step)
+    if spacing.months and np.ptp(calendar.decompose(ticks)[2]) == 0:  # calendar months
+        months = pd.DateOffset(months=-spacing.months if ending else spacing.months)
+        beyond = (
+            (pd.Timestamp(ticks[edge], unit="us") + months)
+            .to_datetime64()
+            .astype("M8[us]")
+            .view(np.int64)
+        )
+    if not np.isnan(values[edge]):
+        notes.add(
+            f"No stamp {'opens the first' if ending else 'closes the last'} total, so its period "
+            f"was taken to {'start' if ending else 'end'} at {time_text(beyond)}."
+        )
+    edges = np.append(beyond, ticks) if ending else np.append(ticks, beyond)
+    kept = np.zeros(len(values), dtype=bool)
+    kept[window.times_within(edges[:-1], options, notes)] = True
+    kept &= ~window.excluded(edges[:-1], options, notes, ends=edges[1:]) & ~np.isnan(values)
+    if not kept.any():
+        raise CurvebreakError("No total has a value. Choose another column with --value.")
+    times, side = edges.view("datetime64[us]"), "since the last" if ending else "up to the next"
+    notes.add(f"Took each value as a total {side} stamp, and the totals as a plain series.")
+    draft = one_by_one(Measurements(times[:-1][kept], values[kept], ends=times[1:][kept]))
+    return replace(draft, slots=np.flatnonzero(kept))
 
 
 def fold_count(values: Floats, count: int, notes: Notes) -> Draft:

@@ -90,7 +90,8 @@ def _in_years(ticks: Integers, spacing: Spacing, first_month: int) -> Placement:
         usual_days, rank = np.unique(day, return_inverse=True)
         part = rank if len(usual_days) == parts else np.minimum((day - 1) * parts // 30, parts - 1)
         cells = (year * 12 + months_in) * parts + part
-        return Placement(cells, 1 + np.arange(12 * parts) / parts, "month")
+        name = "month" if first_month == 1 else f"month from {month_names[0]}"
+        return Placement(cells, 1 + np.arange(12 * parts) / parts, name)
     shift = MONTH_STARTS[first_month - 1]
     is_leap_day = (month == 2) & (day == 29)
     days_in = (MONTH_STARTS[month - 1] + day - 1 - is_leap_day - shift) % 365
