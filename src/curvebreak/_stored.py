@@ -14,6 +14,7 @@ _Class = TypeVar("_Class", bound=type)
 # What results hold, besides public classes.
 _PARTS = {
     "Record": "records",
+    "Variable": "curves",
     **dict.fromkeys(("Measurements", "Original"), "originals"),
     "Background": "analysis.results.background",
     "Trend": "estimates.trend",

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,16 +17,19 @@ from curvebreak.errors import CurvebreakError, one_of
 from curvebreak.originals import Original
 
 PERIODS = ("year", "week", "day")
+TRANSFORMS = ("log", "log1p")
 FEWEST_CURVES = 10  # that a test needs
 _LARGEST_COPY = 1 << 27  # bytes
 
 
+@stable
 @dataclass(frozen=True)
 class Variable:
     """One of several variables that lie side by side in the columns start..stop-1.
 
     Attributes:
         offset: What was added to its own positions, to keep the whole grid increasing.
+        transform: As for ``Curves``.
     """
 
     name: str
@@ -34,6 +37,7 @@ class Variable:
     start: int
     stop: int
     offset: float = 0.0
+    transform: str | None = None
 
     @property
     def columns(self) -> slice:
@@ -71,6 +75,8 @@ class Curves:
         variables: The variables that are tested jointly; empty if there is only one.
         ordered: False if the columns have no order, as with places or sensors.
         adjusted: The calendar effects that were taken out, such as "weekday".
+        transform: "log" or "log1p" if the values are log(x) or log(1 + x) of what was measured.
+            Where there are several variables, it is that of the first.
     """
 
     values: NDArray[Any]  # float64, unless it is too large to copy
@@ -88,6 +94,7 @@ class Curves:
     variables: tuple[Variable, ...] = ()
     ordered: bool = True
     adjusted: tuple[str, ...] = ()
+    transform: str | None = None
     _original: Original | None = None
 
     def __init__(
@@ -108,6 +115,7 @@ class Curves:
         variables: Iterable[Variable] = (),
         ordered: bool = True,
         adjusted: Iterable[str] = (),
+        transform: str | None = None,
         _original: Original | None = None,
     ) -> None:
         matrix = _matrix(values)
@@ -129,11 +137,15 @@ class Curves:
             variables=_side_by_side(tuple(variables), width),
             ordered=bool(ordered),
             adjusted=tuple(adjusted),
+            transform=None if transform is None else one_of("transform", transform, TRANSFORMS),
             _original=_original,
         )
         if observed is not None and not np.all(observed):
             vars(self).update(observed=_mask(observed, matrix.shape))
         self._require_finite()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "transform" in state else _with_transforms(state))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -187,6 +199,18 @@ def label_text(label: object) -> str:
     if isinstance(label, float) and label.is_integer():
         return str(int(label))
     return str(label)
+
+
+def _with_transforms(state: dict[str, Any]) -> dict[str, Any]:
+    """Old pickles tell of logarithms only in a note and in the names."""
+    if not any(note.startswith(("Took natural log", "Took log(1 + ")) for note in state["notes"]):
+        return state
+
+    def transform(name: str | None) -> str:
+        return "log1p" if (name or "").startswith("log(1 + ") else "log"
+
+    variables = (replace(x, transform=transform(x.name)) for x in state.get("variables", ()))
+    return state | {"transform": transform(state["name"]), "variables": tuple(variables)}
 
 
 def _matrix(values: ArrayLike) -> NDArray[np.floating[Any]]:

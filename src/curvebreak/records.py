@@ -54,6 +54,7 @@ def data_summary(curves: Curves) -> dict[str, Any]:
         "n_filled": curves.values.size - np.count_nonzero(curves.observed)
         if curves.has_holes
         else 0,
+        "transform": curves.transform,
         "ordered": curves.ordered,
         "variables": curves.variables,
     }

@@ -26,11 +26,19 @@ def test_a_shift_in_time_is_measured(generator, period, step, shift):
     assert f"{'later' if shift > 0 else 'earlier'} (95%" in " ".join(str(found).split())
 
 
+def test_a_shift_is_measured_wherever_the_peak_lies_on_a_grid_with_no_period(generator):
+    for points, place in zip([24, 25, 49, 97] * 3, np.linspace(-10, 1, 12), strict=True):
+        hours = np.linspace(0, 24, points)
+        found = cb.detect(day(peak(hours, place + AFTER), hours, generator, None), **FAST)
+        assert found.change.time_shift == pytest.approx(1, abs=0.06)
+
+
+@pytest.mark.parametrize("period", ["day", None])
 @pytest.mark.parametrize(("height", "level"), [(0.3, 0), (0, 0.2), (0.2, 0.2), (0, 0)])
-def test_level_and_height_are_no_shift_in_time(generator, height, level):
+def test_level_and_height_are_no_shift_in_time(generator, height, level, period):
     hours = np.arange(24.0)
     values = peak(hours) * (1 + height * AFTER) + level * AFTER
-    assert cb.detect(day(values, hours, generator), **FAST).change.time_shift is None
+    assert cb.detect(day(values, hours, generator, period), **FAST).change.time_shift is None
 
 
 def test_the_smooth_band_shows_what_the_plain_one_hides(generator):

@@ -100,4 +100,5 @@ def run_test(problem: Problem, simulation: Simulation) -> Outcome:
     """The bare test, for callers that run many and need no description."""
     if problem.scores.any():
         return problem.method.test(problem.scores, problem.settings, problem.alpha, simulation)
-    return nothing_varies(len(problem.scores), problem.settings)
+    quiet = nothing_varies(len(problem.scores), problem.settings)
+    return replace(quiet, index=problem.known.at or quiet.index)

@@ -10,7 +10,6 @@ from curvebreak.analysis.holes import hole_doubts
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.scaling import unit_doubts
-from curvebreak.analysis.sizes import is_logged
 from curvebreak.analysis.verdict import Judgement
 from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Watched
@@ -57,6 +56,11 @@ def doubts(
             "test."
         )
         return
+    if problem.known.at and problem.known.terms.hold_step(problem.known.at):
+        yield (
+            "The background itself steps at the given date, so no change there can be told from "
+            "its effect. Leave out the covariate that switches then."
+        )
     noisy = metric.noise.var() > 1e-18 * scores.var()
     yield from problem.expected.doubts([change.index for change in changes if significant])
     if significant:
@@ -97,8 +101,9 @@ def search_doubts(problem: Problem, partition: Partition, drifting: bool) -> Ite
         return
     if left_out := [step for step in partition.steps if step not in reported]:
         places = [_place(curves, step) for step in left_out]
+        subject = problem.aspect.subject.removesuffix(" curve").capitalize()
         yield (
-            f"The mean also changes at {_first_few(places)}, which min_size, max_changes or the "
+            f"{subject} also changes at {_first_few(places)}, which min_size, max_changes or the "
             "intervals keep out of this result."
         )
     elif not partition.steps and len(reported) == partition.search.max_changes:
@@ -166,7 +171,7 @@ def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator
         logs = "; or, if the values are skewed, take their logarithm (--log)"
         yield (
             "A few curves carry most of the variation, and the p-value may then be too small. "
-            f'Use the method "robust"{"" if is_logged(problem.curves) else logs}.'
+            f'Use the method "robust"{"" if problem.curves.transform else logs}.'
         )
 
 

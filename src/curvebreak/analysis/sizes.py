@@ -98,11 +98,7 @@ def _level_weights(curves: Curves, weights: Floats) -> Floats:
 def _is_proportional(problem: Problem) -> bool:
     """Whether the values have a true zero, as far as they show it."""
     curves = problem.curves
-    return not (is_logged(curves) or _mixed(problem)) and bool(curves.values.min() >= 0)
-
-
-def is_logged(curves: Curves) -> bool:
-    return (curves.name or "").startswith("log(")
+    return not (curves.transform or _mixed(problem)) and bool(curves.values.min() >= 0)
 
 
 def _mixed(problem: Problem) -> bool:

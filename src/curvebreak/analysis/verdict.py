@@ -107,7 +107,8 @@ def _without_finding(
     if wanders(metric.noise[:, metric.leading], courses):
         return Judgement("unsteady", watched)
     one_unit = not (problem.question.scale or problem.curves.variables)
-    if critical is None or problem.aspect.name != "mean" or not one_unit:
+    is_hidden = problem.known.at and problem.known.terms.hold_step(problem.known.at)
+    if critical is None or problem.aspect.name != "mean" or not one_unit or is_hidden:
         return Judgement("none", watched)
     unit = projection.coefficients(np.ones(len(projection.weights)))
     return Judgement(

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.background import calendar, matching
@@ -20,6 +21,7 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 
 _HARMONICS = 3
+_ROUNDING = 1e-8  # of the variance: what six printed digits can leave
 _FEWEST_YEARS = 1.95  # with fewer, the time of year could stand in for a change
 
 
@@ -34,6 +36,7 @@ def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
 def lay(curves: Curves, given: Any, learnt: int) -> Source:
     covariates = listed(curves, given, "covariate")
     found = [list(_drivers(curves, each, learnt)) for each in covariates]
+    _require_distinct(curves, covariates)
     days = terms.day_numbers(curves) if curves.period in ("day", None) else None
     offered = [part for own in found for part in _responses(own, days, learnt)]
     offered += _unasked_calendar(curves, learnt)
@@ -60,6 +63,31 @@ def _drivers(curves: Curves, covariate: Curves, learnt: int) -> Iterator[Driver]
             "effect cannot be learnt. Leave it out."
         )
     return drivers(name, values, covariate.slots, rows, learnt, pointwise)
+
+
+def _require_distinct(curves: Curves, covariates: Sequence[Curves]) -> None:
+    """Refuse covariates that between them repeat every point that varies, in any unit."""
+    left = np.ptp(curves.values, axis=0) > 0
+    names: list[str | None] = []
+    for each in covariates:
+        if len(each.grid) in (1, len(curves.grid)):
+            rows = matching.rows_in(each, curves)
+            measured = curves.observed & each.observed[rows]
+            if (left & (copied := _on_one_line(curves.values, each.values[rows], measured))).any():
+                left, names = left & ~copied, [*names, each.name]
+    if names and not left.any():
+        raise CurvebreakError(
+            f"{title(names[0])} is the record itself, or a multiple of it, and would take every "
+            "change out of it. Leave it out of the covariates."
+        )
+
+
+def _on_one_line(values: Floats, other: Floats, measured: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """For each column, whether the two differ only by a factor, an offset and rounding."""
+    counts = np.maximum(measured.sum(axis=0), 1)
+    x, y = ((z - (z * measured).sum(axis=0) / counts) * measured for z in (other, values))
+    explained, whole = (x * y).sum(axis=0) ** 2, (x * x).sum(axis=0) * (y * y).sum(axis=0)
+    return np.asarray(explained > (1 - _ROUNDING) * whole)
 
 
 def _responses(found: Sequence[Driver], days: Integers | None, learnt: int) -> Iterator[Part]:

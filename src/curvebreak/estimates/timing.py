@@ -9,6 +9,7 @@ from curvebreak.arrays import Floats
 from curvebreak.numerics.bases import is_even
 
 _FEWEST_POINTS = 8
+_ENVELOPE = np.ones(5)
 _ABOVE_NOISE = 4  # times the noise's power, for a harmonic to count as part of the shape
 
 
@@ -32,7 +33,10 @@ def fit_shift(means: Floats, errors: Floats, grid: Floats, periodic: bool) -> Ti
         means, errors = (np.array([np.interp(even, grid, y) for y in x]) for x in (means, errors))
     means = means - means.mean()
     waves, noise = (np.fft.rfft(_closed(curves, periodic)) for curves in (means, errors))
-    kept = np.abs(waves).min(axis=0) ** 2 > _ABOVE_NOISE * np.mean(np.abs(noise) ** 2, axis=0)
+    powers = np.vstack([np.abs(waves) ** 2, np.mean(np.abs(noise) ** 2, axis=0)])
+    if not periodic:  # mirrored harmonics swing through zero as the shape shifts
+        powers = np.array([np.convolve(each, _ENVELOPE, "same") for each in powers])
+    kept = powers[:2].min(axis=0) > _ABOVE_NOISE * powers[2]
     shapes = _Shapes(waves * kept, len(grid), periodic)
     shift = shapes.nearest_whole_shift()
     for _ in range(6):

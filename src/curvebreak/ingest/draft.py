@@ -34,6 +34,7 @@ class Draft:
     variables: tuple[Variable, ...] = ()
     headings: Mapping[float, str] = field(default_factory=dict)  # positions as the file has them
     observed: Mask | None = None  # set once the gaps are filled
+    transform: str | None = None
     measured: tuple[Measurements, ...] = ()  # of each variable, if it was read with stamps
 
     @property
@@ -86,4 +87,5 @@ class Draft:
             observed=self.observed,
             variables=self.variables,
             ordered=self.ordered,
+            transform=self.transform,
         )

@@ -191,4 +191,6 @@ def _logarithms(draft: Draft, notes: Notes) -> Draft:
     else:
         notes.add("Took natural logarithms.")
         values, name = np.log(draft.values), f"log({draft.name or 'value'})"
-    return replace(draft, values=values, name=name, unit=None)
+    return replace(
+        draft, values=values, name=name, unit=None, transform="log" if lowest else "log1p"
+    )

@@ -32,7 +32,9 @@ def joined(drafts: Sequence[Draft]) -> Draft:
         width = len(draft.grid)
         step = np.ptp(draft.grid) / (width - 1) if width > 1 else 1.0
         offset = float(grid[-1] + step - draft.grid[0]) if grid else 0.0
-        variables.append(Variable(name, draft.unit, len(grid), len(grid) + width, offset))
+        variables.append(
+            Variable(name, draft.unit, len(grid), len(grid) + width, offset, draft.transform)
+        )
         cells = np.searchsorted(slots, draft.slots), variables[-1].columns
         values[cells] = draft.values
         observed[cells] = True if draft.observed is None else draft.observed

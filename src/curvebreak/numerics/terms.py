@@ -53,6 +53,10 @@ class Terms:
         variances = 1 + np.sum(whole @ _inverse(free) * (whole - 2 * within), axis=1, keepdims=True)
         return np.where(variances > 1e-4, np.maximum(variances, 1e-4) ** -0.5, 0)
 
+    def hold_step(self, split: int) -> bool:
+        """Whether they leave nothing of a step there."""
+        return bool(self) and not self.scales((), 0, np.array([split]), len(self.columns)).any()
+
 
 NO_TERMS = Terms(np.empty((0, 0)))
 

@@ -95,7 +95,7 @@ def amount(number: float, unit: str | None) -> str:
 
 def between(interval: Sequence[float], factor: float = 1) -> str:
     """An interval's ends, to the digit that its width allows."""
-    low, high = sorted(factor * end for end in interval)
+    low, high = sorted(factor * end + 0.0 for end in interval)  # no minus zero
     if not 1e-4 < high - low < 1e9:
         return f"{figures(low)} to {figures(high)}"
     digits = 1 - math.floor(math.log10(high - low))

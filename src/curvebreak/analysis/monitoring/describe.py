@@ -33,7 +33,7 @@ def departure(
         usual = watched[ordinary[ordinary < posed.rest.learnt]]
         return replace(found, ratio=float(np.sqrt(np.mean(watched[rows] ** 2) / np.mean(usual**2))))
     level = float(curves.values[rows].mean(axis=0) @ weights) - shift
-    mixed = options["scale"] or curves.variables or (curves.name or "").startswith("log(")
+    mixed = options["scale"] or curves.variables or curves.transform
     # Taking the calendar out may push an outage below zero.
     positive = level > 0 and np.quantile(curves.values[: posed.rest.learnt], 0.002) >= 0
     return replace(found, percent=100 * shift / level) if positive and not mixed else found

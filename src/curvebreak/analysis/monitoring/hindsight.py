@@ -11,13 +11,12 @@ from curvebreak.arrays import Floats
 from curvebreak.background import calendar
 from curvebreak.background.matching import rows_in
 from curvebreak.calendars.effects import remove_cycles
-from curvebreak.curves import Curves
+from curvebreak.curves import Curves, Variable
 
 
 def without_hindsight(curves: Curves, learnt: int, adjust: str | Iterable[str] | None) -> Curves:
     """Curves of which none depends on a later one, apart from those of the history."""
-    shifted = (curves.name or "").startswith("log(1 + ") and not curves.adjusted
-    if shifted and curves.values[:learnt].min() > 0:
+    if curves.transform and not curves.adjusted:
         curves = _plain_logarithms(curves, learnt)
     if adjust is not None:
         history = remove_cycles(leading(curves, learnt), adjust)
@@ -34,9 +33,14 @@ def known_covariates(covariates: list[Curves], history: Curves) -> list[Curves]:
 
 def _plain_logarithms(curves: Curves, learnt: int) -> Curves:
     """A zero that came later made reading add one to every value. It counts as a very low one."""
-    plain = np.expm1(curves.values)
-    values = np.log(np.where(plain > 0, plain, plain[:learnt].min() / 2))
-    return replace(curves, values=values, name=str(curves.name).replace("1 + ", "", 1))
+    whole = Variable("", None, 0, len(curves.grid), transform=curves.transform)
+    values, name = np.array(curves.values), curves.name
+    for part in curves.variables or [whole]:
+        if part.transform == "log1p" and values[:learnt, part.columns].min() > 0:
+            plain = np.expm1(values[:, part.columns])
+            values[:, part.columns] = np.log(np.where(plain > 0, plain, plain[:learnt].min() / 2))
+            name = name and name.replace("log(1 + ", "log(", 1)
+    return replace(curves, values=values, name=name)
 
 
 def _calendar(curves: Curves, learnt: int) -> Floats:

@@ -37,6 +37,9 @@ def without_changes(finding: "Finding", changes: Sequence[Change]) -> Curves:
         beside = [times[rows, None]] if aspect == "slope" else []
         ordinary = np.delete(np.arange(len(tested)), finding.outliers)
         others = terms_of(*(each[ordinary] for each in beside))
+        # Columns in different units are no curve, to be smoothed along.
+        apart = finding.settings.get("scale") and not tested.variables
+        tested = replace(tested, ordered=False) if apart else tested
         added = -columns @ shrunk_fit(tested, rest[ordinary], columns[rows][ordinary], others)
         notes += _subtracted(curves, -added, changes, tested.slots, exact=not notes)
     else:
