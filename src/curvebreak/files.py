@@ -2,8 +2,10 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 
 from curvebreak.errors import CurvebreakError
@@ -18,9 +20,33 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
         raise CurvebreakError(f"{target} is a folder. Give the name of a file to write.")
     if not target.parent.is_dir():
         raise CurvebreakError(f"The folder {target.parent} does not exist. Create it first.")
-    if target.exists() and any(Path(name).exists() and target.samefile(name) for name in inputs):
+    if any(_is_read(target, source) for source in inputs):
         raise CurvebreakError(f"{target} is the input, and would be lost. Choose another name.")
     return target
+
+
+def check_outputs(outputs: Mapping[str, PathLike | None], inputs: Iterable[PathLike] = ()) -> None:
+    """The same for all the outputs of a command, by their flags. No two may be one file."""
+    sources = list(inputs)
+    given = [(flag, check_output(path, sources)) for flag, path in outputs.items() if path]
+    for (flag, path), (other_flag, other) in combinations(given, 2):
+        are_linked = path.exists() and other.exists() and path.samefile(other)
+        if are_linked or os.path.realpath(path) == os.path.realpath(other):
+            raise CurvebreakError(f"{flag} and {other_flag} both name {other}. Give two names.")
+
+
+def _is_read(target: Path, source: PathLike) -> bool:
+    """By any name or link. The source may be a folder, or "-" for what standard input reads."""
+    path = Path(source).expanduser()
+    try:
+        if not target.is_file():
+            return False
+        if str(source) == "-":
+            return os.path.samestat(target.stat(), os.fstat(sys.stdin.fileno()))
+        files = path.rglob("*") if path.is_dir() else [path]
+        return any(file.exists() and target.samefile(file) for file in files)
+    except (OSError, ValueError, AttributeError):  # there is no standard input, or it is no file
+        return False
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """What was released stays: names, arguments, fields, commands and options may only be added.
 
-After a release, ``python tests/promises/test_surface.py`` adds its new names to the list.
+``releases.py`` adds a release's new names to the list.
 """
 
 import dataclasses

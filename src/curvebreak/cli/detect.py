@@ -29,7 +29,7 @@ def detect(
       curvebreak detect temperatures.csv --trend linear
       curvebreak detect temperatures.csv --method all
     """
-    output.check(file)
+    output.check(file, *question.files())
     every = method.method.lower() == "all"
     if every and output.csv:
         raise CurvebreakError("--csv lists one method's change. Name one, in place of all.")

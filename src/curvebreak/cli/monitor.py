@@ -53,7 +53,7 @@ def monitor(
       curvebreak monitor meter.csv --at 2026-01-01 --plot chart.png
       curvebreak monitor meter.csv --at 2026-01-01 --adjust weekday --fail-on-alarm
     """
-    output.check(file)
+    output.check(file, *question.files())
     # The calendar is left to the monitor, which fits it to the history alone.
     unadjusted = replace(reading, adjust=None)
     curves = load(file, unadjusted)

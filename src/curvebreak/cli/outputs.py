@@ -3,7 +3,6 @@
 import os
 import sys
 from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +11,7 @@ import typer
 from curvebreak.cli.method_options import Json
 from curvebreak.cli.terminal import show, tell
 from curvebreak.errors import CurvebreakError
-from curvebreak.files import atomic, check_output
+from curvebreak.files import atomic, check_outputs
 from curvebreak.present.figures.saving import check_figure_path, save_figure
 
 
@@ -27,9 +26,12 @@ class OutputOptions:
     as_json: Json = False
     plot: Annotated[Path | None, _option("--plot", "Save a figure: .png, .svg or .pdf.")] = None
 
-    def check(self, *inputs: Path) -> None:
+    def check(self, *inputs: Path, **others: Path | None) -> None:
+        """``others`` are the command's other outputs, by the names of their options."""
         if self.plot:
-            check_figure_path(self.plot, inputs)
+            check_figure_path(self.plot)
+        outputs = {"plot": self.plot, **others}
+        check_outputs({f"--{name}": path for name, path in outputs.items()}, inputs)
 
     def deliver(self, answer: Any) -> None:
         try:
@@ -52,20 +54,13 @@ class ChangeOutputOptions(OutputOptions):
         Path | None, _option("--corrected", "Write the curves as CSV, with the changes taken out.")
     ] = None
 
-    def check(self, *inputs: Path) -> None:
-        super().check(*inputs)
+    def check(self, *inputs: Path, **others: Path | None) -> None:
         if str(self.corrected) == "-":
             raise CurvebreakError("--corrected writes a file. Give it a name.")
-        if self.corrected:
-            check_output(self.corrected, inputs)
         if str(self.csv) == "-" and self.as_json:
             raise CurvebreakError("--json and --csv - both print. Give --csv a file name.")
-        if self.csv and str(self.csv) != "-":
-            check_output(self.csv, inputs)
-        files = {"--plot": self.plot, "--csv": self.csv, "--corrected": self.corrected}
-        for (flag, path), (other_flag, other) in combinations(files.items(), 2):
-            if path and other and path.resolve() == other.resolve():
-                raise CurvebreakError(f"{flag} and {other_flag} both name {other}. Give two names.")
+        table = None if str(self.csv) == "-" else self.csv
+        super().check(*inputs, csv=table, corrected=self.corrected, **others)
 
     def deliver(self, answer: Any) -> None:
         if self.corrected and not hasattr(answer, "corrected"):

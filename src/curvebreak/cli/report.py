@@ -44,7 +44,7 @@ def report(
       curvebreak report temperatures.csv -o report.html
       curvebreak report load.csv --adjust weekday,annual -o load.html
     """
-    check_output(output, [file])
+    check_output(output, [file, *question.files()])
     keywords = method.keywords() | search.keywords()
     curves = load(file, reading)
     keywords |= question.keywords(file, reading, curves) | {"at": at}

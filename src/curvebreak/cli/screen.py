@@ -15,7 +15,6 @@ from curvebreak.cli.question import At, QuestionOptions
 from curvebreak.cli.reading import ReadOptions, source_of
 from curvebreak.cli.terminal import tell
 from curvebreak.errors import CurvebreakError
-from curvebreak.files import check_output
 
 
 def _option(text: str, metavar: str, *flags: str, panel: str = "Many series") -> Any:
@@ -74,16 +73,17 @@ def screen(
       curvebreak screen grid.nc --value tas -o changes.nc --plot map.png
     """
     from curvebreak.ingest.many.opening import named_files
+    from curvebreak.ingest.sources import parquet_parts
     from curvebreak.present.screening_files import check_table_path
 
     others = {name: texts for name, texts in vars(question).items() if isinstance(texts, list)}
-    inputs = list(named_files(files).values())
-    inputs += [path for texts in others.values() for path in files_named(texts)]
-    outputs.check(*inputs)
+    # A folder may also hold what an earlier run wrote, which is no input.
+    inputs = [*named_files(files).values(), *question.files()]
+    for folder in filter(Path.is_dir, map(Path.expanduser, files)):
+        inputs += [part for part in parquet_parts(folder) if many.id or part.parent != folder]
+    outputs.check(*inputs, output=output, checkpoint=many.checkpoint)
     if output:
-        check_table_path(output, inputs)
-    if many.checkpoint:
-        _check_checkpoint(check_output(many.checkpoint, inputs), output, outputs.plot)
+        check_table_path(output)
 
     options: dict[str, Any] = method.keywords() | vars(many) | reading.keywords() | {"basis": basis}
     options |= vars(question) | {"at": at}
@@ -114,8 +114,3 @@ def _from_files(
     if curves.period not in read:
         read[curves.period] = companions(option, [text], Path("-"), reading, curves)
     return read[curves.period]
-
-
-def _check_checkpoint(checkpoint: Path, *outputs: Path | None) -> None:
-    if any(output and output.resolve() == checkpoint.resolve() for output in outputs):
-        raise CurvebreakError(f"{checkpoint} is the checkpoint and an output. Give two names.")

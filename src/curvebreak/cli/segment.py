@@ -43,7 +43,7 @@ def segment(
       curvebreak segment temperatures.csv --plot changes.png --csv changes.csv
       curvebreak segment load.csv --adjust weekday,annual --min-size 30
     """
-    output.check(file)
+    output.check(file, *question.files())
     keywords = method.keywords() | search.keywords()
     curves = load(file, reading)
     keywords |= question.keywords(file, reading, curves)

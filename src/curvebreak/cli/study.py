@@ -57,7 +57,7 @@ def study(
       curvebreak study size --quick
       curvebreak study power --checkpoint power.jsonl --plot power.pdf
     """
-    output.check(*filter(None, [checkpoint]))
+    output.check(checkpoint=checkpoint)
     if not quick and checkpoint is None and replications is None:
         tell("This is a long run. --checkpoint FILE lets it resume, and --quick shortens it.")
     result = cb.run_study(

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,9 +21,9 @@ if TYPE_CHECKING:
 _NEEDS = {".csv": (), ".parquet": ("pyarrow",), ".nc": ("xarray", "netCDF4")}
 
 
-def check_table_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> str:
+def check_table_path(path: PathLike) -> str:
     """The file's suffix, if the table can be written there. Call it before long work."""
-    suffix = check_output(path, inputs).suffix.lower()
+    suffix = check_output(path).suffix.lower()
     if suffix not in _NEEDS:
         raise CurvebreakError(f"Cannot tell the format of {path}. End it in .csv, .parquet or .nc.")
     for library in _NEEDS[suffix]:

@@ -82,6 +82,11 @@ def following(curves: Curves, data: Any) -> Curves:
             "Curves whose calendar was removed separately cannot be joined. Read them all without "
             "adjust, and give that option to monitor."
         )
+    if new.transform not in (None, curves.transform):
+        raise CurvebreakError(
+            f"The new curves have the transform {new.transform}, and the old ones "
+            f"{curves.transform or 'none'}. Read the whole record at once, and call monitor on it."
+        )
     if new.labels == tuple(range(1, len(new) + 1)):
         new = replace(new, labels=tuple(_next_labels(curves, len(new))))
     again = is_unfinished(curves) and new.labels[0] == curves.labels[-1]

@@ -115,7 +115,8 @@ class Rounds:
         self, series: Iterator[tuple[str, Any]], stage: Stage
     ) -> Iterator[tuple[str, Any]]:
         """Check all that the checkpoint holds before adding to it; return the series left to do."""
-        expected = {key: row.digest for (key, _), row in self._earlier.items()} | self._digests
+        earlier = {key: row for (key, _), row in self._earlier.items() if key not in self._digests}
+        expected = {key: row.digest for key, row in earlier.items()} | self._digests
         unseen, postponed = set(expected), []
 
         def tasks() -> Iterator[Task]:
@@ -130,7 +131,8 @@ class Rounds:
                 if key in unseen:
                     unseen.remove(key)
                     if key in self._digests or self._reads_as_ever(data):
-                        yield Task(key, data, self.companions.question(key, data), None)
+                        question = self.companions.question(key, data)
+                        yield Task(key, data, question, None, earlier.get(key))
 
         for key, row in self._results(self.plan, tasks(), self.workers) if unseen else ():
             if row.digest != expected[key]:

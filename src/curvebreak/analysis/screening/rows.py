@@ -11,8 +11,9 @@ from curvebreak.records import plain
 
 # Raise this whenever a correction changes how a series is read, tested or described, and note
 # below each method whose p-values change. Stored rows of another revision are then looked at again.
-REVISION = 2
-LAST_CORRECTED = {"adaptive": 2}
+REVISION = 3
+LAST_CORRECTED = {"adaptive": 3, "robust": 3}
+MEASURED_DIGESTS = 3  # before this revision, a digest held filled values too
 
 
 @dataclass(frozen=True, slots=True)

@@ -135,11 +135,12 @@ def screen(
 
 def _require_answerable(question: Question, tuning: object) -> None:
     """Put the question to some noise, so that a bad option stops the run and not every series."""
-    noise = np.random.default_rng(0).normal(size=(3, 60, 4))
-    stand_ins = {"covariates": noise[1, :, 0], "reference": Curves(noise[2]), "at": 31}
+    own, weather, error = np.random.default_rng(0).normal(size=(3, 120, 4))
+    neighbour = Curves(own + 0.2 * error)  # one that shared nothing would be refused
+    stand_ins = {"covariates": weather[:, 0], "reference": neighbour, "at": 61}
     given: dict[str, Any] = {name: stand_ins[name] for name in question.given() & stand_ins.keys()}
     if question.given():
-        pose(noise[0], tuning, None, 0.05, Simulation(0, 1), dataclasses.replace(question, **given))
+        pose(own, tuning, None, 0.05, Simulation(0, 1), dataclasses.replace(question, **given))
 
 
 def _question_settings(question: Question) -> dict[str, Any]:

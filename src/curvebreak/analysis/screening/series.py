@@ -16,6 +16,7 @@ from curvebreak.analysis.question import Question
 from curvebreak.analysis.screening.budget import Stage
 from curvebreak.analysis.screening.rows import (
     LAST_CORRECTED,
+    MEASURED_DIGESTS,
     REVISION,
     Row,
     joined,
@@ -79,8 +80,11 @@ def examine(plan: Plan, task: Task) -> tuple[str, Row]:
             return task.key, Row(digest=digest)  # far cheaper than parsing, on resuming
         curves = testable(series_curves(data, plan.reading, plan.beside))
         question = _settled(question, curves)
+        digested = [*_companions(question), *([] if digest else [curves])]
         digest = _with_companions(digest or _curves_digest(curves), question)
         if task.stage is None:
+            if task.earlier and not _can_vouch(task.earlier, digested):
+                digest = task.earlier.digest  # its row stays only if it describes these curves
             return task.key, Row(digest=digest)
         basis = plan.basis.for_grid(curves.grid) if hasattr(plan.basis, "for_grid") else plan.basis
         simulation = Simulation(series_seed(plan.seed, task.key), task.stage.draws, plan.threads)
@@ -144,6 +148,16 @@ def _settled(question: Question, curves: Curves) -> Question:
     return replace(question, **align(curves, given)[1])
 
 
+def _companions(question: Question) -> list[Curves]:
+    return [each for option in _DATA for each in getattr(question, option) or ()]
+
+
+def _can_vouch(earlier: Row, digested: list[Curves]) -> bool:
+    """Whether a digest of another revision holds only what was measured, and no estimate."""
+    holds_filling = earlier.revision < MEASURED_DIGESTS
+    return not any(each.adjusted or (each.has_holes and holds_filling) for each in digested)
+
+
 def _with_companions(digest: str, question: Question) -> str:
     """A checkpoint must notice other covariates, as it does other values."""
     others: list[Any] = [getattr(question, option) or () for option in _DATA]
@@ -166,5 +180,9 @@ def _file_digest(path: Path) -> str:
 
 def _curves_digest(curves: Curves) -> str:
     digest = hashlib.sha256(json.dumps(plain([curves.grid, curves.labels, curves.slots])).encode())
-    digest.update(np.ascontiguousarray(curves.values, "<f8").data)
+    # Only what was measured counts, so that a better filling is not taken for other data.
+    measured = (
+        np.where(curves.observed, curves.values, np.nan) if curves.has_holes else curves.values
+    )
+    digest.update(np.ascontiguousarray(measured, "<f8").data)
     return digest.hexdigest()[:32]

@@ -1,6 +1,5 @@
 """Figures as files."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,13 +13,13 @@ if TYPE_CHECKING:
 _METADATA = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def check_figure_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
+def check_figure_path(path: PathLike) -> Path:
     """Refuse a path that cannot take a figure. Call it before long work."""
     if _kind(path) not in _METADATA:
         raise CurvebreakError(
             f"{path} names no kind of figure that can be saved. End it in .png, .svg or .pdf."
         )
-    return check_output(path, inputs)
+    return check_output(path)
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
