@@ -3,6 +3,8 @@ import pytest
 from scipy.signal import lfilter
 
 import curvebreak as cb
+from curvebreak.aspects.registry import ASPECTS
+from curvebreak.present.aspects.registry import WORDINGS
 
 FAST = {"basis": "none", "n_resamples": 199, "rng": 0, "workers": 1}
 DEVIATIONS = 1 / np.arange(1, 10)
@@ -68,3 +70,7 @@ def test_a_wild_curve_does_not_draw_the_robust_date_to_itself(generator):
 def test_bursts_in_dependent_curves_are_no_change_of_covariance(generator):
     records = lfilter([1], [1, -0.5], generator.standard_normal((60, 200, 9)), axis=1) * DEVIATIONS
     assert sum(bool(cb.segment(each, aspect="covariance", **FAST).changes) for each in records) <= 6
+
+
+def test_every_aspect_has_its_words():
+    assert WORDINGS.keys() == ASPECTS.keys()

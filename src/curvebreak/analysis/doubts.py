@@ -40,7 +40,7 @@ def doubts(
     of_mean, drifting = problem.aspect.name == "mean", judged.verdict == "drift"
     yield from curves.warnings
     yield from _about_outliers(curves, outliers)
-    yield from problem.aspect.doubts(record)
+    yield from problem.aspect.warnings(record)
     if not problem.question.scale:
         yield from unit_doubts(curves)
     if of_mean and not significant and escapes_basis(record.values, problem.projection):

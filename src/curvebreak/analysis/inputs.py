@@ -125,16 +125,14 @@ def pose(
     curves, options = align(whole, vars(question))
     projection = _projection(curves, basis, question.scale)
     # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
-    lifelike = (
-        curves if aspect.gauge is ASPECTS["mean"].gauge else with_noise(curves, simulation.seed)
-    )
+    lifelike = curves if aspect.is_level else with_noise(curves, simulation.seed)
     expected = expect(lifelike, options)
     if chosen.tame and (expected.sources or projection.functions is not None):
         expected = resistant(expected)  # a fit or a basis would spread one wild value over many
     at = None if question.at is None else known_split(curves, question.at)
     times, mixed = time_axis(curves).steps, bool(question.scale or curves.variables)
     given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)
-    series, known = aspect.pose(_unexpected(expected, projection, given), given)
+    series, known = aspect.transform(_unexpected(expected, projection, given), given)
     series = chosen.tame(series, known) if chosen.tame else series
     if asked and (informed := (aspect.method or chosen).informed):
         chosen = informed(dataclasses.replace(known, shortest=aspect.shortest))

@@ -13,6 +13,7 @@ from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.analysis.results.report import Report
 from curvebreak.analysis.segment import segment
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.unfolding import testable
@@ -72,6 +73,7 @@ def report(
         **asked,
     )
     found = detect(data, method, at=at, **asked)
+    shifts_level = aspect_in(found.settings).shifts_level
     opinions, skipped, diagnosis = {found.settings["method"]: found}, {}, None
     # Second opinions on a long record would take several times as long as the answer.
     brief = asked.copy()
@@ -83,12 +85,12 @@ def report(
             skipped[name] = str(error)
     try:
         indices = parts.indices or ([found.change.index] if found.rejected else [])
-        diagnosis = diagnose(_tested(parts), indices if aspect == "mean" else [], **shared)
+        diagnosis = diagnose(_tested(parts), indices if shifts_level else [], **shared)
     except CurvebreakError as error:
         skipped["diagnose"] = str(error)
     spread = None
     try:
-        if aspect == "mean":
+        if shifts_level:
             brief["aspect"] = "variance"
             spread = detect(data, at=at, **brief)
     except CurvebreakError as error:

@@ -48,7 +48,7 @@ def judge(
 ) -> Judgement:
     """``changes`` are all that are known, and empty if the test was not significant."""
     aspect, times = problem.aspect, time_axis(problem.curves).steps
-    of_mean, watched = aspect.name == "mean", aspect.gauge(record)
+    of_mean, watched = aspect.name == "mean", aspect.summary(record)
     freedom = FREEDOM[problem.question.trend] if of_mean and problem.question.trend else 0
     values, levels = record.values, _tamed(watched, outliers)
     if "trend" in fits and of_mean:  # the path is to hold the fitted trend too

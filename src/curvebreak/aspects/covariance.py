@@ -16,7 +16,7 @@ _EMPHASIS = 0.15  # favours the leading modes; the method's small ridges still s
 _TOLD = 3  # modes in a description
 
 
-def pose(scores: Floats, given: Given) -> tuple[Floats, Centred]:
+def transform(scores: Floats, given: Given) -> tuple[Floats, Centred]:
     """Products of the leading modes' deviations, and the sum of squares of the others."""
     known = centre(scores, given)
     if not known.deviations.any():
@@ -36,7 +36,7 @@ def pose(scores: Floats, given: Given) -> tuple[Floats, Centred]:
     return series - series.mean(axis=0), known
 
 
-def gauge(record: Watched) -> Floats:
+def summary(record: Watched) -> Floats:
     """The series along its largest step, in its own deviations."""
     series, count = record.series, len(record.series)
     steps = cusum.contrasts(cusum.partial_sums(series), 0, np.arange(1, count), count)
@@ -46,7 +46,9 @@ def gauge(record: Watched) -> Floats:
 
 def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
     known, (start, index, end) = centred(record), rows
-    sides = [np.setdiff1d(np.arange(*span), known.wild) for span in ((start, index), (index, end))]
+    sides = [
+        np.setdiff1d(np.arange(*span), known.outliers) for span in ((start, index), (index, end))
+    ]
     if not all(known.deviations[side].any() for side in sides):
         return {}
     covariances = [known.deviations[side].T @ known.deviations[side] / len(side) for side in sides]
@@ -67,12 +69,13 @@ def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
 
 
 ASPECT = Aspect(
-    "covariance",
-    "the covariance",
-    pose,
-    gauge,
-    describe,
-    gauge_name="Covariance, along its change",
-    doubts=variance.ASPECT.doubts,
+    name="covariance",
+    subject="the covariance",
+    transform=transform,
+    summary=summary,
+    summary_name="Covariance, along its change",
+    summary_has_unit=False,
+    describe=describe,
+    warnings=variance.ASPECT.warnings,
     shortest=20,
 )

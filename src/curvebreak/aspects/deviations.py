@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.aspects.filling import filling_terms
+from curvebreak.aspects.filling import filling_regressors
 from curvebreak.aspects.protocol import Given, Watched
 from curvebreak.methods.adaptive.plain_changes import plain_changes
 from curvebreak.methods.protocol import Known
@@ -17,7 +17,7 @@ from curvebreak.numerics.terms import NO_TERMS, Terms, spline_columns, terms_of
 
 _SPLINES = (1, 3, 6, 12, 24, 48)
 _CURVES_PER_TERM = 4
-_CHARGE = 3.0  # for each term of a spline, on the scale of chi-square
+_PENALTY = 3.0  # for each term of a spline, on the scale of chi-square
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,26 +26,26 @@ class Centred(Known):
 
     Attributes:
         path: With ``steps``, it spans the mean.
-        wild: Rows that were kept out of the mean.
+        outliers: Rows that were kept out of the mean.
         deviations: Those of the scores.
     """
 
     given: Given
     path: Terms
     steps: Sequence[int]
-    wild: Sequence[int]
+    outliers: Sequence[int]
     deviations: Floats
 
 
 def centre(scores: Floats, given: Given) -> Centred:
-    steps, wild = steps_and_strays(scores, given.terms)
-    left, path = _about_drifts(scores, given, steps, wild)
+    steps, outliers = steps_and_outliers(scores, given.terms)
+    left, path = _about_drifts(scores, given, steps, outliers)
     if path is not given.terms:  # a drift hides some steps, and passes for others
-        steps, wild = steps_and_strays(scores, path)
-        left, path = _about_drifts(scores, given, steps, wild)
+        steps, outliers = steps_and_outliers(scores, path)
+        left, path = _about_drifts(scores, given, steps, outliers)
     return Centred(
-        filling_terms(given.curves), given.at, given.times,
-        given=given, path=path, steps=steps, wild=wild, deviations=left,
+        filling_regressors(given.curves), given.at, given.times,
+        given=given, path=path, steps=steps, outliers=outliers, deviations=left,
     )  # fmt: skip
 
 
@@ -58,20 +58,20 @@ def pointwise(record: Watched, rows: slice, columns: slice) -> Floats:
     """Deviations in the data's units. No mean reaches across a change, from a louder side."""
     known, start, end = centred(record), rows.start, rows.stop
     steps = [step - start for step in sorted({*known.steps, *record.changes}) if start < step < end]
-    wild = [row - start for row in known.wild if start <= row < end]
+    outliers = [row - start for row in known.outliers if start <= row < end]
     path = terms_of(known.path.columns[rows]) if known.path else NO_TERMS
     if 2 * path.columns.shape[1] > end - start:
         path = NO_TERMS
     values = record.values[rows, columns].astype(np.float64)
-    return _about(values - values[0], path, steps, wild if len(wild) < end - start else ())
+    return _about(values - values[0], path, steps, outliers if len(outliers) < end - start else ())
 
 
-def steps_and_strays(scores: Floats, terms: Terms) -> tuple[list[int], tuple[int, ...]]:
-    """The plain steps of the mean, and the wild rows."""
+def steps_and_outliers(scores: Floats, terms: Terms) -> tuple[list[int], tuple[int, ...]]:
+    """The plain steps of the mean, and the outliers."""
     shortest = min(5, len(scores) // 4)
-    wild = wild_rows(scores, shortest) if scores.any() else ()
-    tamed = without(scores, wild)
-    return plain_changes(tamed, shortest, 1.0, terms)[0] if tamed.any() else [], wild
+    outliers = wild_rows(scores, shortest) if scores.any() else ()
+    winsorized = without(scores, outliers)
+    return plain_changes(winsorized, shortest, 1.0, terms)[0] if winsorized.any() else [], outliers
 
 
 def principal_axes(rows: Floats) -> tuple[Floats, Floats]:
@@ -89,7 +89,7 @@ def usual(energies: Floats) -> Floats:
 
 
 def _about_drifts(
-    scores: Floats, given: Given, steps: Sequence[int], wild: Sequence[int]
+    scores: Floats, given: Given, steps: Sequence[int], outliers: Sequence[int]
 ) -> tuple[Floats, Terms]:
     """Each mode about the stiffest spline that follows it, and the most flexible of those.
 
@@ -97,19 +97,19 @@ def _about_drifts(
     make those look quiet.
     """
     count, rounding = len(scores), 1e-10 * np.abs(scores).max()
-    left = _about(scores, given.terms, steps, wild)
+    left = _about(scores, given.terms, steps, outliers)
     if np.abs(left).max() <= rounding:
         return np.zeros_like(left), given.terms
     times, axes = given.curves.times, principal_axes(left)[1]
     modes, left, widest = scores @ axes, left @ axes, given.terms
-    costs = _costs(without(left, wild), rounding)
+    costs = _costs(without(left, outliers), rounding)
     for size in _SPLINES:
         if _CURVES_PER_TERM * (size + len(steps) + given.terms.columns.shape[1]) > count:
             break
         path = terms_of(spline_columns(times, size), *[given.terms.columns] * bool(given.terms))
-        rest = _about(modes, path, steps, wild)
-        # The deviations are scaled up for what the fit took, which already charges 1 a term.
-        own = _costs(without(rest, wild), rounding) + _CHARGE * (size + 1) - size
+        rest = _about(modes, path, steps, outliers)
+        # The deviations are scaled up for what the fit took, which already costs 1 a regressor.
+        own = _costs(without(rest, outliers), rounding) + _PENALTY * (size + 1) - size
         if (better := own < costs).any():
             left[:, better], costs[better], widest = rest[:, better], own[better], path
     return left @ axes.T * (np.abs(left).max() > rounding), widest
@@ -122,14 +122,14 @@ def _costs(noise: Floats, rounding: float) -> Floats:
     return np.asarray(len(noise) * np.log(squares * (1 - (lagged / squares) ** 2)))
 
 
-def _about(values: Floats, path: Terms, steps: Sequence[int], wild: Sequence[int]) -> Floats:
-    """Residuals at their full variance, about a mean that the wild rows do not pull."""
-    tamed, lengths = without(values, wild), np.diff([0, *steps, len(values)])
+def _about(values: Floats, path: Terms, steps: Sequence[int], outliers: Sequence[int]) -> Floats:
+    """Residuals at their full variance, about a mean that the outliers do not pull."""
+    winsorized, lengths = without(values, outliers), np.diff([0, *steps, len(values)])
     leverage = np.repeat(1 / lengths, lengths) + (
         (path.beside(steps) ** 2).sum(axis=1) if path else 0
     )
-    left = path.residuals(tamed, steps) / np.sqrt(np.maximum(1 - leverage, 0.1))[:, None]
-    if wild:
-        strays = values - tamed
-        left += strays - np.median(strays, axis=0)
+    left = path.residuals(winsorized, steps) / np.sqrt(np.maximum(1 - leverage, 0.1))[:, None]
+    if outliers:
+        excess = values - winsorized
+        left += excess - np.median(excess, axis=0)
     return np.asarray(left)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats, weighted
-from curvebreak.aspects.deviations import principal_axes, steps_and_strays
-from curvebreak.aspects.filling import filling_doubts, filling_terms
+from curvebreak.aspects import mean
+from curvebreak.aspects.deviations import principal_axes, steps_and_outliers
+from curvebreak.aspects.filling import filling_regressors, filling_warnings
 from curvebreak.aspects.protocol import Aspect, Given, Watched
 from curvebreak.aspects.stretches import margins, stretch_edges, stretch_means
 
@@ -19,11 +20,11 @@ _LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
 _PREFERENCE = 1.5  # a stretch must show the change so much better than the whole curve
 
 
-def pose(scores: Floats, given: Given) -> tuple[Floats, Given]:
+def transform(scores: Floats, given: Given) -> tuple[Floats, Given]:
     """Legendre polynomials of each mode's ranks, as in Neyman's smooth test."""
-    known = replace(given, terms=filling_terms(given.curves, given.terms))
+    known = replace(given, terms=filling_regressors(given.curves, given.terms))
     if given.terms:
-        scores = given.terms.removed(scores, steps_and_strays(scores, given.terms)[0])
+        scores = given.terms.removed(scores, steps_and_outliers(scores, given.terms)[0])
     if not (scores := scores - np.median(scores, axis=0)).any():
         return scores, known
     shares, axes = principal_axes(scores)
@@ -85,11 +86,11 @@ def _given(record: Watched) -> Given:
 
 
 ASPECT = Aspect(
-    "distribution",
-    "the distribution",
-    pose,
-    lambda record: weighted(record.values, record.projection.weights),
-    describe,
-    doubts=lambda record: filling_doubts(_given(record).curves),
+    name="distribution",
+    subject="the distribution",
+    transform=transform,
+    summary=mean.summary,
+    describe=describe,
+    warnings=lambda record: filling_warnings(_given(record).curves),
     shortest=15,
 )

@@ -13,7 +13,7 @@ _NEGLIGIBLE = 0.02  # of a curve
 _LEAST_KEPT = 0.6  # of the evidence for a step
 
 
-def filling_terms(curves: Curves, beside: Terms = NO_TERMS) -> Terms:
+def filling_regressors(curves: Curves, beside: Terms = NO_TERMS) -> Terms:
     """Columns for how much of each curve was filled, and in how many pieces."""
     if not curves.has_holes:
         return beside
@@ -24,8 +24,8 @@ def filling_terms(curves: Curves, beside: Terms = NO_TERMS) -> Terms:
     return terms_of(columns, *[beside.columns] * bool(beside))
 
 
-def filling_doubts(curves: Curves) -> Iterator[str]:
-    if not (terms := filling_terms(curves)):
+def filling_warnings(curves: Curves) -> Iterator[str]:
+    if not (terms := filling_regressors(curves)):
         return
     count = len(curves)
     splits = cusum.trimmed_splits(count, 0.1)

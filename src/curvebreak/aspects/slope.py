@@ -8,6 +8,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.aspects import mean
+from curvebreak.aspects.correction import Changed, Correction, along_path
 from curvebreak.aspects.protocol import Aspect, Watched
 from curvebreak.estimates.bands import student_multiplier
 from curvebreak.estimates.bends import bent, date_bend, hinges
@@ -21,7 +22,7 @@ _MOST_BLOCKS = 300
 _CLEARLY = 6  # on the scale of chi-square
 
 
-def pose(scores: Floats, known: Known) -> tuple[Floats, Known]:
+def transform(scores: Floats, known: Known) -> tuple[Floats, Known]:
     blocks = [known.terms.columns] if known.terms else []
     return scores, replace(known, terms=terms_of(_times(known)[:, None], *blocks))
 
@@ -32,18 +33,18 @@ def path(times: Floats, changes: Sequence[int]) -> Floats:
 
 def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
     (start, index, end), times = rows, _times(record.known)
-    levels, number = mean.ASPECT.gauge(record), record.changes.index(index)
+    levels, number = mean.summary(record), record.changes.index(index)
     columns = path(times, record.changes)
     columns -= columns.mean(axis=0)
     solver = np.linalg.pinv(columns)
     noise = terms_of(columns).residuals(levels[:, None], ())
-    (variance,), (freedom,) = long_run_variance(noise, 2 * columns.shape[1])
+    (variance,), (degrees_of_freedom,) = long_run_variance(noise, 2 * columns.shape[1])
     sides = np.cumsum(solver, axis=0)[number : number + 2]
     slopes = sides @ (levels - levels.mean())
     # A bend whose date was fitted too leaves each slope as unsure as that of a separate line.
     spans = [np.sum((side - side.mean()) ** 2) for side in (times[start:index], times[index:end])]
     errors = np.sqrt(variance * np.maximum(np.sum(sides**2, axis=1), 1 / np.maximum(spans, 0.5)))
-    margins = student_multiplier(record.alpha, freedom) * errors
+    margins = student_multiplier(record.alpha, degrees_of_freedom) * errors
     fields: dict[str, Any] = {"slopes": tuple(slopes.tolist())}
     if not record.known.at and record.series.any():
         others = bent(record.known.terms, times, [k for k in record.changes if k != index])
@@ -54,10 +55,10 @@ def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
     return fields | {"details": {"slope_intervals": intervals}}
 
 
-def doubts(record: Watched) -> Iterator[str]:
+def warnings(record: Watched) -> Iterator[str]:
     times, count = _times(record.known), len(record.values)
     blocks = np.append(np.arange(0, count, -(-count // _MOST_BLOCKS)), count)
-    broken = Series(mean.ASPECT.gauge(record), times, path(times, record.changes)).in_blocks(blocks)
+    broken = Series(mean.summary(record), times, path(times, record.changes)).in_blocks(blocks)
     line = replace(broken, trend=broken.trend[:, :1])
     gradual = min(broken.steps_cost([]), line.best_path([]).cost)
     if line.best_steps([], []) + _CLEARLY < gradual:
@@ -67,11 +68,27 @@ def doubts(record: Watched) -> Iterator[str]:
         )
 
 
+def correct(changed: Changed) -> Correction:
+    times = changed.times[:, None]
+    turns = changed.times[changed.rows[[change.index - 1 for change in changed.changes]]]
+    note = "Gave the earlier curves the last segment's rate, which stays in."
+    return along_path(changed.curves, changed.fitted(np.maximum(turns - times, 0), times), note)
+
+
 def _times(known: Known) -> Floats:
     assert known.times is not None
     return known.times
 
 
 ASPECT = Aspect(
-    "slope", "the slope", pose, mean.ASPECT.gauge, describe, kink.METHOD, path, doubts=doubts
+    name="slope",
+    subject="the slope",
+    transform=transform,
+    summary=mean.summary,
+    describe=describe,
+    is_level=True,
+    method=kink.METHOD,
+    path=path,
+    warnings=warnings,
+    correct=correct,
 )

@@ -23,12 +23,12 @@ def stretch_means(values: Floats, edges: Integers) -> Floats:
 def margins(series: Floats, split: int, alpha: float) -> Floats:
     """For each column, the half-width of an interval for its mean after less its mean before."""
     noise, count = cusum.residuals(series, [split]), len(series)
-    long_run, freedom = long_run_variance(noise, 2)
+    long_run, degrees_of_freedom = long_run_variance(noise, 2)
     sides = np.split(noise, [split])
     # Each side counts with its own variance, as in Welch's test, unless that is the smaller.
     own = sum(products(side, side) / (len(side) * max(1, len(side) - 1)) for side in sides)
     pooled = 1 / split + 1 / (count - split)
     spread = np.maximum(pooled, own / (products(noise, noise) / count + 1e-300))
     fewest = max(2, 2 * min(split, count - split) - 2)
-    multipliers = [student_multiplier(alpha, min(each, fewest)) for each in freedom]
+    multipliers = [student_multiplier(alpha, min(each, fewest)) for each in degrees_of_freedom]
     return np.asarray(multipliers * np.sqrt(long_run * spread))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from curvebreak.analysis.monitoring.result import Departure, Monitoring
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import counted
 from curvebreak.present.layout import page
@@ -114,9 +115,8 @@ def _against(shift: float, unit: str | None, remark: str = "") -> str:
 
 
 def _subject(watch: Monitoring) -> str:
-    if watch.settings.get("aspect") == "variance":
-        return "the spread"
-    return "the mean" if len(watch.curves.grid) == 1 else "the mean curve"
+    subject = aspect_in(watch.settings).subject
+    return subject.removesuffix(" curve") if len(watch.curves.grid) == 1 else subject
 
 
 def _share(height: float) -> str:

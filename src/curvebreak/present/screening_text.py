@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from curvebreak.analysis.results.screening import Screening
-from curvebreak.aspects.registry import ASPECTS
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import phrases, text
@@ -34,7 +34,7 @@ def screening_verdict(screening: Screening) -> str:
         return f"None of the {len(table):,} series could be tested."
     settings, kinds = screening.settings, table["verdict"].value_counts()
     rate = f"false-discovery rate {100 * alpha:g}%"
-    name = ASPECTS[settings.get("aspect", "mean")].subject
+    name = aspect_in(settings).subject
     name = name.replace("mean", "median") if settings["method"] == "robust" else name
     at = settings.get("at")
     when = "" if at is None else " at the given dates" if at == "given" else f" at {label_text(at)}"
@@ -48,7 +48,7 @@ def screening_verdict(screening: Screening) -> str:
             f"{phrases.listed(counts)}."
         ]
     else:
-        what = f" in {name}" if "aspect" in settings else ""
+        what = "" if aspect_in(settings).shifts_level else f" in {name}"
         sentences = [f"No change found{what}{when} in {tested:,} series{apart} ({rate})."]
         sentences.append(phrases.NO_PROOF)
     if "unsteady" in kinds:
@@ -82,7 +82,7 @@ def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]
                 " to ".join(dict.fromkeys(bounds)) * (is_dated and "at" not in settings),
                 phrases.pvalue_text(row["pvalue"]),
                 phrases.pvalue_text(row["qvalue"]),
-                phrases.figures(row["size"]) * (is_dated and "aspect" not in settings),
+                phrases.figures(row["size"]) * (is_dated and aspect_in(settings).shifts_level),
                 _effect(row, settings),
             ]
         )
@@ -103,7 +103,7 @@ def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:
         return f"deviation × {phrases.figures(row['ratio'])}"
     if row.get("slope_before") is not None:
         return f"slope {signed(row['slope_before'])} to {signed(row['slope_after'])}"
-    is_level = "aspect" not in settings and "scale" not in settings
+    is_level = aspect_in(settings).shifts_level and "scale" not in settings
     return f"level {signed(row['level_shift'])}" if is_level else ""
 
 

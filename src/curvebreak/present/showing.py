@@ -1,11 +1,33 @@
-"""What a figure or a page may show of a result, given its verdict and its kind of data."""
+"""What a text, a figure or a page may show of a result, given its verdict and its kind of data."""
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.aspects.protocol import Aspect
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.present.phrases import significant_changes
-from curvebreak.present.verdict import aspect_of, mixed_units
 
 MOST_LANES = 5  # units that can each have an axis of their own
 _Result = Detection | Segmentation
+
+
+def aspect_of(result: _Result) -> Aspect:
+    return aspect_in(result.settings)
+
+
+def watched_name(result: _Result) -> str:
+    name = aspect_of(result).subject
+    name = name.replace("mean", "median") if result.settings["method"] == "robust" else name
+    return name.removesuffix(" curve") if len(result.curves.grid) == 1 else name
+
+
+def mixed_units(result: _Result) -> bool:
+    """Whether an average over the curve would add up different things."""
+    scaled = result.settings.get("scale") and len(result.curves.grid) > 1
+    return bool(scaled or result.curves.variables)
+
+
+def on_a_drift(result: _Result) -> bool:
+    """Whether steps stand on a drift that the user did not name."""
+    return result.verdict == "step" and result.trend is not None and "trend" not in result.settings
 
 
 def dated_changes(result: _Result) -> tuple[Change, ...]:
@@ -19,7 +41,7 @@ def drifts(result: _Result) -> bool:
     if "trend" in result.settings:
         stages = (change.abrupt is False for change in significant_changes(result))
         return result.verdict == "drift" or any(stages)
-    return result.trend is not None and aspect_of(result) != "slope"
+    return result.trend is not None and not aspect_of(result).path
 
 
 def has_shape(result: _Result) -> bool:

@@ -10,7 +10,7 @@ from curvebreak.files import spreadsheet_text
 from curvebreak.present.phrases import significant_changes
 from curvebreak.present.plain import printable
 from curvebreak.present.positions import rate_span
-from curvebreak.present.verdict import aspect_of, mixed_units
+from curvebreak.present.showing import aspect_of, mixed_units
 
 _LABELS = ("last_before", "first_after", "earliest_after", "latest_after")
 _LEVELS = ("level_before", "level_after", "level_shift", "level_share", "size")
@@ -37,7 +37,7 @@ def changes_csv(result: Detection | Segmentation) -> str:
         row |= {
             "verdict": result.verdict,
             "reading": _reading(result, change),
-            "aspect": aspect_of(result),
+            "aspect": aspect_of(result).name,
             "long_memory_pvalue": result.long_memory_pvalue,
             **_ends("percent", change.percent_interval),
             **_ends("time_shift", change.time_shift_interval),
@@ -52,7 +52,7 @@ def changes_csv(result: Detection | Segmentation) -> str:
 def _reading(result: Detection | Segmentation, change: Change) -> str:
     if result.verdict == "drift" or change.abrupt is False:
         return "part of a drift: not a date"
-    if aspect_of(result) == "slope":
+    if aspect_of(result).path:
         return "change of rate"
     return "step" if change.abrupt else "step or drift"
 
@@ -65,7 +65,7 @@ def _levels(result: Detection | Segmentation, number: int, change: Change) -> di
     if change.slopes:
         before, after = (slope * length for slope in change.slopes)
         cells |= {"rate_before": before, "rate_after": after, "rate_per": span}
-    elif result.trend and aspect_of(result) == "mean":
+    elif result.trend and aspect_of(result).shifts_level:
         cells |= _ends("rate", result.trend.rate_interval, length)
         cells |= {"rate": result.trend.rate * length, "rate_per": span}
     return cells

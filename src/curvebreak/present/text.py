@@ -10,10 +10,10 @@ from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.methods.registry import METHODS
+from curvebreak.present.aspects.mean import rate_words
+from curvebreak.present.aspects.registry import wording
 from curvebreak.present.phrases import (
-    amount,
     amounts,
-    between,
     boundary,
     confidence,
     interval_span,
@@ -21,24 +21,14 @@ from curvebreak.present.phrases import (
     listed,
     pvalue_text,
     settings_words,
-    signed,
     significant_changes,
     subject,
 )
 from curvebreak.present.plain import printable
-from curvebreak.present.positions import clear_stretches, position_name, shift_words
-from curvebreak.present.verdict import (
-    aspect_of,
-    mixed_units,
-    on_a_drift,
-    own_words,
-    rate_words,
-    verdict,
-    watched_name,
-)
+from curvebreak.present.showing import aspect_of, mixed_units, watched_name
+from curvebreak.present.verdict import verdict
 
 _WIDTH = 88
-_KINDS = {True: "step", False: "part of the drift", None: "step or drift"}
 
 
 def finding_text(result: Detection | Segmentation) -> str:
@@ -76,29 +66,13 @@ def change_table(result: Detection | Segmentation) -> list[list[str]]:
     """A header, and a row for each significant change that is not just part of a drift."""
     header = ["Change", f"{confidence(result.settings['alpha'])} interval", "p"]
     rows: list[list[str]] = []
-    for number, change in enumerate(significant_changes(result)):
-        sizes = _sizes(result, number, change)
+    for change in significant_changes(result):
+        sizes = wording(result).columns(result, change)
         chance = "-" if change.pvalue is None else pvalue_text(change.pvalue)
         header[3:] = sizes
         if change.abrupt is not False:
             rows.append([boundary(change), interval_span(change), chance, *sizes.values()])
     return [header, *rows]
-
-
-def _sizes(result: Detection | Segmentation, number: int, change: Change) -> dict[str, str]:
-    if aspect_of(result) != "mean":
-        return dict(own_words(result).columns(result, change))
-    kind = {"Kind": _KINDS[change.abrupt]}
-    if change.time_shift is not None and change.time_shift_interval:
-        moved = shift_words(result.curves, change.time_shift, change.time_shift_interval)[0]
-        kind["Kind"] += f", {moved}"
-    if mixed_units(result):
-        return kind | {"Clear in": listed(_carriers(result, change), 3) or "-"}
-    levels = amounts(result.levels, None)
-    unit = f" ({result.curves.unit})" if result.curves.unit else ""
-    if on_a_drift(result) and change.abrupt:
-        return kind | {f"Average{unit}": f"{signed(change.level_shift)} on the drift"}
-    return kind | {f"Average{unit}": f"{levels[number]} to {levels[number + 1]}"}
 
 
 def _findings(result: Detection | Segmentation) -> Iterator[tuple[str, str]]:
@@ -112,39 +86,14 @@ def _findings(result: Detection | Segmentation) -> Iterator[tuple[str, str]]:
     elif lists_changes(result):
         yield "Intervals", f"give the range of the first {row} after each change"
     if len(dated) == 1 and result.verdict != "drift":
-        yield from _about_change(result, changes.index(dated[0]), dated[0])
-    if result.trend and aspect_of(result) == "mean" and not mixed_units(result):
+        yield from wording(result).facts(result, dated[0])
+    if result.trend and aspect_of(result).shifts_level and not mixed_units(result):
         yield from _about_trend(result, result.trend)
     if isinstance(result, Segmentation) and result.candidates and result.verdict != "drift":
         near = [
             f"{boundary(split)} (p = {pvalue_text(split.pvalue)})" for split in result.candidates
         ]
         yield "Nearly", f"{listed(near, 4)}; not significant"
-
-
-def _about_change(
-    result: Detection | Segmentation, number: int, change: Change
-) -> Iterator[tuple[str, str]]:
-    curves = result.curves
-    if aspect_of(result) != "mean":
-        yield from own_words(result).facts(result, change)
-        return
-    for each in change.variables:
-        shift = f"{signed(each.level_shift)}{f' {each.unit}' if each.unit else ''}"
-        doubt = "" if each.clear else ", no clear change"
-        yield "Variable", f"{each.name}: {shift} ({between(each.level_interval)}){doubt}"
-    if not mixed_units(result):
-        if isinstance(result, Detection) and not on_a_drift(result):
-            before, after = amounts(result.levels[number : number + 2], curves.unit)
-            apart = ", with the background at its average" if result.background else ""
-            yield "Average", f"{before} before, {after} after{apart}"
-        yield "Size", size_words(result, change)
-    if len(curves.grid) > 1 and not curves.variables and change.smooth_band:
-        yield (
-            "Clearly",
-            clear_stretches(curves, change, mixed_units(result))
-            or "at no single part of the curve",
-        )
 
 
 def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tuple[str, str]]:
@@ -162,13 +111,6 @@ def _is_turn(path: Floats, row: int) -> bool:
     return bool(np.abs(path[[0, -1]] - path[row]).min() > 0.2 * np.ptp(path))
 
 
-def _carriers(result: Detection | Segmentation, change: Change) -> list[str]:
-    if change.variables:
-        return [each.name for each in change.variables if each.clear]
-    clear = np.flatnonzero((change.band[0] > 0) | (change.band[1] < 0))
-    return [position_name(result.curves, column) for column in clear.tolist()]
-
-
 def without_notes(text: str, notes: Iterable[str]) -> str:
     """A result's text for a reader who has just seen the notes on the data."""
     for row in _rows([("Data", note) for note in notes]):
@@ -179,16 +121,6 @@ def without_notes(text: str, notes: Iterable[str]) -> str:
 def interval_words(result: Detection | Segmentation, change: Change) -> str:
     level = confidence(result.settings["alpha"])
     return f"first {item(result.curves)} after it: {interval_span(change)} ({level} interval)"
-
-
-def size_words(result: Detection | Segmentation, change: Change) -> str:
-    curves = result.curves
-    size = amount(change.size, curves.unit) + " (root mean square)" * (len(curves.grid) > 1)
-    if change.relative_size is not None:
-        size += f", {change.relative_size:.2g} times the {item(curves)}s' own variation"
-    if len(curves.grid) == 1:
-        return size
-    return f"{size}; {change.level_share:.0%} of it is a plain shift in level"
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from curvebreak.analysis.monitoring.scanner import Design, Scanner
-from curvebreak.analysis.monitoring.series import on_history
+from curvebreak.aspects.sequential import on_history
 
 
 def plain_forms(record, times, learnt, ridge, radius, windows):

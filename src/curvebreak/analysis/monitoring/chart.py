@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.analysis.monitoring.scanner import Design, Scanner
-from curvebreak.analysis.monitoring.series import Series, on_history
 from curvebreak.arrays import Floats, Singles
+from curvebreak.aspects.sequential import Series, on_history
 from curvebreak.errors import CurvebreakError
 from curvebreak.noise.model import Model, fit_noise
 from curvebreak.noise.outliers import wild_rows, without
@@ -49,47 +49,49 @@ def chart(
 ) -> Chart:
     """Chart the rows after the history, with windows of ``shortest`` rows or more."""
     learnt, columns = series.learnt, series.columns()
-    wild = list(wild_rows(series.values[:learnt]))
-    values = series.departures(wild).values
-    history = _tamed(values[:learnt], wild)
+    outliers = list(wild_rows(series.values[:learnt]))
+    values = series.departures(outliers).values
+    history = _winsorized(values[:learnt], outliers)
     values = np.vstack([history, values[learnt:]]) - columns @ (columns[:learnt].T @ history)
     values = _leading(values, learnt, np.median(np.abs(series.values[:learnt])))
-    noise = fit_noise(values[:learnt], [], terms_of(series.terms[:learnt]))
+    noise = fit_noise(values[:learnt], [], terms_of(series.regressors[:learnt]))
     assert noise.model is not None
     # A direction in which the history never moved is watched too.
     still = np.linalg.svd(noise.axes)[0][:, noise.axes.shape[1] :]
     record = values @ np.hstack([noise.axes, still])
     design = _design(record[:learnt], horizon, shortest)
-    planned = on_history(_continued(series.terms[:learnt], series.times[:learnt], horizon), learnt)
+    planned = on_history(
+        _continued(series.regressors[:learnt], series.times[:learnt], horizon), learnt
+    )
     limits = _limits(_peaks(noise.model, design, planned, record.shape[1], simulation), alpha)
     return _read(record, columns, design, limits)
 
 
-def _continued(terms: Floats, times: Floats, horizon: int) -> Floats:
+def _continued(regressors: Floats, times: Floats, horizon: int) -> Floats:
     """A background to plan with, as the real one is yet to come: lines go on, the rest repeats."""
-    count = len(terms)
-    planned = terms[np.arange(count + horizon) % count]
-    rates = np.diff(terms, axis=0) / np.diff(times)[:, None]
+    count = len(regressors)
+    planned = regressors[np.arange(count + horizon) % count]
+    rates = np.diff(regressors, axis=0) / np.diff(times)[:, None]
     straight = np.ptp(rates, axis=0) < 1e-6 * np.abs(rates[0])
     ahead = np.arange(1, horizon + 1)[:, None] * (times[-1] - times[0]) / (count - 1)
-    planned[count:, straight] = (terms[-1] + ahead * rates[0])[:, straight]
+    planned[count:, straight] = (regressors[-1] + ahead * rates[0])[:, straight]
     return planned
 
 
-def _tamed(history: Floats, wild: list[int]) -> Floats:
-    """Wild rows, drawn in to the reach of the others: the draws must still have such rows."""
-    if not wild:
+def _winsorized(history: Floats, outliers: list[int]) -> Floats:
+    """Outliers, drawn in to the reach of the others: the draws must still have such rows."""
+    if not outliers:
         return history
-    ordinary = without(history, wild)
-    ordinary += np.delete(history - ordinary, wild, axis=0)[0]
+    ordinary = without(history, outliers)
+    ordinary += np.delete(history - ordinary, outliers, axis=0)[0]
     variances, axes = positive_part(np.atleast_2d(np.cov(ordinary, rowvar=False)))
     if not variances.any():
         return ordinary
     metric = axes * ridge_family(variances, _RIDGES[:1]).precisions ** 0.5
     reach = np.linalg.norm((ordinary - ordinary.mean(axis=0)) @ metric, axis=1).max()
-    strays = history[wild] - ordinary[wild]
-    lengths = np.linalg.norm(strays @ metric, axis=1, keepdims=True)
-    ordinary[wild] += strays * reach / np.maximum(lengths, reach)
+    excess = history[outliers] - ordinary[outliers]
+    lengths = np.linalg.norm(excess @ metric, axis=1, keepdims=True)
+    ordinary[outliers] += excess * reach / np.maximum(lengths, reach)
     return ordinary
 
 

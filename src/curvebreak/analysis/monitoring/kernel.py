@@ -2,7 +2,7 @@
 
 Everything is learnt from the history: an AR(1) filter for each axis, and the covariance of what it
 leaves. Each curve's surprise is whitened by that covariance plus a ridge, and cut back to a radius,
-so that one wild curve weighs no more than an unusual one. The statistic is the squared mean
+so that one outliers curve weighs no more than an unusual one. The statistic is the squared mean
 surprise of the latest curves, for windows of many lengths. No row is read before its turn.
 """
 
@@ -57,7 +57,7 @@ def surprises(
 ) -> None:
     """Row t + 1 of ``out`` is what curve t adds to its forecast: whitened, and cut to the radius.
 
-    The next forecast starts from the curve as it was cut, so a wild one leaves no echo.
+    The next forecast starts from the curve as it was cut, so a outliers one leaves no echo.
     """
     width = record.shape[1]
     for j in range(width):

@@ -9,14 +9,14 @@ import numpy as np
 from curvebreak.analysis.inputs import Problem, Seed, basis_record, prepare, running
 from curvebreak.analysis.monitoring.chart import Chart, chart
 from curvebreak.analysis.monitoring.describe import departure, ordinary_rows
-from curvebreak.analysis.monitoring.doubts import history_doubts, watch_doubts
-from curvebreak.analysis.monitoring.posing import Posed, pose_watch
+from curvebreak.analysis.monitoring.preparing import Prepared, prepare_watch
 from curvebreak.analysis.monitoring.result import Monitoring
 from curvebreak.analysis.monitoring.rows import watchable
-from curvebreak.analysis.monitoring.series import FOLLOWERS
+from curvebreak.analysis.monitoring.warnings import history_warnings, watch_warnings
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.registry import ASPECTS
+from curvebreak.aspects.sequential import Monitored
 from curvebreak.errors import CurvebreakError, one_of
 from curvebreak.noise.outliers import wild_rows
 from curvebreak.numerics.bases import BasisOption
@@ -60,59 +60,75 @@ def monitor(
     Raises:
         CurvebreakError: If the data or an option cannot be used.
     """
-    if aspect not in tuple(FOLLOWERS):
+    chosen = ASPECTS[one_of("aspect", aspect, ASPECTS)]
+    if (monitored := chosen.monitored) is None:
+        others = " or ".join(f'"{name}"' for name, each in ASPECTS.items() if each.monitored)
         raise CurvebreakError(
-            f"The aspect {one_of('aspect', aspect, ASPECTS)} cannot be calibrated for monitoring, "
-            'so watch the "mean" (with trend="linear" for a change of slope) or the "variance".'
+            f"The aspect {aspect} cannot be calibrated for monitoring, so watch {others}. For a "
+            'change of slope, watch the mean with trend="linear".'
         )
-    follower, given = FOLLOWERS[aspect], watchable(curves, at)
+    given = watchable(curves, at)
     question = Question(
         trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
     )
-    posed = pose_watch(given, question, horizon, follower.shortest, adjust)
+    prepared = prepare_watch(given, question, horizon, monitored.shortest, adjust)
     seed, plain = 0 if rng is None else rng, Question(scale=scale)
-    problem = prepare(posed.history(), "adaptive", basis, alpha, n_resamples, seed, workers, plain)
+    problem = prepare(
+        prepared.history(), "adaptive", basis, alpha, n_resamples, seed, workers, plain
+    )
     usual = np.median(problem.curves.values, axis=0)
-    scores = problem.projection.coefficients(posed.rest.values - usual)
-    series = follower.pose(replace(posed.rest, values=scores))
+    scores = problem.projection.coefficients(prepared.rest.values - usual)
+    series = monitored.transform(replace(prepared.rest, values=scores))
     with running(problem, progress) as simulation:
-        drawn = chart(series, posed.horizon, follower.shortest, problem.alpha, simulation)
-        doubts = tuple(history_doubts(posed, series, simulation))
-    general = {"alpha": problem.alpha, "n_resamples": simulation.count, "horizon": posed.horizon}
-    calendar = {"adjust": posed.curves.adjusted} if posed.curves.adjusted else {}
+        drawn = chart(series, prepared.horizon, monitored.shortest, problem.alpha, simulation)
+        warnings = tuple(history_warnings(prepared, series, simulation))
+    general = {"alpha": problem.alpha, "n_resamples": simulation.count, "horizon": prepared.horizon}
+    calendar = {"adjust": prepared.curves.adjusted} if prepared.curves.adjusted else {}
     settings = question.record() | calendar | basis_record(problem.projection) | general
     again = {"adjust": adjust, "basis": basis, "rng": simulation.seed, "workers": workers}
     return Monitoring(
-        **_findings(posed, problem, scores, drawn, doubts),
+        **_findings(prepared, monitored, problem, scores, drawn, warnings),
         curves=given,
-        waiting=posed.waiting,
+        waiting=prepared.waiting,
         settings=Record(settings | {"seed": simulation.seed}),
-        _arguments={**posed.options, **general, **again},
+        _arguments={**prepared.options, **general, **again},
     )
 
 
 def _findings(
-    posed: Posed, problem: Problem, scores: Floats, drawn: Chart, doubts: tuple[str, ...]
+    prepared: Prepared,
+    monitored: Monitored,
+    problem: Problem,
+    scores: Floats,
+    drawn: Chart,
+    warnings: tuple[str, ...],
 ) -> dict[str, Any]:
-    rows, learnt, aspect = posed.rows, posed.rest.learnt, posed.options["aspect"]
-    # The first curves of a large change look wild too, but a lone one among them still is.
-    wild = list(wild_rows(scores))
-    if drawn.stretch and np.isin(wild, range(*drawn.stretch)).sum() > 1:
-        wild = [row for row in wild if row not in range(*drawn.stretch)]
-    ordinary, weights = ordinary_rows(len(rows), wild, aspect), problem.projection.weights
-    rest = posed.rest.departures(wild)
-    watched = FOLLOWERS[aspect].gauge(rest, weights)
+    rows, learnt = prepared.rows, prepared.rest.learnt
+    # The first curves of a large change look like outliers too, but a lone one still is one.
+    outliers = list(wild_rows(scores))
+    if drawn.stretch and np.isin(outliers, range(*drawn.stretch)).sum() > 1:
+        outliers = [row for row in outliers if row not in range(*drawn.stretch)]
+    ordinary, weights = (
+        ordinary_rows(len(rows), outliers, monitored.lags),
+        problem.projection.weights,
+    )
+    rest = prepared.rest.departures(outliers)
+    watched = monitored.summary(rest, weights)
     return {
         "history": read_only(rows[:learnt]),
         "rows": read_only(rows[learnt:]),
         "heights": read_only(drawn.heights),
         "alarm": None if drawn.alarm is None else int(rows[drawn.alarm]),
         "change": drawn.stretch
-        and departure(posed, rest.values, weights, watched, drawn.stretch, ordinary),
-        "horizon": posed.horizon,
-        "unwatched": posed.unwatched,
+        and departure(prepared, monitored, rest.values, weights, watched, drawn.stretch, ordinary),
+        "horizon": prepared.horizon,
+        "unwatched": prepared.unwatched,
         "watched": read_only(watched),
-        "outliers": tuple(rows[wild].tolist()),
-        "allowed_for": posed.notes,
-        "warnings": (*posed.curves.warnings, *doubts, *watch_doubts(posed, drawn, wild)),
+        "outliers": tuple(rows[outliers].tolist()),
+        "allowed_for": prepared.notes,
+        "warnings": (
+            *prepared.curves.warnings,
+            *warnings,
+            *watch_warnings(prepared, drawn, outliers),
+        ),
     }

@@ -56,7 +56,7 @@ class Monitoring(Result):
         waiting: The label of an unfinished last curve, which is not yet judged; else None.
         watched: One number for each row of ``history`` and ``rows``: its level less what the
             history predicts or, for the aspect "variance", its deviation.
-        outliers: The rows of wild curves, which are no change.
+        outliers: The rows of outlying curves, which are no change.
         allowed_for: What was fitted to the history, in words.
         warnings: Reasons to doubt the answer, in plain words.
         settings: Every choice made, the seed too.

@@ -6,6 +6,7 @@ from typing import Any
 
 from curvebreak._times import PERIOD_DAYS
 from curvebreak.analysis.results import Detection
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import Curves, time_axis
 from curvebreak.records import plain
 
@@ -64,7 +65,7 @@ def row_of(found: Detection) -> Row:
     change, curves, settings = found.change, found.curves, found.settings
     level_low, level_high = change.level_interval or (None, None)
     slope_before, slope_after = change.slopes or (None, None)
-    is_level = "aspect" not in settings and not (settings.get("scale") or curves.variables)
+    is_level = aspect_in(settings).shifts_level and not (settings.get("scale") or curves.variables)
     path = (found.trend or found.gradual) if is_level else None
     rate_per, steps = _rate_span(curves)
     rates = [steps * rate for rate in (path.rate, *path.rate_interval)] if path else [None] * 3

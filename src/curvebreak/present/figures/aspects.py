@@ -1,7 +1,7 @@
 """A change of spread, covariance or distribution: what was measured before it, and after."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,22 +16,41 @@ from curvebreak.present.figures.shapes import band, finish_lanes, trace
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import confidence, figures, item
 from curvebreak.present.positions import position_name
-from curvebreak.present.verdict import aspect_of
+from curvebreak.present.showing import aspect_of, has_shape
 
 _SIDES = (("Before", style.BLUE), ("After", style.ORANGE))
 
 
+@dataclass(frozen=True)
+class _Panel:
+    """An aspect's figure: the detail that it needs, and how to draw it and read it."""
+
+    needs: str
+    draw: Callable[[Axes, Findings, Mapping[str, Any], str], Axes]
+    caption: str
+    needs_shape: bool = False  # to add anything to the summary series
+
+
 def can_draw(result: Result, change: Change) -> bool:
-    return aspect_of(result) in _PANELS and _PANELS[aspect_of(result)][0] in (change.details or {})
+    panel = _PANELS.get(aspect_of(result).name)
+    return panel is not None and panel.needs in (change.details or {})
+
+
+def is_telling(result: Result, change: Change) -> bool:
+    return can_draw(result, change) and (has_shape(result) or not _panel(result).needs_shape)
 
 
 def caption(result: Result) -> str:
-    return _PANELS[aspect_of(result)][2]
+    return _panel(result).caption
 
 
 def draw(ax: Axes, result: Result, change: Change, name: str) -> Axes:
     assert change.details
-    return _PANELS[aspect_of(result)][1](ax, findings(result), change.details, name)
+    return _panel(result).draw(ax, findings(result), change.details, name)
+
+
+def _panel(result: Result) -> _Panel:
+    return _PANELS[aspect_of(result).name]
 
 
 def _spread(ax: Axes, shown: Findings, details: Mapping[str, Any], name: str) -> Axes:
@@ -88,18 +107,19 @@ def _quantiles(ax: Axes, shown: Findings, details: Mapping[str, Any], name: str)
     return ax
 
 
-_PANELS = {  # the detail that it needs, the function, and how to read it
-    "variance": (
+_PANELS = {
+    "variance": _Panel(
         "ratio_curve",
         _spread,
         "The standard deviation along the curve, before and after. Where the band leaves out "
         "1, the change is clear.",
+        needs_shape=True,
     ),
-    "covariance": (
+    "covariance": _Panel(
         "modes",
         _modes,
         "The leading modes of variation, each drawn at one standard deviation, with its share "
         "of the variance before and after.",
     ),
-    "distribution": ("quantiles", _quantiles, "The quantiles before and after."),
+    "distribution": _Panel("quantiles", _quantiles, "The quantiles before and after."),
 }

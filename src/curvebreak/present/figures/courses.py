@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.aspects.registry import ASPECTS
 from curvebreak.background.trend import FREEDOM
 from curvebreak.curves import time_axis
 from curvebreak.estimates.trend import Trend
@@ -14,8 +13,7 @@ from curvebreak.numerics.terms import spline_columns
 from curvebreak.present.figures.findings import Findings
 from curvebreak.present.showing import drifts
 
-LEVEL_ASPECTS = ("mean", "slope")
-_OWN_FREEDOM = 4
+_OWN_SPLINES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +36,14 @@ class Course:
 
 def course(shown: Findings) -> Course:
     result, data = shown.result, shown.curves
-    if result and result.watched is not None and shown.aspect not in LEVEL_ASPECTS:
-        name, values = getattr(ASPECTS[shown.aspect], "gauge_name", ""), result.watched
-        name = name or level_name(shown)
-        unit = None if shown.mixed or shown.aspect == "covariance" else data.unit
+    if result and result.watched is not None and not shown.aspect.is_level:
+        name, values = shown.aspect.summary_name, result.watched
+        unit = data.unit if shown.aspect.summary_has_unit and not shown.mixed else None
         steps = np.array([_ordinary_mean(shown, values, *rows) for rows in shown.segments()])
     else:
         name, unit, values = level_name(shown), data.unit, shown.averages()
         steps = shown.means @ shown.weights
-    whole_path = result and (drifts(result) or shown.aspect == "slope")
+    whole_path = result and (drifts(result) or shown.aspect.path)
     trend = result and (result.trend if whole_path else result.gradual)
     if not trend:
         return Course(name, unit, values, steps)
@@ -69,15 +66,14 @@ def _ordinary_mean(shown: Findings, values: Floats, start: int, end: int) -> flo
 def _path(shown: Findings, trend: Trend, values: Floats) -> Floats:
     assert shown.result
     times, rows = time_axis(shown.curves).steps, np.arange(len(values))
-    if shown.mixed and shown.aspect in LEVEL_ASPECTS:
+    if shown.mixed and shown.aspect.is_level:
         # The result's path adds up different units, so each gets one of its own.
-        if shown.aspect == "slope":
-            knots = times[[0, *(change.index - 1 for change in shown.changes)]]
-            return _fitted(values, np.maximum(times[:, None] - knots, 0))
+        if shown.aspect.path:
+            return _fitted(values, shown.aspect.path(times, [x.index for x in shown.changes]))
         steps = rows[:, None] >= np.array([index for index, _ in trend.jumps])
-        return _fitted(values, spline_columns(times, _OWN_FREEDOM), steps)
+        return _fitted(values, spline_columns(times, _OWN_SPLINES), steps)
     path = trend.levels - sum(jump * (rows < index) for index, jump in trend.jumps)
-    if (shape := shown.result.settings.get("trend")) and shown.aspect in LEVEL_ASPECTS:
+    if (shape := shown.result.settings.get("trend")) and shown.aspect.is_level:
         # The path holds the trend that was allowed for, and the values do not.
         path = path - _fitted(path - values, spline_columns(times, FREEDOM[shape]))
     return np.asarray(path)

@@ -17,8 +17,7 @@ from curvebreak.present.figures.shapes import band, finish_lanes, is_joined, tra
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import boundary, confidence, significant_changes
 from curvebreak.present.positions import shift_words
-from curvebreak.present.showing import dated_changes, has_shape
-from curvebreak.present.verdict import aspect_of, mixed_units, on_a_drift
+from curvebreak.present.showing import aspect_of, dated_changes, has_shape, mixed_units, on_a_drift
 
 
 def difference(result: Result, ax: Axes | None = None, *, change: int | None = None) -> Axes:
@@ -145,10 +144,9 @@ def is_telling(result: Result) -> bool:
     """Whether ``difference`` has something to add to the level over time."""
     if not (significant_changes(result) or "at" in result.settings):
         return False
-    if aspect_of(result) == "mean":
+    if aspect_of(result).shifts_level:
         return has_shape(result)
-    shaped = has_shape(result) or aspect_of(result) != "variance"
-    return shaped and aspects.can_draw(result, choose(result, None))
+    return aspects.is_telling(result, choose(result, None))
 
 
 def choose(result: Result, number: int | None) -> Change:
@@ -166,7 +164,7 @@ def choose(result: Result, number: int | None) -> Change:
 
 def weight(result: Result, change: Change) -> float:
     """What makes one change larger than another."""
-    if aspect_of(result) != "mean":
+    if not aspect_of(result).shifts_level:
         return change.statistic
     return (change.relative_size if mixed_units(result) else None) or change.size
 

@@ -9,13 +9,19 @@ import numpy as np
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.arrays import Floats, weighted
+from curvebreak.aspects.protocol import Aspect
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import Curves, Variable
 from curvebreak.errors import CurvebreakError
 from curvebreak.numerics.bases import projection_for
 from curvebreak.present.positions import position_name
 from curvebreak.present.recipe import recorded_basis
-from curvebreak.present.showing import MOST_LANES, centre_name, dated_changes
-from curvebreak.present.verdict import aspect_of, mixed_units
+from curvebreak.present.showing import (
+    MOST_LANES,
+    centre_name,
+    dated_changes,
+    mixed_units,
+)
 
 Result = Detection | Segmentation
 
@@ -40,8 +46,8 @@ class Findings:
     spreads: Floats | float = 1.0
 
     @property
-    def aspect(self) -> str:
-        return aspect_of(self.result) if self.result else "mean"
+    def aspect(self) -> Aspect:
+        return aspect_in(self.result.settings if self.result else {})
 
     @property
     def mixed(self) -> bool:

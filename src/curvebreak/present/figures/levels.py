@@ -12,15 +12,14 @@ from curvebreak.arrays import Floats, weighted
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.present.figures import style
-from curvebreak.present.figures.courses import LEVEL_ASPECTS, Course, course, level_name
+from curvebreak.present.figures.courses import Course, course, level_name
 from curvebreak.present.figures.findings import Findings, Result, findings, require
 from curvebreak.present.figures.marks import finish
 from curvebreak.present.figures.scales import Timeline, label_values, timeline
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import amount, item
 from curvebreak.present.positions import rate_span
-from curvebreak.present.showing import has_shape
-from curvebreak.present.verdict import aspect_of
+from curvebreak.present.showing import aspect_of, has_shape
 
 _MUCH_FILLED = 0.1
 
@@ -32,7 +31,7 @@ def levels(source: Result | Curves, ax: Axes | None = None) -> Axes:
     A change of shape alone leaves the level as it was: look at ``departures`` for those.
     """
     shown, ax = findings(source), style.canvas(ax)
-    parts = shown.parts(by_column=True) if shown.aspect in LEVEL_ASPECTS else [shown]
+    parts = shown.parts(by_column=True) if shown.aspect.is_level else [shown]
     time, lanes, entries = timeline(shown.curves), style.lanes(ax, len(parts)), Entries()
     for part, lane in zip(parts, lanes, strict=True):
         drawn = course(part)
@@ -69,7 +68,7 @@ def background(result: Result, ax: Axes | None = None) -> Axes:
 def title(result: Result) -> str:
     aspect = aspect_of(result)
     name = "level" if has_shape(result) else "series"
-    name = f"The {name if aspect in LEVEL_ASPECTS else aspect}"
+    name = f"The {name if aspect.is_level else aspect.name}"
     return name + (apart(result) or " over time")
 
 
@@ -98,8 +97,8 @@ def _points(
     if filled.any():
         ax.plot(time.places[filled], values[filled], "o", ms=size, mew=0.6, mfc="white", **look)
         entries.append((Line2D([], [], mfc="white", mew=0.6, **key), "Over a tenth filled in"))
-    if wild := list(shown.outliers):
-        (crosses,) = ax.plot(time.places[wild], values[wild], "x", color=style.ORANGE)
+    if outliers := list(shown.outliers):
+        (crosses,) = ax.plot(time.places[outliers], values[outliers], "x", color=style.ORANGE)
         entries.append((crosses, "Outlier"))
     return entries
 
@@ -139,10 +138,10 @@ def _path_name(shown: Findings) -> str:
     result = shown.result
     assert result and result.trend
     span, length = rate_span(result.curves)
-    if shown.aspect == "slope":
+    if shown.aspect.path:
         return _line_name(shown, span, length)
     low, high = result.trend.rate_interval
-    if shown.aspect != "mean" or shown.mixed or result.background or low * high <= 0:
+    if not shown.aspect.shifts_level or shown.mixed or result.background or low * high <= 0:
         return "Smooth path"
     rate = amount(result.trend.rate * length, result.curves.unit)
     return style.literal(f"Smooth path, {'+' * (low > 0)}{rate} per {span} on average")

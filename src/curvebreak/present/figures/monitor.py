@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from curvebreak.analysis.monitoring.result import Monitoring
+from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.present.figures import style
 from curvebreak.present.figures.scales import Timeline, label_values, timeline
@@ -47,7 +48,8 @@ def control_chart(watch: Monitoring, ax: Axes | None = None) -> Axes:
 def watched(watch: Monitoring, ax: Axes | None = None) -> Axes:
     """One number for each curve, and the estimated start of any change."""
     ax, time, learnt = style.canvas(ax), timeline(watch.curves), len(watch.history)
-    rows, of_mean = np.append(watch.history, watch.rows), "aspect" not in watch.settings
+    rows, aspect = np.append(watch.history, watch.rows), aspect_in(watch.settings)
+    assert aspect.monitored
     ordinary = ~np.isin(rows, watch.outliers)
     entries: Entries = []
     for part, colour, name in (
@@ -56,7 +58,7 @@ def watched(watch: Monitoring, ax: Axes | None = None) -> Axes:
     ):
         line = time.broken(rows[part][ordinary[part]], watch.watched[part][ordinary[part]])
         entries.append((ax.plot(*line, color=colour, linewidth=0.9)[0], name))
-    if of_mean:
+    if aspect.is_level:
         ax.axhline(0, color=style.INK, linewidth=0.6)
     if watch.change:
         start = ax.axvline(time.between(watch.change.index), color=style.ORANGE, linewidth=1.2)
@@ -69,7 +71,7 @@ def watched(watch: Monitoring, ax: Axes | None = None) -> Axes:
         (marks,) = ax.plot(time.places[rows[~ordinary]], heights, "x", color=style.INK)
         entries.append((marks, "wild curve"))
     time.label(ax.xaxis)
-    label_values(ax.yaxis, "Level less prediction" if of_mean else "Deviation", watch.curves.unit)
+    label_values(ax.yaxis, aspect.monitored.summary_name, watch.curves.unit)
     ax.set_xlim(_span(watch, time))
     style.legend(ax, entries)
     return ax

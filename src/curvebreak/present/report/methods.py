@@ -10,7 +10,7 @@ from curvebreak.analysis.results.report import Report
 from curvebreak.curves import label_text
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import phrases
-from curvebreak.present.verdict import watched_name
+from curvebreak.present.showing import watched_name
 
 _PAPER = (
     "Zhao and Feng, “Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional Data”"

@@ -10,7 +10,7 @@ from curvebreak.present.html import render
 from curvebreak.present.recipe import GIVEN_DATA, python_call
 from curvebreak.present.report import pictures, words
 from curvebreak.present.report.methods import methods_paragraph
-from curvebreak.present.verdict import watched_name
+from curvebreak.present.showing import watched_name
 
 
 @dataclass(frozen=True)

@@ -15,15 +15,23 @@ from matplotlib.figure import Figure
 from curvebreak.analysis.results import Change, Detection
 from curvebreak.analysis.results.report import Report
 from curvebreak.curves import label_text
-from curvebreak.present import phrases, text
+from curvebreak.present import phrases
+from curvebreak.present.aspects.mean import size_words
 from curvebreak.present.figures import aspects, checks, differences, history, levels, shapes
 from curvebreak.present.figures.checks import has_spectrum
-from curvebreak.present.figures.courses import LEVEL_ASPECTS
 from curvebreak.present.figures.findings import Result
 from curvebreak.present.figures.style import rough_margins
 from curvebreak.present.report.words import diagnosis_words
-from curvebreak.present.showing import centre_name, dated_changes, has_peak, has_shape, lane_count
-from curvebreak.present.verdict import aspect_of, mixed_units, sentences
+from curvebreak.present.showing import (
+    aspect_of,
+    centre_name,
+    dated_changes,
+    has_peak,
+    has_shape,
+    lane_count,
+    mixed_units,
+)
+from curvebreak.present.verdict import sentences
 
 _NARROW, _WIDE = (4.4, 3.4), (9.0, 3.1)  # inches
 MOST_DIFFERENCES = 3
@@ -85,7 +93,7 @@ def change_pictures(result: Result) -> Iterator[Picture]:
     if isinstance(result, Detection) and "at" in result.settings:
         yield from _change_pictures(result, 0, result.change)
         return
-    if not dated and aspect_of(result) == "mean":
+    if not dated and aspect_of(result).shifts_level:
         words = "The curve at the end of the smooth path, less that at its start."
         yield _picture(partial(differences.difference, result), "Where it drifted", words, words)
         return
@@ -124,7 +132,7 @@ def check_pictures(report: Report) -> Iterator[Picture]:
 
 def _level_picture(result: Result) -> Picture:
     dots = f"Each dot stands for one {phrases.item(result.curves)}."
-    if has_shape(result) and aspect_of(result) in LEVEL_ASPECTS:
+    if has_shape(result) and aspect_of(result).is_level:
         dots = "Each dot is one curve's average. A change of shape alone would not show here."
     lines = ""
     if "at" in result.settings:
@@ -155,7 +163,7 @@ def _change_pictures(result: Result, number: int, change: Change) -> Iterator[Pi
         return
     words = "Where a band leaves out zero, the change is clear."
     if not mixed_units(result):
-        words = f"Its size is {text.size_words(result, change)}. {words}"
+        words = f"Its size is {size_words(result, change)}. {words}"
     yield _picture(draw, title, words, f"The curve after {place} less that before. {words}")
     if result.curves.ordered and not mixed_units(result):
         yield _picture(

@@ -7,8 +7,8 @@ from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import comparison_text, diagnosis_text, phrases, text
 from curvebreak.present.layout import page
-from curvebreak.present.showing import dated_changes
-from curvebreak.present.verdict import sentences, watched_name
+from curvebreak.present.showing import dated_changes, watched_name
+from curvebreak.present.verdict import sentences
 
 _MOST_LISTED = 3  # changes that the top of the page names
 _TOLD_ELSEWHERE = ("Warning", "Tested", "Data", "Method", "Settings", "When", "Intervals")

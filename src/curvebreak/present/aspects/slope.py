@@ -2,21 +2,22 @@
 
 from collections.abc import Iterator
 
-from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.analysis.results import Change
+from curvebreak.present.aspects.wording import Result, Wording
 from curvebreak.present.phrases import between, confidence, signed
 from curvebreak.present.positions import rate_span
 
 
-def change_words(result: Detection | Segmentation, change: Change) -> str:
+def change_words(result: Result, change: Change) -> str:
     return "the level's rate went from {1} {0}".format(*_rates(result, change))
 
 
-def columns(result: Detection | Segmentation, change: Change) -> dict[str, str]:
+def columns(result: Result, change: Change) -> dict[str, str]:
     unit, rates = _rates(result, change)
     return {f"Rate ({unit})": rates}
 
 
-def facts(result: Detection | Segmentation, change: Change) -> Iterator[tuple[str, str]]:
+def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
     assert change.details
     length, level = rate_span(result.curves)[1], confidence(result.settings["alpha"])
     before, after = (between(interval, length) for interval in change.details["slope_intervals"])
@@ -24,8 +25,11 @@ def facts(result: Detection | Segmentation, change: Change) -> Iterator[tuple[st
     yield "Rates", f"{before} before, and {after} after ({unit}; {level} intervals)"
 
 
-def _rates(result: Detection | Segmentation, change: Change) -> tuple[str, str]:
+def _rates(result: Result, change: Change) -> tuple[str, str]:
     assert change.slopes
     span, length = rate_span(result.curves)
     rates = " to ".join(signed(slope * length) for slope in change.slopes)
     return f"{result.curves.unit or ''} per {span}".strip(), rates
+
+
+WORDING = Wording(change=change_words, columns=columns, facts=facts)

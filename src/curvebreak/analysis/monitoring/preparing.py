@@ -9,9 +9,9 @@ import numpy as np
 from curvebreak.analysis.holes import refilled
 from curvebreak.analysis.monitoring.hindsight import known_covariates, without_hindsight
 from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished, leading
-from curvebreak.analysis.monitoring.series import Series
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Integers
+from curvebreak.aspects.sequential import Series
 from curvebreak.background.joint import Expected, align, expect
 from curvebreak.curves import FEWEST_CURVES, Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError, whole_number
@@ -20,7 +20,7 @@ _LONGEST_HORIZON = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
+class Prepared:
     """The history and the watched curves, up to the end of the horizon.
 
     Attributes:
@@ -47,13 +47,13 @@ class Posed:
         return leading(replace(self.curves, values=self.rest.values, adjusted=()), self.rest.learnt)
 
 
-def pose_watch(
+def prepare_watch(
     given: Curves,
     question: Question,
     horizon: int | None,
     shortest: int,
     adjust: str | Iterable[str] | None,
-) -> Posed:
+) -> Prepared:
     first = first_watched(given, question.at)
     covered, options = align(given, vars(question))
     rows, covariates = np.searchsorted(given.slots, covered.slots), options["covariates"] or []
@@ -78,7 +78,9 @@ def pose_watch(
     values, fits = expected.fit()
     if fits:  # A hole that was filled with the history's mean would depart from its background.
         values = refilled(replace(curves, values=values), learnt).values
-    terms = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
-    rest = Series(np.asarray(values, np.float64), terms, time_axis(curves).steps, learnt)
+    regressors = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
+    rest = Series(np.asarray(values, np.float64), regressors, time_axis(curves).steps, learnt)
     notes = tuple(note for fit in fits.values() for note in fit.notes)
-    return Posed(curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting)
+    return Prepared(
+        curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting
+    )

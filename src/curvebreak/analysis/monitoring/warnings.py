@@ -1,12 +1,12 @@
-"""Reasons to doubt a monitor."""
+"""A monitor's warnings."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from curvebreak.analysis.monitoring.chart import Chart
-from curvebreak.analysis.monitoring.posing import Posed
-from curvebreak.analysis.monitoring.series import Series
+from curvebreak.analysis.monitoring.preparing import Prepared
 from curvebreak.analysis.scaling import unit_doubts
+from curvebreak.aspects.sequential import Series
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import listed
 from curvebreak.methods.adaptive import METHOD, Adaptive
@@ -19,8 +19,8 @@ _LONGEST_HORIZON = 3  # histories
 _MANY_HOLES = 0.1  # a difference in the share of values that were filled
 
 
-def history_doubts(posed: Posed, series: Series, simulation: Simulation) -> Iterator[str]:
-    count, horizon = series.learnt, posed.horizon
+def history_warnings(prepared: Prepared, series: Series, simulation: Simulation) -> Iterator[str]:
+    count, horizon = series.learnt, prepared.horizon
     if horizon > _LONGEST_HORIZON * count:
         yield (
             f"The history of {count:,} curves is too short for a horizon of {horizon:,}: it cannot "
@@ -28,30 +28,33 @@ def history_doubts(posed: Posed, series: Series, simulation: Simulation) -> Iter
             f"history, or a horizon of at most {_LONGEST_HORIZON * count:,}."
         )
     assert METHOD.informed
-    method, history = METHOD.informed(Known(terms_of(series.terms[:count]))), series.values[:count]
+    method, history = (
+        METHOD.informed(Known(terms_of(series.regressors[:count]))),
+        series.values[:count],
+    )
     few = replace(simulation, count=_HISTORY_DRAWS, report=None)
     found = method.search(history - history.mean(axis=0), Adaptive(), Search(), _HISTORY_LEVEL, few)
-    if dates := [posed.curves.labels[change.index] for change in found.changes]:
+    if dates := [prepared.curves.labels[change.index] for change in found.changes]:
         yield (
             f"The history itself holds a change, at about {listed(dates, 4)}, so it is no steady "
             "standard: an alarm may be false, and a real change may go unnoticed. Begin the "
             f"history at {label_text(dates[-1])} (--from), or allow for what changed."
         )
-    if not posed.options["scale"]:
-        yield from unit_doubts(posed.history())
+    if not prepared.options["scale"]:
+        yield from unit_doubts(prepared.history())
 
 
-def watch_doubts(posed: Posed, drawn: Chart, wild: Sequence[int]) -> Iterator[str]:
-    curves, learnt = posed.curves, posed.rest.learnt
-    if wild:
-        lie = "lies far from its" if len(wild) == 1 else "lie far from their"
-        is_open = drawn.alarm is None and learnt <= wild[-1] == len(curves) - 1
+def watch_warnings(prepared: Prepared, drawn: Chart, outliers: Sequence[int]) -> Iterator[str]:
+    curves, learnt = prepared.curves, prepared.rest.learnt
+    if outliers:
+        lie = "lies far from its" if len(outliers) == 1 else "lie far from their"
+        is_open = drawn.alarm is None and learnt <= outliers[-1] == len(curves) - 1
         yield (
-            f"Outlier: {listed([curves.labels[row] for row in wild])} {lie} neighbours. A wild "
+            f"Outlier: {listed([curves.labels[row] for row in outliers])} {lie} neighbours. A wild "
             "curve is no change." + " If the next few are like the latest, it will ring." * is_open
         )
     if drawn.stretch:
-        yield from posed.expected.doubts(drawn.stretch[:1])
+        yield from prepared.expected.doubts(drawn.stretch[:1])
         shares = [1 - curves.observed[slice(*rows)].mean() for rows in ((learnt,), drawn.stretch)]
         if abs(shares[1] - shares[0]) > _MANY_HOLES:
             yield (

@@ -1,0 +1,1 @@
+"""A file for each aspect, which puts its changes into words."""
