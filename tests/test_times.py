@@ -81,6 +81,27 @@ def test_any_two_kinds_of_label_match_and_place_a_date_in_a_hole(kinds):
             assert rows_in(others, curves).tolist() == rows, (name, other_name)
 
 
+@pytest.mark.parametrize("kinds", [YEARLY, MONTHLY, DAILY])
+def test_any_labels_give_one_monitor_across_holes(kinds, generator):
+    rows = np.r_[0:25, 35:55, 58:80]
+    values = generator.normal(size=(len(rows), 3)) + (0.3 * rows + 8 * (rows >= 65))[:, None]
+    options = {"trend": "linear", "n_resamples": 39}
+    expected = cb.monitor(cb.Curves(values, slots=rows), 41, **options)
+    assert expected.status == "alarm"
+    for name, label in kinds.items():
+        labels = list(map(label, rows.tolist()))
+        watch = cb.monitor(cb.Curves(values[:45], labels=labels[:45]), label(50), **options)
+        watch = watch.update(cb.Curves(values[45:], labels=labels[45:]))
+        assert watch.heights == pytest.approx(expected.heights, rel=1e-3), name
+
+
+@pytest.mark.parametrize("label", [YEARLY["years"], DAILY["dates"], DAILY["zoned"]])
+def test_new_curves_carry_on_the_labels_of_a_record_with_holes(label, generator):
+    curves = cb.Curves(generator.normal(size=40), labels=map(label, [*range(20), *range(30, 50)]))
+    watch = cb.monitor(curves, label(50), n_resamples=39).update([0.0, 0.0])
+    assert watch.curves.labels[-2:] == (label(50), label(51))
+
+
 def test_times_are_in_the_labels_own_unit():
     def times(labels, **options):
         return cb.Curves(np.zeros(3), labels=labels, **options).times.tolist()

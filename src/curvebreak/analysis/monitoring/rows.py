@@ -158,8 +158,10 @@ def _steps_to(curves: Curves, label: Any) -> int:
 def _next_labels(curves: Curves, count: int) -> list[Any]:
     axis, last = time_axis(curves), curves.labels[-1]
     times = axis.times if axis.clock is None else axis.clock
-    steps = np.diff(times) / np.diff(curves.slots)
-    if isinstance(last, Real | dt.date) and axis.unit != "slot" and np.ptp(steps) <= 1e-9:
+    steps = np.diff(times) / np.maximum(1, np.rint(np.diff(axis.steps)))
+    # A date that is packed in a number, such as 20200131, is not counted on like one.
+    can_count = isinstance(last, dt.date if axis.unit == "day" else Real) and axis.unit != "slot"
+    if can_count and np.ptp(steps) <= 1e-9:
         return [_moved(last, steps[-1] * ahead) for ahead in range(1, count + 1)]
     raise CurvebreakError(
         f"The new curves have no labels, and what follows {label_text(curves.labels[-1])} cannot "
