@@ -103,3 +103,23 @@ def test_the_command_takes_a_column_or_a_file_of_covariates(run, meters, tmp_pat
         )
         verdicts = [row["verdict"] for row in json.loads(done.out)["series"]]
         assert verdicts == ["step", "none", "none"]
+
+
+def test_neighbours_as_named_series_a_mapping_or_on_the_command_line(generator, run, tmp_path):
+    weather, *noise = generator.normal(size=(4, 60, 4))
+    series = {name: 20 * weather + own for name, own in zip("abc", noise, strict=True)}
+    series["a"][25:] += 8
+    for name, values in series.items():
+        cells = pd.DataFrame(values, pd.RangeIndex(1950, 2010, name="year"), [1, 2, 3, 4])
+        cells.to_csv(tmp_path / f"{name}.csv")
+    options = {"n_resamples": 199, "rng": 0, "workers": 1}
+    own = {"a": series["c"], "b": cb.Curves(series["c"]), "c": ["b"]}
+    printed = run("screen", tmp_path, "--reference", "c", "--json", "--workers", 1).out
+    for document in (
+        cb.screen(series, reference="c", **options).to_dict(),
+        cb.screen(series, reference=own, **options).to_dict(),
+        json.loads(printed),
+    ):
+        a, b, _ = document["series"]
+        assert (a["rejected"], a["index"], b["rejected"], b["error"]) == (True, 25, False, None)
+        assert a["level_shift"] == pytest.approx(8, abs=1)

@@ -68,7 +68,7 @@ class Change:
         percent_interval: Its confidence interval.
         smooth_band: As ``band``, for the difference in seven smooth functions. It is narrower;
             but where the data show that the difference is not smooth, it is ``band``.
-        slopes: For the aspect "slope": the level's rate for each curve, before and after.
+        slopes: For the aspect "slope": the level's rate, as in ``Trend``, before and after.
         ratio: For the aspect "variance": the deviation after over that before.
         ratio_interval: Its confidence interval.
         time_shift: How much later the shape comes, in the grid's units; None unless that
