@@ -2,8 +2,9 @@
 
     python benchmarks/fuzz_formats.py --runs 200
 
-The files are written here and then cut, or have bytes changed, dropped or repeated. They are read
-in a child process, so that a crash or a hang in a library is seen too. This needs fork.
+The files are written here and then cut, or have bytes changed, dropped or repeated. They are read,
+alone or after the sound one, in a child process, so that a crash or a hang in a library is seen
+too. This needs fork.
 """
 
 import argparse
@@ -25,6 +26,7 @@ import xarray as xr
 from scipy.io import savemat
 
 import curvebreak as cb
+from curvebreak.ingest.unfolding import testable
 
 PATIENCE = 20  # seconds
 DAYS = pd.date_range("2001", periods=1095)
@@ -61,6 +63,12 @@ def write_files(folder):
     rdata.write_rds(folder / "rds", matrix, compression=None)
     savemat(folder / "mat", {"run": {"X": matrix, "note": "text"}}, appendmat=False)
     savemat(folder / "mat7", {"X": matrix}, appendmat=False, do_compression=True)
+    savemat(folder / "mat4", {"X": matrix}, appendmat=False, format="4")
+    records = months.rename("flow").reset_index()
+    records.to_json(folder / "json", orient="records", date_format="iso")
+    records.to_json(folder / "jsonl", orient="records", date_format="iso", lines=True)
+    for version in (114, 118):
+        records.to_stata(folder / f"stata{version}", write_index=False, version=version)
     with (folder / "npy").open("wb") as file:
         np.save(file, matrix)
     SERIES.rename("flow").to_csv(folder / "long")
@@ -102,7 +110,7 @@ def serve(pipe):
     resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
     while True:
         try:
-            cb.read(pipe.recv())
+            testable(cb.read(pipe.recv()))
             pipe.send("read")
         except cb.CurvebreakError as error:
             pipe.send(
@@ -124,7 +132,7 @@ def outcomes(original, runs, rng):
         path = original.with_suffix(f".{run}")
         path.write_bytes(mutated(original.read_bytes(), rng))
         start = time.monotonic()
-        pipe.send(path)
+        pipe.send([original, path] if run % 4 == 3 else path)
         try:
             outcome = pipe.recv() if pipe.poll(PATIENCE) else "hang"
         except EOFError:

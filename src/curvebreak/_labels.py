@@ -20,7 +20,7 @@ _QUARTER = re.compile(r"(\d{4})[ -]?Q([1-4])")
 _SEASON = re.compile(r"(\d{4})[/–-](\d\d|\d{4})")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
-_MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
+MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 YEAR = 365.25
 
 
@@ -92,7 +92,7 @@ def year_length(label: Any, stamps: Floats) -> float:
     """The days in a year of the labels' calendar. Text shows a model's only by its 30 February."""
     if ((stamps[:, 1] == 2) & (stamps[:, 2] == 30)).any():
         return 360
-    return _MODEL_YEARS.get(getattr(label, "calendar", ""), YEAR)
+    return MODEL_YEARS.get(getattr(label, "calendar", ""), YEAR)
 
 
 def days_of(stamps: Floats, year_days: float) -> Floats:

@@ -1,16 +1,24 @@
 """Write files so that no input, and no earlier output, is lost."""
 
 import os
+import re
 import secrets
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
 
 from curvebreak.errors import CurvebreakError
 
 PathLike = str | os.PathLike[str]
+_PICTURES = (".png", ".svg", ".pdf", ".html")  # which a run may have left beside the data
+
+
+class SeveralFiles(type(Path())):  # type: ignore[misc]
+    """The first of the files on a command line, which stands for ``all`` of them."""
+
+    all: tuple[Path, ...] = ()
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
@@ -43,7 +51,7 @@ def _is_read(target: Path, source: PathLike) -> bool:
             return False
         if str(source) == "-":
             return os.path.samestat(target.stat(), os.fstat(sys.stdin.fileno()))
-        files = path.rglob("*") if path.is_dir() else [path]
+        files = path.rglob("*") if path.is_dir() else files_within(source) or [path]
         return any(file.exists() and target.samefile(file) for file in files)
     except (OSError, ValueError, AttributeError):  # there is no standard input, or it is no file
         return False
@@ -71,3 +79,33 @@ def atomic(path: PathLike) -> Iterator[Path]:
 def spreadsheet_text(text: str) -> str:
     """Text for a CSV cell that a spreadsheet will show and not run as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def by_numbers(path: PathLike) -> str:
+    """A key that sorts run2 before run10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
+
+
+def files_among(paths: Iterable[PathLike]) -> list[Path]:
+    """Names that differ only in their numbers are sorted, since a shell puts 10 before 2."""
+    files = [file for path in paths for file in files_within(path) or [Path(path)]]
+    is_numbered = len({re.sub(r"\d+", "", str(file)) for file in files}) == 1
+    return sorted(files, key=by_numbers) if is_numbered else files
+
+
+def files_within(given: PathLike) -> list[Path]:
+    """The files that a folder holds or that a pattern matches, in order; none for anything else."""
+    if isinstance(given, SeveralFiles) and given.all:
+        return files_among(given.all)
+    path = Path(given).expanduser()
+    with suppress(OSError, ValueError):
+        if path.is_dir():
+            found = [file for file in path.iterdir() if file.suffix.lower() not in _PICTURES]
+        elif not path.exists() and re.search(r"[*?[]", str(path)):
+            found = list(Path(path.anchor).glob(str(path.relative_to(path.anchor))))
+        else:
+            return []
+        return sorted(
+            (x for x in found if x.is_file() and not x.name.startswith((".", "~$"))), key=by_numbers
+        )
+    return []

@@ -77,3 +77,13 @@ def test_a_column_of_six_values_lends_no_step_to_its_holes(generator):
     values[:6, 0] = [-0.9, -0.1, -0.5, 0.2, 1.1, 0.6]
     filled = cb.read(values, gaps="keep").values[6:, 0]
     assert filled.mean() == pytest.approx(np.nanmean(values[:, 0]), abs=0.25)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 9])
+def test_a_few_long_curves_are_filled_from_nearby(generator, count):
+    walk = 1.3 + generator.normal(0, 0.006, count * 365).cumsum()
+    values = np.where(np.arange(len(walk)) % 7 < 5, walk, np.nan).reshape(count, -1)
+    values[:, np.isnan(values).all(axis=0)] = walk.reshape(count, -1)[
+        :, np.isnan(values).all(axis=0)
+    ]
+    assert cb.read(values, gaps="keep").values.ravel() == pytest.approx(walk, abs=0.04)

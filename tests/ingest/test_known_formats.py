@@ -6,7 +6,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from ingest.known_curves import DAILY, HOURLY, MONTHLY, YEARS, daily, hourly, known, read_text, said
+from ingest.known_curves import (
+    DAILY,
+    HOURLY,
+    MONTHLY,
+    MONTHS,
+    YEARS,
+    daily,
+    hourly,
+    known,
+    read_text,
+    said,
+)
 from rdata.conversion import convert_python_to_r_data, convert_python_to_r_object
 from rdata.conversion.to_r import build_r_list
 from rdata.parser import RObjectType
@@ -189,3 +200,74 @@ def test_a_partitioned_folder_is_one_table(tmp_path):
     table[["date"]].to_parquet(tmp_path / "site=7" / "other.parquet")
     with pytest.raises(cb.CurvebreakError, match="not one table"):
         cb.read(tmp_path / "site=7")
+
+
+def test_ghcn_rain_is_real_unless_it_is_presumed():
+    rain = (daily() / 10).round(1).mask(daily().index.day_of_year == 40, 99.9)
+    text = ghcn(rain, "PRCP")
+    curves = read_text(text[:21] + "    0P" + text[27:], gaps="keep")
+    assert curves.values[:, 39].tolist() == [99.9] * 3 and not curves.warnings
+    assert np.argwhere(~curves.observed).tolist() == [[0, 0]]
+
+
+def test_stamps_in_standard_time_are_converted_from_it():
+    perth = read_text(nem12(HALF_HOURS), timezone="Australia/Perth")
+    np.testing.assert_array_equal(perth.values[0], HALF_HOURS.ravel()[4:52])
+    denver = read_text(epw(hourly()).replace("0,0,0\n", "0,-7.0,1650\n", 1), timezone="UTC")
+    np.testing.assert_array_equal(denver.values[0], HOURLY.ravel()[17:41])
+
+
+def test_energyplus_fields_and_a_typical_year_from_july():
+    hours = pd.date_range("2010-07-01", "2011-06-30 23:00", freq="h")
+    rows = [
+        line.split(",") for line in epw(pd.Series(9.0, hours), lambda t: 1990 - t.month).split("\n")
+    ]
+    for number, row in enumerate(rows[3:-1]):
+        row[19], row[25] = (
+            str(9990 + number % 24),
+            "77777" if number % 24 == 5 else str(number % 97),
+        )
+    text = "\n".join(map(",".join, rows))
+    bright, ceiling = read_text(text, value="Zenith Luminance"), read_text(text, value=26)
+    assert (str(bright.labels[0]), len(bright)) == ("2001-07-01", 365)
+    assert bright.grid.tolist() == [hour for hour in range(24) if hour != 9]
+    assert ceiling.values.max() == 96 and "unlimited" in said(ceiling)
+
+
+@pytest.mark.parametrize("kind", ["yearmonth", "yearquarter", "yearweek"])
+def test_r_periods_count_days(kind):
+    days = pd.date_range(
+        "2001", periods=12, freq={"yearmonth": "MS", "yearquarter": "QS"}.get(kind, "7D")
+    )
+    index = r_file(days.to_numpy("M8[D]").astype(float), **{"class": [kind, "vctrs_vctr"]})
+    saved = r_file(np.array(MONTHLY[0]), index=index.object, **{"class": "zoo"})
+    assert read_text(r_bytes(saved), period=1).labels == tuple(days.date)
+
+
+@pytest.mark.parametrize("sides", [["", ""], ["year", "month"]])
+def test_r_tables(sides):
+    names = r_file([np.array(YEARS).astype(str), np.array(MONTHS)], names=sides).object
+    counts = (10 * MONTHLY).astype(np.int32)
+    saved = r_file(counts.T.ravel(), dim=np.int32([8, 12]), dimnames=names, **{"class": "table"})
+    curves = read_text(r_bytes(saved))
+    assert (curves.labels, curves.values.tolist()) == (tuple(YEARS), counts.tolist())
+    names = r_file([np.array(YEARS).astype(str)], names=sides[:1]).object
+    saved = r_file(counts[:, 0].copy(), dim=np.int32([8]), dimnames=names, **{"class": "table"})
+    assert read_text(r_bytes(saved)).values[:, 0].tolist() == counts[:, 0].tolist()
+
+
+@pytest.mark.parametrize("version", ["4", "5"])
+def test_a_bare_matrix_may_run_either_way(tmp_path, version):
+    savemat(tmp_path / "a.mat", {"X": HOURLY.T}, format=version)
+    assert "--layout columns" in cb.read(tmp_path / "a.mat").warnings[0]
+    turned = cb.read(tmp_path / "a.mat", layout="columns")
+    assert (turned.values.tolist(), turned.warnings) == (HOURLY.tolist(), ())
+
+
+@pytest.mark.parametrize("slip", ["repeat", "nan", "zero"])
+def test_matlab_dates_survive_a_slip(tmp_path, slip):
+    table = np.column_stack([738157 + np.arange(960) / 24, HOURLY.ravel()])
+    extra = {"repeat": table[99], "nan": [np.nan, 15], "zero": [0, 15]}[slip]
+    savemat(tmp_path / "a.mat", {"X": np.insert(table, 100, extra, axis=0)})
+    curves = cb.read(tmp_path / "a.mat")
+    assert (str(curves.labels[0]), curves.values.tolist()) == ("2021-01-01", HOURLY.tolist())

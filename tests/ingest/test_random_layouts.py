@@ -1,6 +1,7 @@
 """A known record, written in a random layout with random quirks, reads back the same."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ PREAMBLES = [
     ["Station 4711, opened 1890"],
     ["# Values of the year 2020 and before", "#"],
     ["Name{s}SOMEONE", "Height{s}553", ""],
+    ["Datum:", "1970-01-01{s}210", "Name:{s}SOMEONE", "Accuracy:{s}good", "# -1 = no reading"],
 ]
 FOOTERS = [[], [""], ["Source: an office, 2021"], ["", "* estimated", "p provisional"]]
 STAMPS = [
@@ -23,7 +25,7 @@ STAMPS = [
     "%d %b %Y %I:%M %p",
     "%G-W%V-%u{s}%H:%M",
 ]
-STAMPS += ["%Y-%m-%d{s}%H.%M.%S", "%Y{s}%m{s}%d{s}%H"]
+STAMPS += ["%Y-%m-%d{s}%H.%M.%S", "%Y{s}%m{s}%d{s}%H", "%Y/%m/%d{s}%H%MZ"]
 
 
 def written(seed):
@@ -43,6 +45,10 @@ def written(seed):
         body.reverse()
     quote = '"{}"' if separator != " " and chance.random() < 0.2 else "{}"
     table = [separator.join(map(quote.format, row)) for row in (header, *body)]
+    if chance.random() < 0.15:
+        table[0] = chance.choice(",; ").join(header)
+    elif separator in ",;" and chance.random() < 0.15:
+        table = [line.replace(separator, separator + "\t") for line in table]
     if chance.random() < 0.2:
         table.insert(len(table) // 2, "# sensor cleaned")
     text = [*chance.choice(PREAMBLES), *table, *chance.choice(FOOTERS), ""]
@@ -81,6 +87,25 @@ def test_reads_back_the_same(seed):
     curves = read_text(content)
     np.testing.assert_array_equal(curves.values, values)
     assert "SOMEONE" not in repr((curves.notes, curves.warnings, curves.name))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_reads_back_the_same_from_several_files_or_json(seed, tmp_path):
+    chance = random.Random(seed)
+    values = known(chance.randint(14, 20), 24, seed)
+    times = pd.date_range("2020-12-20", periods=values.size, freq="h")
+    table = pd.DataFrame({"time": times, "load": values.ravel()})
+    cuts = [0, *sorted(chance.sample(range(30, values.size - 30, 30), 3)), values.size]
+    for number, (start, stop) in enumerate(pairwise(cuts), 8):
+        part, path = table[start : stop + chance.randint(0, 1)], tmp_path / f"part{number}"
+        part = part[chance.sample([*table], 2)]
+        if chance.random() < 0.5:
+            part.to_csv(path, sep=chance.choice(",;\t"), index=False)
+        elif chance.random() < 0.7:
+            part.to_json(path, orient="records", lines=chance.random() < 0.5, date_format="iso")
+        else:
+            part.to_stata(path, write_index=False)
+    np.testing.assert_array_equal(cb.read(tmp_path).values, values)
 
 
 def damaged(content, chance):

@@ -86,7 +86,7 @@ def test_daily_values_after_coarser_ones(step, width):
     days = pd.date_range("1990", "2001-12-31")
     series = pd.Series(np.random.default_rng(2).normal(size=len(days)), days)
     coarse = series[::2] if step == "2D" else series.resample(step).mean()
-    curves = cb.fold(pd.concat([coarse[:"1994"], series["1995":]]))
+    curves = cb.fold(pd.concat([coarse[:"1996"], series["1997":]]))
     assert curves.values.shape == (12, width)
     np.testing.assert_allclose(curves.values, cb.fold(coarse).values)
 

@@ -12,6 +12,7 @@ from curvebreak.calendars.terms import (
     effect_columns,
     effect_names,
     effect_words,
+    unknown_years,
 )
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
@@ -47,7 +48,11 @@ def remove_cycles(data: Curves, effects: str | Iterable[str]) -> Curves:
         data,
         values=values - effect,
         notes=(*data.notes, *_notes(names, blocks)),
-        warnings=(*data.warnings, *_single_clock_change(names, blocks)),
+        warnings=(
+            *data.warnings,
+            *_single_clock_change(names, blocks),
+            *_unknown_holidays(names, days),
+        ),
         adjusted=adjusted,
     )
 
@@ -68,6 +73,17 @@ def _single_clock_change(names: list[str], blocks: dict[str, Floats]) -> Iterabl
             yield (
                 "The clocks changed only once in this record, so any other change at about that "
                 "date was removed with the effect of daylight saving."
+            )
+
+
+def _unknown_holidays(names: list[str], days: Integers) -> Iterable[str]:
+    for name in names:
+        kind, _, place = name.partition(":")
+        if kind == "holidays" and (years := unknown_years(place, days)):
+            span = f"{years[0]} to {years[-1]}" if years[1:] else years[0]
+            yield (
+                f"The holidays of {place} are not all known for {len(years)} of the years "
+                f"({span}), so theirs were left in, and may pass for a change. Exclude those years."
             )
 
 

@@ -1,6 +1,7 @@
 """The calendar as columns, one row a curve: weekday, time of year, holidays and summer time."""
 
 import datetime as dt
+import warnings
 import zoneinfo
 from collections.abc import Iterable
 from typing import Any
@@ -48,9 +49,11 @@ def effect_columns(name: str, days: Integers, period: str | None) -> Floats:
         return harmonics(days, _HARMONICS)
     if kind == "holidays":
         return _holidays(days, place, 7 if period == "week" else 1)
-    summer = summer_time(days, place)
+    summer, later = summer_time(np.append(days, days + 6 * (period == "week")), place).reshape(
+        2, -1
+    )
     if period == "week":
-        return np.column_stack([summer, summer != summer_time(days + 6, place)]).astype(np.float64)
+        return np.column_stack([summer, summer != later]).astype(np.float64)
     # The clock moves a working day's shape and a weekend's, which differ.
     return np.column_stack([summer, summer * is_weekend(days)]).astype(np.float64)
 
@@ -66,12 +69,12 @@ def is_weekend(days: Integers) -> Any:
 
 
 def summer_time(days: Integers, zone: str) -> Any:
-    """Whether the clocks are forward at noon."""
+    """By how many hours the clocks are forward at noon, of their earliest setting on these days."""
     rule, (distinct, places) = zoneinfo.ZoneInfo(zone), np.unique(days, return_inverse=True)
     noons = (dt.datetime.fromordinal(day).replace(hour=12) for day in distinct.tolist())
-    # Ireland's rule is written with a negative saving in winter.
-    savings = np.array([(rule.dst(noon) or dt.timedelta()).total_seconds() for noon in noons])
-    return (savings > savings.min())[places]
+    # Not dst(): where summer time was kept for good, that falls to zero though no clock moves.
+    offsets = np.array([(rule.utcoffset(noon) or dt.timedelta()).total_seconds() for noon in noons])
+    return (offsets - offsets.min())[places] / 3600
 
 
 def _checked(given: str) -> str:
@@ -99,12 +102,20 @@ def _holidays(days: Integers, place: str, length: int) -> Floats:
     first = int(days.min()) - 1
     span = np.arange(first, days.max() + length + 1)
     dates = [dt.date.fromordinal(day) for day in span.tolist()]
-    calendar = _calendar(place, range(dates[0].year, dates[-1].year + 1))
+    with warnings.catch_warnings(action="ignore"):  # unknown_years tells of them
+        calendar = _calendar(place, range(dates[0].year, dates[-1].year + 1))
     names = np.array([calendar.get(date, "").split(" (")[0] for date in dates])
-    working = np.array([date.weekday() not in calendar.weekend for date in dates])
-    off = (names != "") & working
-    free = off | ~working
+    weeks = _calendar(place, range(0))  # with no holidays, it knows only the weekends of each time
+    working = np.array([weeks.is_working_day(date) for date in dates])
+    free = ~np.array([calendar.is_working_day(date) for date in dates])
+    off = free & working
     columns = [off, (names != "") & ~working, ~free & np.roll(free, 1) & np.roll(free, -1)]
+    if (made_up := ~working & ~free).any():  # a weekend day that is worked for a bridging day
+        columns.append(made_up)
+    # Where the weekend was moved, the weekday alone no longer tells a day off.
+    columns += [
+        (span % 7 == day) & ~working for day in range(7) if len(set(working[span % 7 == day])) > 1
+    ]
     if any((date.month, date.day) == (12, 25) for date in calendar):
         columns.append(~free & [(date.month, date.day) >= (12, 24) for date in dates])
     if length == 1:  # few keep Columbus Day as they keep Christmas
@@ -114,11 +125,25 @@ def _holidays(days: Integers, place: str, length: int) -> Floats:
     return np.asarray(sum(table[days - first + day] for day in range(length)))
 
 
+def unknown_years(place: str, days: Integers) -> list[int]:
+    """The years of these days for which the library lacks some or all of the holidays."""
+    unknown = []
+    for year in sorted({dt.date.fromordinal(day).year for day in np.unique(days).tolist()}):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            is_empty = not _calendar(place, range(year, year + 1))
+        if is_empty or any(each.category is UserWarning for each in caught):
+            unknown.append(year)
+    return unknown
+
+
 def _calendar(place: str, years: range) -> Any:
     library = optional_library("holidays", "A calendar of public holidays")
     country, _, region = place.partition("-")
     try:
-        calendar = library.country_holidays(country, subdiv=region or None, years=years)
+        calendar = library.country_holidays(
+            country, subdiv=region or None, years=years, expand=False
+        )
     except NotImplementedError:
         regions = library.list_supported_countries().get(country)
         remedy = f"Name {_EXAMPLES['holidays']}, in ISO 3166 codes."

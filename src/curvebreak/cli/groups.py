@@ -4,7 +4,11 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+from curvebreak.cli.reading import File
+from curvebreak.files import SeveralFiles
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -15,6 +19,10 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
             parameters.extend(inspect.signature(groups[name]).parameters.values())
+        elif parameter.annotation == File:  # a record may come in several
+            parameters.append(
+                parameter.replace(annotation=Annotated[list[Path], get_args(File)[1]])
+            )
         else:
             parameters.append(parameter)
 
@@ -23,6 +31,10 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
         for name, group in groups.items():
             fields = dataclasses.fields(group)
             options[name] = group(**{field.name: options.pop(field.name) for field in fields})
+        if isinstance(files := options.get("file"), list):
+            options["file"] = SeveralFiles(files[0]) if files[1:] else files[0]
+            if files[1:]:
+                options["file"].all = tuple(files)
         command(**options)
 
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]

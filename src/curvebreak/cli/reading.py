@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from curvebreak.curves import Curves
 
 File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="The data file, or - for standard input.")
+    Path, typer.Argument(metavar="FILE", help="The data: files, a folder, or - for standard input.")
 ]
 Text = str | None
 

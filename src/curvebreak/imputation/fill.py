@@ -11,6 +11,8 @@ from curvebreak.imputation.departures import Departures, Mask
 from curvebreak.imputation.fitting import Fit, fit
 
 _WIDEST, _NARROWEST = 400, 24
+_FEWEST = 10  # curves; from fewer, spreads and covariances are so rough that they throw values far
+_ROUNDS = 50
 _MOST_PAIRS = 1e7  # of holes within a row, summed over the rows: each pair takes a number
 _MOST_COMPLETE = 1000  # complete curves; those nearest to a hole say enough
 
@@ -30,6 +32,8 @@ def filled(
         times: The rows' increasing times; evenly spaced by default.
     """
     result = _with_constants(values, values)
+    if ordered and len(values) < _FEWEST:
+        return _as_amounts(_along_curves(result, grid), values, values)
     for rows, columns, own, found in _fits(values, grid, ordered, times):
         _put(result, rows, columns[own], found.values[:, own])
     return _as_amounts(result, values, values)
@@ -63,6 +67,20 @@ def with_noise(
         noisy = found.values + found.scales * found.departures.noise(generator)
         _put(result, rows, columns[own], noisy[:, own])
     return result
+
+
+def _along_curves(values: Floats, grid: ArrayLike | None) -> Floats:
+    """The mean curve plus each curve's interpolated departure from it, refined in turn."""
+    missing = np.isnan(values)
+    positions = np.asarray(np.arange(values.shape[1]) if grid is None else grid, dtype=np.float64)
+    result = np.where(missing, np.nanmean(values, axis=0), values)
+    for _ in range(_ROUNDS):
+        mean = result.mean(axis=0)
+        for row, holes in zip(result, missing, strict=True):
+            if not holes.all():
+                departures = np.interp(positions[holes], positions[~holes], (row - mean)[~holes])
+                row[holes] = mean[holes] + departures
+    return np.asarray(result)
 
 
 def _fits(

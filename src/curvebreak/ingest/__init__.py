@@ -9,4 +9,5 @@ A file passes through small stages, each of which records what it did in ``Notes
     finishing   Draft -> Curves: treat gaps, transform, remove cycles
 
 ``reading`` joins the stages, and ``objects`` is the short way for data that needs none of them.
+``folders`` makes one table of several files, and ``unfolding`` goes back to the measurements.
 """

@@ -1,5 +1,7 @@
 """Numbers that stand for "no value", such as -999."""
 
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,34 @@ _FILL_VALUES = (32767, 32768, 65535, 2147483647, 2147483648, 1e20, 1e30, 1e35, 1
 _SIZES = np.array([*_NINES, *_MORE_NINES, *_FILL_VALUES])
 _WELL_KNOWN = np.concatenate([_SIZES, -_SIZES, [-9.99, -9.999, -8888, -7777]])
 _MANY = 100_000
+_ABSENCE = re.compile(
+    r"(?i)missing|\bno[ _]?(data|values?|readings?|obs|measure|record)|not (available|measured)"
+    r"|unavailable|fill[ _]?value|undef|invalid|fehl(wert|end|kenn)|lücke|manquant|ausente|faltante"
+    r"|mancant|ontbrek|sin dato"
+)
+_CODE = re.compile(
+    r"(?<![\w.,+/-])(-\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?|(?:99+|888+|777+)(?:\.[09]+)?)(?![\w%°/-]|[.,]\d)"
+)
 
 
-def without_codes(values: Floats, options: Options, notes: Notes) -> Floats:
-    """The values, with NaN for the user's codes and for well-known ones far from the data."""
+def without_codes(
+    values: Floats,
+    options: Options,
+    notes: Notes,
+    declared: Sequence[float] = (),
+    is_specified: bool = False,
+) -> Floats:
+    """With NaN for the user's codes, the file's own, and well-known ones far from the data."""
     for code in sorted(options.missing_numbers):
         values = _blanked(values, code, "as asked", notes)
+    if is_specified:
+        return values
+    for code in declared:
+        rest = values[~_among(values, declared) & ~np.isnan(values)]
+        if not (rest.size and rest.min() < code < rest.max()) or (
+            code < 0 and is_code(np.array([code]))[0]
+        ):
+            values = _blanked(values, code, "as the file says", notes)
     for code in _far_codes(values):
         values = _blanked(values, code, "a common code for it", notes)
     for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
@@ -30,7 +54,32 @@ def without_codes(values: Floats, options: Options, notes: Notes) -> Floats:
                 f"The value {extreme:.10g} occurs {count:,} times, far from all others. If it "
                 f"marks missing data, pass --na {extreme:.10g}."
             )
+        elif extreme == 0 and count > 2 and _are_stray_zeros(values, equal):
+            notes.warn(
+                f"There are {count:,} zeros, in runs, where the record is otherwise far from zero. "
+                "If they mark missing data, pass --na 0."
+            )
     return values
+
+
+def declared_in(lines: Iterable[str]) -> tuple[float, ...]:
+    """The codes in remarks such as "-999 = no reading". A count of missing values is none."""
+    found = []
+    for line in lines:
+        if _ABSENCE.search(line := line[:500]):
+            found += [float(code.replace(",", ".")) for code in _CODE.findall(line)]
+    return tuple(dict.fromkeys(found))
+
+
+def _are_stray_zeros(values: Floats, zeros: NDArray[np.bool_]) -> bool:
+    """Not those of rain or of counts, which have their like just above zero."""
+    in_runs = (zeros[1:] & zeros[:-1]).sum() + (zeros[..., 1:] & zeros[..., :-1]).sum()
+    rest = np.abs(values[~zeros & ~np.isnan(values)])
+    levels = np.unique(rest[:: len(rest) // _MANY + 1])
+    if in_runs < max(2, zeros.sum() / 2) or len(levels) < 10:
+        return False
+    low, quartile = np.quantile(rest, [0.005, 0.25])
+    return bool(low > max(4 * np.diff(levels).min(), quartile / 4))
 
 
 def extreme_codes(values: NDArray[Any]) -> list[float]:
@@ -44,12 +93,16 @@ def is_code(values: Floats) -> NDArray[np.bool_]:
 
 
 def _far_codes(values: Floats) -> list[float]:
-    suspects = is_code(values)
+    if not (suspects := is_code(values)).any():
+        return []
+    rest = values[~suspects & ~np.isnan(values)]
+    lowest = rest.min() if rest.size >= 5 else -np.inf
     return [
         code
         for code, count in zip(*np.unique(values[suspects], return_counts=True), strict=True)
         # One high number may be a flood, so it has to lie much further out.
         if _is_far(code, values, suspects, 3 if code > 0 and count == 1 else 0.5)
+        or (code < 0 and lowest > code / 100)  # amounts are never negative, however they spread
     ]
 
 

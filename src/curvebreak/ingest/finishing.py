@@ -1,6 +1,6 @@
 """The last stage: from a draft with gaps to the curves that are tested."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,9 +35,8 @@ def finish(drafts: Sequence[Draft], options: Options, notes: Notes) -> Curves:
         kept = _trimmed(draft, options, notes)
     if kept is None:
         notes.without_folding()
-        return from_measurements(
-            draft.measured, None, options.log, draft.period, notes, options.adjust
-        )
+        again = Options(log=options.log, adjust=options.adjust)
+        return from_measurements(draft.measured, again, draft.period, notes)
     parts = apart(kept)
     with notes.of_folding():
         if options.log:  # first, since skewed values are better filled as logarithms
@@ -55,14 +54,10 @@ def finish(drafts: Sequence[Draft], options: Options, notes: Notes) -> Curves:
 
 
 def from_measurements(
-    found: Sequence[Measurements],
-    period: str | int | None,
-    log: bool,
-    instead: str | None,
-    notes: Notes,
-    adjust: str | Iterable[str] | None = None,
+    found: Sequence[Measurements], options: Options, instead: str | None, notes: Notes
 ) -> Curves:
-    """Curves of this period, and not ``instead`` of that. None is days, or no folding."""
+    """Curves of the options' period, ``instead`` of another. By default days, or no folding."""
+    period = options.period
     ticks = found[0].stamps.view(np.int64)
     if period is None:
         is_fine = len(ticks) > 1 and 0 < np.median(np.diff(ticks)) <= 12 * HOUR
@@ -73,7 +68,7 @@ def from_measurements(
             f"A curve for each {instead} would leave too few to test, or lose too many values. "
             f"So all the measurements were {how}."
         )
-    options = Options(period=period, log=log, adjust=adjust)
+    options = replace(options, period=period)
     drafts = []
     for each in found:
         if period == 1:

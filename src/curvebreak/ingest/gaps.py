@@ -3,6 +3,7 @@
 import numpy as np
 
 from curvebreak.arrays import Integers
+from curvebreak.calendars.points import WORKING_DAY
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.draft import Draft, Mask
@@ -13,6 +14,7 @@ _RARE = 0.1  # a position that fewer of the curves have is no part of the grid
 _FEW_LOST = 0.1  # of the curves: not worth a blind spot in all the others
 _MANY_LOST = 0.2
 _LONGEST_EMPTY = 5  # more empty curves in a row are a hole in the sequence
+_NEW_YEAR = 3  # working days for which markets and offices may close
 _MOST_TRIALS = 50
 _REMEDY = '--gaps keep (gaps="keep")'
 
@@ -70,8 +72,10 @@ def _without_long_gaps(draft: Draft, max_gap: int | None, notes: Notes) -> Draft
     limit = _default_limit(draft) if max_gap is None else max_gap
     unfinished = np.zeros(len(missing), dtype=bool)
     if draft.period is not None or draft.is_unbroken:
-        unfinished[0] = any(missing[0, part.start] for part in draft.parts)
-        unfinished[-1] |= any(missing[-1, part.stop - 1] for part in draft.parts)
+        unfinished[0] = any(_is_open(missing[0, part.columns], draft) for part in draft.parts)
+        unfinished[-1] |= any(
+            _is_open(missing[-1, part.columns][::-1], draft) for part in draft.parts
+        )
     # The end of a curve is extrapolated, but not through a long stretch of the record.
     absences = _runs(missing.T)[0].T
     absent = absences > max(10, len(missing) // 5)
@@ -104,6 +108,15 @@ def _without_long_gaps(draft: Draft, max_gap: int | None, notes: Notes) -> Draft
             f"for what it holds, pass {_REMEDY}."
         )
     return draft.columns(columns).rows(sound)
+
+
+def _is_open(holes: Mask, draft: Draft) -> bool:
+    """Whether a curve starts later than a holiday, or the holes that it has throughout, explain."""
+    late = int(holes.argmin())
+    if (draft.grid_name or "").startswith(WORKING_DAY):
+        return late > _NEW_YEAR
+    is_regular = draft.period == "year" and len(holes) > 300 and holes[late:].mean() > 0.2
+    return late > (_NEW_YEAR + 1) * is_regular
 
 
 def _default_limit(draft: Draft) -> int:

@@ -22,15 +22,17 @@ from curvebreak.ingest.formats import (
     frames,
     ghcn,
     gridded,
+    json_data,
     matlab,
     nem12,
     r_data,
     text,
 )
-from curvebreak.ingest.formats.cf_times import with_360_day_labels
+from curvebreak.ingest.formats.cf_times import with_360_day_labels, with_360_day_limits
 from curvebreak.ingest.formats.netcdf import open_netcdf
 from curvebreak.ingest.formats.npy import read_npy
 from curvebreak.ingest.formats.parquet import read_parquet
+from curvebreak.ingest.formats.stata import read_stata
 from curvebreak.ingest.formats.workspace import choose_object
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.choosing import draft_of
@@ -41,7 +43,7 @@ from curvebreak.ingest.sources import Loaded, Source, open_source
 from curvebreak.ingest.table import Table
 from curvebreak.ingest.times.periods import start_month
 
-_KNOWN_TEXTS = (ghcn, nem12, epw)
+_KNOWN_TEXTS = (ghcn, nem12, epw, json_data)
 _WORKSPACES = {"R": r_data, "MATLAB": matlab}
 _PROBE = 1 << 12
 _LARGE = 1 << 24  # cells, from which on an array is used where it lies if it needs no work
@@ -66,6 +68,9 @@ def load_source(source: Source, options: Options, notes: Notes, ids: Sequence[Ke
         frame = read_parquet(source)
         with source.parsing():
             return frames.table_of(frame)
+    if source.format == "Stata":
+        with source.parsing():
+            return frames.table_of(read_stata(source))
     if source.format == "netcdf":
         with open_netcdf(source, notes) as groups, source.parsing():
             chosen = (gridded.choose_variable(groups, x, notes) for x in options.each_value(()))
@@ -78,7 +83,10 @@ def load_source(source: Source, options: Options, notes: Notes, ids: Sequence[Ke
         return read_workbook(source, options, notes)
     assert isinstance(source.content, bytes)
     content = decoding.decode(source.content, source.name, options.encoding, notes)
-    if known := known_format(content):
+    if (known := known_format(content)) is json_data:
+        with replace(source, format="JSON").parsing():
+            return choose_object(json_data.read_objects(content), options, notes)
+    if known:
         return _one_series(known.read(content, options, notes), options, ids)
     return text.read_text(content, options, notes, verbatim=ids)
 
@@ -111,6 +119,8 @@ def to_curves(data: Any, options: Options, notes: Notes) -> Curves:
         if foreign.is_xarray(part):
             part = gridded.choose_variable(part, chosen, notes)
             has_360_days = gridded.has_360_days(part)
+            if has_360_days:
+                chosen = with_360_day_limits(chosen, _first_month(chosen) if part.ndim == 1 else 1)
         drafts.append(_draft(part, chosen, notes))
     curves = finish(drafts, options, notes)
     return with_360_day_labels(replace(curves, _original=None)) if has_360_days else curves

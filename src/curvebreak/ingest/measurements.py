@@ -41,7 +41,7 @@ def measured(columns: Sequence[Column], options: Options, notes: Notes) -> Float
             skip = offer("To skip such values, pass --na inf.", na=["inf"])
             raise Refusal(str(columns[place].refuse(row, "is infinite. Correct it.")), skip)
         values[infinite] = np.nan
-    return without_codes(values.T, options, notes).T
+    return without_codes(values.T, options, notes, columns[0].declared, columns[0].is_specified).T
 
 
 def _from_texts(

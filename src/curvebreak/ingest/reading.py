@@ -8,7 +8,7 @@ import pandas as pd
 
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import advice, loading
+from curvebreak.ingest import advice, folders, loading
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Key, Limit, Options
 from curvebreak.ingest.table import Table
@@ -54,9 +54,10 @@ def read(
     as the command line spells it: ``--max-gap`` is ``max_gap``.
 
     Args:
-        source: A path or an open file (text, Excel, OpenDocument, .npy, Parquet, NetCDF, R,
-            MATLAB, GHCN-Daily, NEM12 or EPW, compressed or not), a Parquet folder, or a pandas,
-            polars, Arrow, xarray, NumPy or scikit-fda object.
+        source: A path or an open file (text, Excel, OpenDocument, JSON, .npy, Parquet, NetCDF, R,
+            MATLAB, Stata, GHCN-Daily, NEM12 or EPW, compressed or not); a list of paths, a pattern
+            or a folder, which hold one record between them; or a pandas, polars, Arrow, xarray,
+            NumPy or scikit-fda object.
         time: The column of times or labels, or several that hold the parts of a date. Columns
             are given by name, in any letter case, or by number, counting from 1.
         value: The column or the NetCDF variable that holds the values. Several are tested jointly.
@@ -92,11 +93,15 @@ def read(
     given = dict(locals())
     data, notes = given.pop("source"), Notes()
     options = Options(**given)
-    if loading.is_file(data):
+    if files := folders.files_of(data):
+        data, options = folders.load_all(files, options, notes)
+    elif loading.is_file(data):
         data = loading.load(data, options, notes)
     try:
         return loading.to_curves(data, options, notes)
     except advice.Refusal as refusal:
+        if files and "different" in refusal.cause:
+            refusal.otherwise = "If each file is a series of its own, use screen, or give one."
         sample, cells = _sample(data)
         trials = min(_MOST_TRIALS, _TRIAL_CELLS // max(cells, 1))
         raise advice.tried(

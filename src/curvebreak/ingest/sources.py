@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from curvebreak.errors import CurvebreakError
+from curvebreak.files import by_numbers
 from curvebreak.ingest import limits
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Key
@@ -21,6 +22,7 @@ from curvebreak.ingest.options import Key
 _SIGNATURES: dict[bytes | tuple[bytes, ...], str] = {
     b"\x93NUMPY": "npy",
     b"PAR1": "parquet",
+    b"<stata_dta>": "Stata",
     (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "netcdf",
     b"MATLAB 5.0 MAT-file": "MATLAB",
     b"MATLAB 7.3 MAT-file": "MATLAB",
@@ -40,6 +42,11 @@ _OPENERS: dict[str, Callable[[IO[bytes]], Any]] = {
 _READ_IN_PLACE = ("npy", "netcdf", "parquet")
 _WITH_PARTS = ("zip", "workbook", "text", "R", "MATLAB")
 _ASCII_RDS = re.compile(rb"A\n[23]\n\d{6}\n\d{6}\n")
+# These start with no name: five counts and a variable's name, or a version and a byte order.
+_MATLAB_4 = re.compile(
+    rb"(?s)([\0-4]\0\0\0.{8}[\0\1]\0\0\0[\2-@]\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-@])[A-Za-z]"
+)
+_OLD_STATA = re.compile(rb"[f-s][\1\2]\x01")
 _MOST_LAYERS = 3
 
 
@@ -152,7 +159,7 @@ def parquet_parts(folder: Path) -> list[Path]:
     parts = [path for path in files if path.suffix in (".parquet", ".parq", ".pq", "")]
     if not any(path.suffix or "=" in path.parent.name for path in parts):
         return []
-    return sorted(parts, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), str(path)))
+    return sorted(parts, key=by_numbers)
 
 
 def _from_path(path: Path) -> Source:
@@ -214,6 +221,7 @@ def _is_clutter(name: str) -> bool:
 
 
 def _format_of(content: bytes) -> str:
-    if _ASCII_RDS.match(content):
-        return "R"
+    for pattern, name in ((_ASCII_RDS, "R"), (_MATLAB_4, "MATLAB"), (_OLD_STATA, "Stata")):
+        if pattern.match(content):
+            return name
     return next((name for mark, name in _SIGNATURES.items() if content.startswith(mark)), "text")

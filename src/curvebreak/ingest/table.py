@@ -20,6 +20,7 @@ from curvebreak.ingest.cells.kinds import Kind, kind_of
 from curvebreak.ingest.notes import listed, quoted
 from curvebreak.ingest.options import Key
 
+LINES_A_FILE = 1 << 32
 _SAMPLE = 400
 _LONGEST_NAME = 120
 _MOST_CODES = 10
@@ -38,6 +39,9 @@ class Column:
     decimal: str | None = None  # the mark that the user gave, or that the whole table shows
     offsets: Floats | None = None  # minutes east of Greenwich, for datetime64 cells
     epoch: str = "1899-12-30"  # the day that a workbook counts its serial dates from
+    declared: tuple[float, ...] = ()  # the codes for no value that the file's comments name
+    is_specified: bool = False  # its format says what is missing, so no code need be guessed
+    files: tuple[str, ...] = ()  # if it was joined from several; then a line holds its file too
 
     def __str__(self) -> str:
         if self.name:
@@ -107,8 +111,17 @@ class Column:
         codes, cells = pd.factorize(self.cells)
         return np.array([*(label_text(cell) for cell in cells.tolist()), ""], dtype=object)[codes]
 
+    def exact_texts(self) -> NDArray[np.object_]:
+        """The same for ids, which must not have been rounded."""
+        if self.cells.dtype.kind == "f" and (rounded := abs(self.cells) >= numbers.EXACT).any():
+            raise self.refuse(
+                int(rounded.argmax()), "is too long a number to be kept exactly. Save it as text."
+            )
+        return self.texts()
+
     def place(self, row: int) -> str:
-        return f"{self.line_word} {self.lines[row]}"
+        file, line = divmod(int(self.lines[row]), LINES_A_FILE)
+        return f"{self.line_word} {line}" + (f" of {self.files[file]}" if self.files else "")
 
     def refuse(self, row: int, complaint: str) -> CurvebreakError:
         cell = "The empty cell" if self.blank[row] else quoted(self.cells[row])

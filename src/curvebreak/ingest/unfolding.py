@@ -10,6 +10,7 @@ from curvebreak.calendars.points import WORKING_DAY, label_times, parts_of, poin
 from curvebreak.curves import FEWEST_CURVES, Curves
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.objects import as_curves
+from curvebreak.ingest.options import Options
 from curvebreak.originals import Measurements, Original
 
 _DAY = np.timedelta64(1, "D")
@@ -31,20 +32,22 @@ def unfolded(curves: Curves) -> Curves:
         return curves
     if curves.period == "day" and np.ptp(found[0].stamps) > np.timedelta64(6, "h"):
         return curves
-    return _cut_anew(curves, found, None if curves.period != "day" else 1)
+    return _cut_anew(curves, found, Options(period=1 if curves.period == "day" else None))
 
 
 def cut_like(other: Curves, curves: Curves) -> Curves:
     """A covariate or a neighbour, cut so that its rows can be matched with those of the curves."""
-    if curves.grid_name == WORKING_DAY != other.grid_name and (found := _all_of(other)):
-        return _on_working_days(other, found) if len(other.grid) > len(curves.grid) else other
+    is_daily = other.period == "year" and (other.grid_name or "").startswith("day")
+    if is_daily and (curves.grid_name or "").startswith(WORKING_DAY) and (found := _all_of(other)):
+        return _on_working_days(other, found, curves) if len(other.grid) > 300 else other
     if curves.period not in (None, "day") or other.period in (None, curves.period):
         return other
     if (times := label_times(curves)) is None or len(times) < 2:
         return other
     step = np.median(np.diff(times))
     if other.period == "day":
-        return _cut_anew(other, found, 1) if step < _DAY and (found := _all_of(other)) else other
+        found = _all_of(other) if step < _DAY else None
+        return _cut_anew(other, found, Options(period=1)) if found else other
     return unfolded(other)
 
 
@@ -97,16 +100,17 @@ def _points(curves: Curves) -> tuple[Measurements, ...] | None:
     return tuple(found)
 
 
-def _on_working_days(curves: Curves, found: tuple[Measurements, ...]) -> Curves:
+def _on_working_days(curves: Curves, found: tuple[Measurements, ...], like: Curves) -> Curves:
     works = [np.is_busday(each.stamps.astype("datetime64[D]")) for each in found]
     kept = tuple(
         replace(each, stamps=each.stamps[days], values=each.values[days])
         for each, days in zip(found, works, strict=True)
     )
-    return _cut_anew(curves, kept, "year")
+    start = (like.grid_name or "").partition(" from ")[2] or None
+    return _cut_anew(curves, kept, Options(period="year", start=start, gaps="keep"))
 
 
-def _cut_anew(curves: Curves, found: tuple[Measurements, ...], period: str | int | None) -> Curves:
+def _cut_anew(curves: Curves, found: tuple[Measurements, ...], options: Options) -> Curves:
     from curvebreak.ingest.finishing import from_measurements  # which needs pandas
 
     original = _whole_original(curves)
@@ -116,8 +120,8 @@ def _cut_anew(curves: Curves, found: tuple[Measurements, ...], period: str | int
         [doubt for doubt in curves.warnings if doubt not in outdated],
     )
     if original:
-        return from_measurements(found, period, original.log, curves.period, notes)
-    new = from_measurements(found, period, False, curves.period, notes)
+        return from_measurements(found, replace(options, log=original.log), curves.period, notes)
+    new = from_measurements(found, options, curves.period, notes)
     kept = ("values", "grid", "labels", "slots", "observed", "period", "grid_name", "grid_labels")
     changes = {name: getattr(new, name) for name in (*kept, "variables", "notes", "warnings")}
     return replace(curves, **changes, _original=None)

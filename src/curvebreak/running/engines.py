@@ -135,7 +135,14 @@ def _on_dask(
                 f"The cluster lacks the package {error.name}. Install the same packages for the "
                 "scheduler and every worker as here."
             ) from error
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
+        except Exception as error:
+            if client.status != "running":  # which shows as any of several errors
+                raise CurvebreakError(
+                    "The Dask client was closed, or lost its scheduler. Run again with an open "
+                    "one; a checkpoint keeps what was finished."
+                ) from error
+            if not isinstance(error, distributed.KilledWorker | distributed.CancelledError):
+                raise
             raise CurvebreakError(
                 f"The cluster gave up on a task: {error} See its logs, then run again; a "
                 "checkpoint keeps what was finished."

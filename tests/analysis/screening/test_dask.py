@@ -72,3 +72,12 @@ def test_workers_of_another_version_are_refused(client, stations, monkeypatch):
     monkeypatch.setattr(engines, "__version__", "0.0.1")
     with pytest.raises(cb.CurvebreakError, match="same version everywhere"):
         cb.screen(stations(), "rht", scheduler=client)
+
+
+def test_a_client_that_is_closed_in_mid_run(client):
+    with distributed.Client(client.scheduler.address, set_as_default=False) as own:
+        results = engines.run_tasks(abs, range(1000), workers=1, scheduler=own)
+        next(results)
+        own.close()
+        with pytest.raises(cb.CurvebreakError, match="client was closed"):
+            list(results)

@@ -56,6 +56,7 @@ _FORMS = [
         r"(?P<year>9999)-?(?P<day_of_year>999)",
         rf"{_NAME}[-/, ]*{_YEAR}",
         rf"(?P<year>9999)[-/ ]{_NAME}",
+        r"(?P<hour>99)(?P<minute>99) ?(?P<utc>z|utc|gmt)",
         rf"(?=99?(?:[:h]9| ?[ap]\.?m)){_CLOCK}{_ZONE}{_RANGE_END}",
     )
 ]

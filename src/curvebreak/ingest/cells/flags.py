@@ -26,3 +26,9 @@ def split_flag(text: str) -> tuple[str, str] | None:
 
 def is_scale(flag: str) -> bool:
     return flag[0] in "°€£" or (flag not in ("w", "W") and _SCALE.fullmatch(flag) is not None)
+
+
+def is_remarked(text: str) -> bool:
+    """Whether this is a number, a space and one word that is no unit: 4.5 E, but not 2 m."""
+    found = split_flag(text) if len(text.split()) == 2 else None
+    return found is not None and found[0] == text.split()[0] and not is_scale(found[1])

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+EXACT = 10**15  # below it, floats tell all whole numbers apart
 _MISSING = re.compile(
     r"[-–—*.?/_#]*|:( [a-z]{1,3})?|x+|m|na|n/[ae]|n\.[ad]\.?|nd|<na>|-?nan|nat|null|none"
     r"|missing|no ?data|#(n/a|nv|div/0!|value!|ref!|num!|name\?|null!)"

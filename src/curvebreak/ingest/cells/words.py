@@ -51,39 +51,9 @@ _ROLES = {
     "yyyymmdd yyyymm utc ds decimal weekday dow",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
-_GRAMMAR = frozenset(
-    [
-        "of",
-        "the",
-        "and",
-        "is",
-        "are",
-        "was",
-        "were",
-        "been",
-        "with",
-        "by",
-        "between",
-        "this",
-        "that",
-        "these",
-        "has",
-        "have",
-        "which",
-        "der",
-        "und",
-        "ist",
-        "sind",
-        "wurde",
-        "les",
-        "des",
-        "sont",
-        "est",
-        "pour",
-        "los",
-        "las",
-        "una",
-    ]
+_GRAMMAR = re.compile(
+    "of|the|and|is|are|was|were|been|with|by|between|this|that|these|has|have|which"
+    "|der|und|ist|sind|wurde|les|des|sont|est|pour|los|las|una"
 )
 _PERSONAL = frozenset(
     ["name", "address", "customer", "account", "holder", "owner", "kunde", "adresse", "client"]
@@ -91,6 +61,14 @@ _PERSONAL = frozenset(
 _A_UNIT = re.compile(
     r"[(\[].*[)\]]|.*[°%].*|\w{1,4}/\w{1,3}\^?\d?|deg ?\w*|[kmg]?wh?|[cmk]?m|[hk]pa|ft|sec|nmi",
     re.IGNORECASE,
+)
+_LONGEST_UNIT = 24
+_ASIDE = re.compile(r"(?i)[:;=#]|, |(?!10+\b)\b\d{4}|\b(avg|mean|max|sum|raw|gmt|utc|est)\b")
+_MEASURE = re.compile(
+    r"[°%‰/^$€£¥]|[a-z]-?[23]\b|-1\b|\b(per|deg|grad|celsius|fahrenheit|kelvin|inch|feet|foot|mile|knot|acre"
+    r"|ton|gallon|barrel|pound|therm|dollar|euro|thousand|count|unit|index|person|people|number"
+    r"|second|minute|hour|day|year|mm|hectare|tenth|okta)"
+    r"|met(er|re)|lit(er|re)|gram|watt|volt|amp|joule|pascal|bar|illion"
 )
 _LETTER = re.compile(r"[^\W\d_]")
 _UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]+)[)\]]")
@@ -111,9 +89,21 @@ def words_of(name: str) -> list[str]:
 
 
 def split_unit(name: str) -> tuple[str, str | None]:
-    """``Flow (m3/s)`` as its name and its unit."""
+    """``Flow (m3/s)`` or ``Flow, m3/s`` as its name and its unit. Other asides are dropped."""
     found = _UNIT.fullmatch(name.strip()) if ")" in name or "]" in name else None
-    return (found[1], found[2]) if found else (name.strip(), None)
+    if found and _is_unit(found[2]):
+        return found[1], found[2]
+    bare = found[1] if found else name.strip()
+    before, _, last = bare.rpartition(", ")
+    return (before, last) if before and _A_UNIT.fullmatch(last) and _is_unit(last) else (bare, None)
+
+
+def _is_unit(text: str) -> bool:
+    if len(text) > _LONGEST_UNIT or _ASIDE.search(text) or is_only(text, "time", "identity"):
+        return False
+    parts = words_of(text)
+    is_terse = 0 < len(parts) <= 2 and all(len(word) <= 4 for word in parts)
+    return is_terse or _MEASURE.search(plain(text)) is not None
 
 
 @lru_cache(maxsize=4096)
@@ -161,7 +151,9 @@ def names_a_key(name: str) -> bool:
 
 def is_sentence(cells: Sequence[str]) -> bool:
     """Whether the cells are the words of a sentence, split at its spaces."""
-    return len(cells) > 2 and any(cell.lower() in _GRAMMAR and not cell.isupper() for cell in cells)
+    return len(cells) > 2 and any(
+        _GRAMMAR.fullmatch(cell.lower()) and not cell.isupper() for cell in cells
+    )
 
 
 def is_personal(label: str) -> bool:

@@ -7,13 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.curves import Curves
+from curvebreak._labels import MODEL_YEARS
+from curvebreak.arrays import Floats
+from curvebreak.curves import Curves, label_text
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.formats.cf_values import default_fill
 from curvebreak.ingest.notes import Notes, counted, quoted
+from curvebreak.ingest.options import Limit, Options
 from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.calendar import DAY, HOUR, MONTH_STARTS, SECOND, Times
 
+_UDUNITS_YEAR = 365.242198781
 _LONG_UNITS = re.compile(r"(?i)\s*(month|year)s? since (\d{1,4})(?:-(\d\d?))?")
 
 
@@ -41,10 +45,37 @@ def _with_months_as_dates(raw: Any, name: str, units: re.Match[str]) -> Any:
         counts, raw = raw[bounds].values.mean(axis=1), raw.drop_vars(bounds)
         is_year = units[1].lower() == "year" and np.ptp(counts) >= len(counts) - 1
         counts = np.floor(counts) if is_year else counts
-    months = np.floor(counts * (12 if units[1].lower() == "year" else 1) + 0.02)
+    in_months = counts * (12 if units[1].lower() == "year" else 1)
+    if len(counts) > 2 and 0 < np.median(np.abs(np.diff(in_months))) < 0.9:
+        time = raw[name]
+        days = _as_days(
+            in_months.astype(np.float64) / 12, time.attrs.get("calendar"), int(units[2])
+        )
+        since = re.sub(r"(?i).*since (\d{1,4})$", r"since \1-1-1", time.attrs["units"].strip())
+        attributes = {**time.attrs, "units": "days " + since[since.lower().index("since") :]}
+        attributes.pop("bounds", None)
+        return raw.assign_coords({name: (time.dims, days, attributes)})
+    months = np.floor(in_months + 0.02)
     origin = np.datetime64(f"{int(units[2]):04}-{int(units[3] or 1):02}")
     dates = origin + np.where(np.abs(months) < 1e6, months, np.nan).astype("timedelta64[M]")
     return raw.assign_coords({name: (raw[name].dims, dates.astype("datetime64[s]"))})
+
+
+def _as_days(years: Floats, calendar_name: str | None, origin: int) -> Floats:
+    """Writers differ on the days in a year. The right count puts all at one time of day."""
+    if length := MODEL_YEARS.get(str(calendar_name).lower()):
+        readings = [years * length]
+    else:
+        whole = np.arange(np.floor(np.nanmin(years)), np.nanmax(years) + 2)[:20_000]
+        starts = (
+            (origin - 1970 + np.append(0, whole)).astype("datetime64[Y]").astype("datetime64[D]")
+        )
+        calendar_days = np.interp(years, whole, (starts[1:] - starts[0]).astype(np.float64))
+        readings = [years * _UDUNITS_YEAR, calendar_days, years * 365.25]
+    step = min(1.0, float(np.median(np.abs(np.diff(readings[0])))))
+    per_day = round(1 / step)
+    days = max(readings, key=lambda days: abs(np.exp(2j * np.pi * days * per_day).mean()))
+    return np.asarray(np.round(days * 24 * per_day) / (24 * per_day))
 
 
 def bounds_name(coordinate: Any) -> str | None:
@@ -101,13 +132,36 @@ def real_dates(times: Any, first_month: int = 1) -> Times:
         [(t.year, t.month, t.day, 3600 * t.hour + 60 * t.minute + t.second) for t in times]
     ).T
     if is_within_360_day_months(times):  # its days become the first 360 of the curve's year
-        elapsed = MONTH_STARTS[first_month - 1] + 30 * ((month - first_month) % 12) + day - 1
-        year = year - (month < first_month) + elapsed // 365
-        month = np.searchsorted(MONTH_STARTS, elapsed % 365, side="right")
-        day = elapsed % 365 - MONTH_STARTS[month - 1] + 1
+        year, month, day = _from_360_days(year, month, day, first_month)
     elif times[0].calendar == "360_day":
         day = np.minimum(day, 28)
     return calendar.after(calendar.compose(year, month, day), seconds * SECOND)
+
+
+def _from_360_days(year: Any, month: Any, day: Any, first_month: int) -> tuple[Any, Any, Any]:
+    elapsed = MONTH_STARTS[first_month - 1] + 30 * ((month - first_month) % 12) + day - 1
+    real_month = np.searchsorted(MONTH_STARTS, elapsed % 365, side="right")
+    real_day = elapsed % 365 - MONTH_STARTS[real_month - 1] + 1
+    return year - (month < first_month) + elapsed // 365, real_month, real_day
+
+
+def with_360_day_limits(options: Options, first_month: int) -> Options:
+    """With the months and days in --from, --to and --exclude moved as ``real_dates`` moves them."""
+
+    def moved(limit: Limit | None, usual_day: int) -> Limit | None:
+        found = re.fullmatch(
+            r"(\d{1,4})-(0[1-9]|1[0-2])(?:-(\d\d)(.*))?", label_text(limit).strip()
+        )
+        if not found:
+            return limit
+        day = min(int(found[3] or usual_day), 30)
+        date = _from_360_days(int(found[1]), int(found[2]), day, first_month)
+        return "{:04}-{:02}-{:02}".format(*date) + (found[4] or "")
+
+    exclude = [(moved(first, 1), moved(last, 30)) for first, last in options.exclude]
+    return replace(
+        options, since=moved(options.since, 1), until=moved(options.until, 30), exclude=exclude
+    )
 
 
 def is_within_360_day_months(times: Any) -> bool:

@@ -13,7 +13,8 @@ _MARKS = {
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NOT_TABLES = {
     rb"\s*<(!doctype|html|\?xml|table)": "a web page or XML",
-    rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
+    rb"(?s)(.*\n)? *## *(jcamp.?dx|xydata) *=": "JCAMP-DX",
+    rb'\s*("?100"?,"?NEM13\b|250,\w{10},)': "NEM13 meter data",
     rb"%pdf": "a PDF document",
 }
 _PROBE = 1 << 16
@@ -66,11 +67,11 @@ def _require_text(probe: bytes, name: str) -> None:
     ):
         raise CurvebreakError(
             f"{name} is a binary file of a kind that cannot be read. Save the data as CSV, Excel, "
-            "OpenDocument, .npy, Parquet, NetCDF, R or MATLAB."
+            "OpenDocument, .npy, Parquet, NetCDF, JSON, Stata, R or MATLAB."
         )
     for pattern, what in _NOT_TABLES.items():
         if re.match(pattern, probe, re.IGNORECASE):
-            raise CurvebreakError(f"{name} is {what}, not a table. Export the data as CSV.")
+            raise CurvebreakError(f"{name} is {what}, which is not read. Export the data as CSV.")
 
 
 def _from_code_page(content: bytes, notes: Notes) -> bytes:

@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
+from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.table import Column, Table
@@ -44,7 +46,7 @@ _FIELDS = {  # by their place in a line: the name, the unit, and from where on a
     34: ("Liquid Precipitation Depth", "mm", 999),
     35: ("Liquid Precipitation Quantity", "h", 99),
 }
-_USUAL = 7
+_USUAL, _ZENITH, _CEILING = 7, 20, 26
 
 
 def read(content: bytes, options: Options, notes: Notes) -> Table:
@@ -71,27 +73,49 @@ def read(content: bytes, options: Options, notes: Notes) -> Table:
     titles = Table(tuple(Column(f[0], place, lines, lines) for place, f in _FIELDS.items()))
     asked = [titles.find(each.value or _USUAL, "--value") for each in options.each_value(())]
     fields = [_measured(field(title.number), notes) for title in asked]
-    return Table((Column("time", 1, times, lines), *fields))
+    offsets = _offsets(content.lstrip().partition(b"\n")[0], len(times), options)
+    return Table((Column("time", 1, times, lines, offsets=offsets), *fields))
+
+
+def _offsets(location: bytes, count: int, options: Options) -> Floats | None:
+    """Records are in the standard time of the zone that the first line gives, in hours."""
+    hours = numbers.to_number(b"".join(location.rstrip(b", ").split(b",")[-2:-1]).decode("latin-1"))
+    if hours is not None and abs(hours) <= 14:
+        return np.full(count, 60 * hours)
+    if options.timezone:
+        raise CurvebreakError("The line LOCATION gives no time zone. Leave out --timezone.")
+    return None
 
 
 def _measured(field: Column, notes: Notes) -> Column:
     _, unit, lowest_missing = _FIELDS[field.number]
     values = field.numbers()
-    if (missing := values >= lowest_missing).any():
+    missing = values >= lowest_missing
+    if field.number == _ZENITH:  # a bright sky passes the code
+        missing = (values == lowest_missing) | (values >= 99_990)
+    if missing.any():
         notes.add(f"Took {counted(int(missing.sum()), 'value')} of {lowest_missing:g} as missing.")
-    return replace(field, cells=np.where(missing, np.nan, values), unit=unit)
+    if field.number == _CEILING and (open_sky := np.isin(values, (77_777, 88_888))).any():
+        notes.add(
+            f"Left out {counted(int(open_sky.sum()), 'value')} for an unlimited or "
+            "cirroform ceiling, which is no height."
+        )
+        missing |= open_sky
+    return replace(field, cells=np.where(missing, np.nan, values), unit=unit, is_specified=True)
 
 
 def _times(parts: np.ndarray, per_hour: int, notes: Notes) -> Times:
     year, month, day, hour = np.where(np.abs(parts) < 10_000, parts, -1).astype(np.int64)
     is_new_year = (month[:-1] == 12) & (month[1:] == 1)
-    if (np.diff(year) != is_new_year).any() and not is_new_year.any():
-        nominal = 2000 if ((month == 2) & (day == 29)).any() else 2001
+    if (np.diff(year) != is_new_year).any() and np.count_nonzero(np.diff(month)) < 12:
+        turns = np.append(0, np.cumsum(is_new_year))  # it may start in July
+        has_leap_day = ((month == 2) & (day == 29)).any()
+        nominal = 2000 - int(turns[(month == 2).argmax()]) if has_leap_day else 2001
         notes.warn(
             f"This is a typical year, whose months come from different years. It is dated {nominal}"
             " here, and a change at the turn of a month may be no more than a join."
         )
-        year = np.full_like(year, nominal)
+        year = nominal + turns
     # Writers disagree on the minutes, so records are counted off within their hour.
     within = pd.Series(hour).groupby([year, month, day, hour]).cumcount().to_numpy()
     ticks = (hour - 1) * HOUR + np.minimum(within, per_hour - 1) * (HOUR // per_hour)

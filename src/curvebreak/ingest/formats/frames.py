@@ -1,7 +1,7 @@
 """A pandas DataFrame as a table."""
 
 import datetime as dt
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
+from curvebreak.ingest.cells.numbers import EXACT
 from curvebreak.ingest.table import Column, Table
 from curvebreak.ingest.times.calendar import clock_text
 
@@ -52,13 +53,24 @@ def column_of(given: Any, name: Any, number: int, rows: Any) -> Column:
         raise CurvebreakError("The values are complex. Pass their real part or their magnitude.")
     if series.dtype.kind == "M":
         cells = series.to_numpy("datetime64[us]")
-    elif series.dtype.kind in "fiub":
+    elif series.dtype.kind in "fb" or (series.dtype.kind in "iu" and _fits_floats(series)):
         cells = series.to_numpy(np.float64, na_value=np.nan)
     else:
-        codes, distinct = pd.factorize(series)
+        try:
+            codes, distinct = pd.factorize(series)
+        except (TypeError, NotImplementedError):
+            raise CurvebreakError(
+                f"The column {title!r} holds lists or records. Give each of their parts a column."
+            ) from None
         cells = np.array([*map(_plain, distinct), np.nan], dtype=object)[codes]
     return Column(title, number, cells, rows, "row", words.split_unit(title)[1], offsets=offsets)
 
 
+def _fits_floats(integers: "pd.Series[int]") -> bool:
+    return not ((integers >= EXACT) | (integers <= -EXACT)).any()
+
+
 def _plain(cell: Any) -> str | float:
+    if isinstance(cell, Integral) and abs(int(cell)) >= EXACT:
+        return str(cell)
     return float(cell) if isinstance(cell, Real) else label_text(cell).strip() or np.nan

@@ -52,6 +52,9 @@ def read(content: bytes, options: Options, notes: Notes) -> Table:
     if (failed := (records["days"]["quality"] != b" ") & ~np.isnan(values)).any():
         notes.add(f"Left out {counted(int(failed.sum()), 'value')} that failed NOAA's checks.")
         values[failed] = np.nan
+    if (presumed := (records["days"]["measurement"] == b"P") & ~np.isnan(values)).any():
+        notes.add(f"Took {counted(int(presumed.sum()), 'value')} only presumed zero as missing.")
+        values[presumed] = np.nan
 
     months, keys = pd.MultiIndex.from_arrays(
         [records["station"].astype(str), records["year"].astype(int), records["month"].astype(int)]
@@ -72,7 +75,8 @@ def read(content: bytes, options: Options, notes: Notes) -> Table:
             notes.add(f"Converted tenths to {unit}.")
         cells = np.full((len(keys), 31), np.nan)
         cells[months[elements == element]] = values[elements == element] / counts
-        columns.append(Column(element, len(columns) + 1, cells.ravel(), places, unit=unit))
+        number = len(columns) + 1
+        columns.append(Column(element, number, cells.ravel(), places, unit=unit, is_specified=True))
     return Table(tuple(columns)).take(~np.isnat(dates))
 
 

@@ -36,7 +36,8 @@ def read_objects(source: Source, notes: Notes) -> dict[str, Any]:
         )
     with source.parsing(), warnings.catch_warnings(action="ignore"):
         order = "<" if source.content[126:128] == b"IM" else ">"
-        for kind, body in _elements(memoryview(source.content)[128:], order):
+        is_tagged = source.content.startswith(b"MATLAB")  # version 4 holds only plain matrices
+        for kind, body in _elements(memoryview(source.content)[128:], order) if is_tagged else ():
             _require_sound(kind, body, order)
         file: Any = source.opened()
         saved = matlab.loadmat(file, simplify_cells=True)
@@ -109,13 +110,21 @@ def _dated(name: str, data: np.ndarray, notes: Notes) -> Any:
         return data
     days = (data if data.ndim == 1 else data[:, 0]).astype(np.float64)
     is_named = words.has_role(name, "time") or name.lower() in ("t", "dn", "datenum", "mtime")
-    is_clock = len(days) > 3 and (is_named if data.ndim == 1 else (np.diff(days) > 0).all())
-    if not (is_clock and _SERIAL_DAYS[0] < days.min() and days.max() < _SERIAL_DAYS[1]):
+    known = (days > _SERIAL_DAYS[0]) & (days < _SERIAL_DAYS[1])
+    steps = np.diff(days[known])
+    # Loggers repeat a stamp, lose one, or write a zero for it.
+    rises = (steps > 0).sum() > 9 * (steps < 0).sum()
+    if (
+        known.sum() <= 3
+        or known[~np.isnan(days)].mean() < 0.9
+        or not (is_named if data.ndim == 1 else rises)
+    ):
         return data
-    if data.ndim == 2 and (np.abs(data[:, 1:] / days[:, None] - 1) < 0.2).mean() > 0.5:
+    days = np.where(known, days, np.nan)
+    if data.ndim == 2 and (np.abs(data[known, 1:] / days[known, None] - 1) < 0.2).mean() > 0.5:
         return data  # the other columns are as large, so this one is a measurement too
     notes.add("Took MATLAB's serial date numbers as times.")
-    times = np.rint((days - _DAY_OF_1970) * 86_400).astype(np.int64).astype("datetime64[s]")
+    times = np.rint((days - _DAY_OF_1970) * 86_400).astype("datetime64[s]")
     if data.ndim == 1:
         return times
     return pd.DataFrame(data[:, 1:], pd.Index(times, name="time"), [""] * (data.shape[1] - 1))

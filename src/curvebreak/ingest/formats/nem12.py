@@ -22,6 +22,7 @@ from curvebreak.ingest.times.calendar import MINUTE, after
 # Retailers' downloads often leave out the 100 record.
 SIGNATURE = re.compile(rb'(?i)\s*("?100"?,"?NEM12\b|200,\w{10,11},.*\s+300,\d{8},)')
 _DAY = 1440
+_MARKET_TIME = 600.0  # minutes east of Greenwich, all year
 _UNIT = re.compile(r"(?i)([km]?)(w|var|va|v|a)(h?)")
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6}  # letter case means nothing here, so m is mega
 
@@ -66,7 +67,9 @@ def read(content: bytes, options: Options, notes: Notes) -> Table:
     unit = (units.pop() or None) if len(units) == 1 else None
     return Table(
         (
-            Column("time", 1, np.concatenate(times), places),
+            Column(
+                "time", 1, np.concatenate(times), places, offsets=np.full(len(places), _MARKET_TIME)
+            ),
             Column("nmi", 2, names[:, 0], places),
             Column("channel", 3, names[:, 1], places),
             Column("reading", 4, np.concatenate(values), places, unit=unit),

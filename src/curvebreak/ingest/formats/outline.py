@@ -10,6 +10,7 @@ import numpy as np
 from curvebreak.arrays import runs_one_way
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers, words
+from curvebreak.ingest.cells.dates import shape_of
 from curvebreak.ingest.cells.kinds import Kind, kind_of
 from curvebreak.ingest.cells.years import year_in
 from curvebreak.ingest.formats import position_row
@@ -18,6 +19,7 @@ from curvebreak.ingest.notes import Notes, counted
 
 HEAD_ROWS = 1000
 TAIL_ROWS = 200
+_LONGEST_PREAMBLE, _LONG_RUN = 200, 10  # rows
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,16 @@ def find_outline(
     """``head`` and ``tail`` are the first and last rows that are not blank; they may overlap."""
     rows = [row for row in head if not row.is_comment and row.line > (header_line or 0)]
     pattern = Pattern.of(rows)
-    start = _first_of_data(rows, pattern)
+    preamble = _end_of_preamble(rows, pattern)
+    start = _first_of_data(rows, pattern, preamble)
     if header_line is None and _is_grid(rows[start:], rows[:start], pattern):
         header: Row | None = rows[start]
         start += 1
         while start < len(rows) - 1 and not pattern.may_fit(rows[start]):
             start += 1
     elif header_line is None:
-        header = _header([row for row in head if row.line < rows[start].line], pattern)
+        top_line = max((row.line for row in rows[:preamble] if pattern.may_fit(row)), default=0)
+        header = _header([row for row in head if top_line < row.line < rows[start].line], pattern)
     else:
         header = next((row for row in head if row.line == header_line), None)
         if header is None and header_line:
@@ -62,14 +66,23 @@ def find_outline(
             count = counted(len(shown), "line")
             notes.add(f"Skipped {count} {side} the data, from line {shown[0].line}.")
     _warn_of_data_among(below, pattern, notes)
+    shape = shape_of(rows[start].cells[0])
+    for row in above if header_line is None and pattern.kinds[0] is Kind.DATE else ():
+        if not row.is_comment and shape_of(row.cells[0]) == shape and pattern.surely_fits(row):
+            notes.warn(
+                f"Line {row.line} was skipped as part of the preamble, but has the shape of the "
+                "data. If the data start there, give --header the line before it."
+            )
+            break
     under = [row for row in above if header and row.line > header.line and _spans(row, pattern)]
     return Outline(pattern, first, last, header, _units(under[0]) if under else [])
 
 
-def _first_of_data(rows: Sequence[Row], pattern: Pattern) -> int:
-    start = next((place for place, row in enumerate(rows) if pattern.surely_fits(row)), None)
+def _first_of_data(rows: Sequence[Row], pattern: Pattern, preamble: int) -> int:
+    places = range(preamble, len(rows))
+    start = next((place for place in places if pattern.surely_fits(rows[place])), None)
     if start is None:
-        start = next((place for place, row in enumerate(rows) if pattern.may_fit(row)), 0)
+        start = next((place for place in places if pattern.may_fit(rows[place])), 0)
     # Rows with holes or a slip of the pen are data too, and must not pass for a title.
     while start and not _is_grid(rows[start:], rows[:start], pattern):
         above = rows[start - 1]
@@ -79,6 +92,16 @@ def _first_of_data(rows: Sequence[Row], pattern: Pattern) -> int:
             break
         start -= 1
     return start
+
+
+def _end_of_preamble(rows: Sequence[Row], pattern: Pattern) -> int:
+    """Where the first long run of data starts, if what fits above it is scattered among words."""
+    fits = [pattern.may_fit(row) for row in rows[:_LONGEST_PREAMBLE]]
+    runs = "".join("x" if fit else " " for fit in fits)
+    main = runs.find("x" * min(_LONG_RUN, max(1, *map(len, runs.split(" ")))))
+    first = runs.find("x")
+    wordy = sum(not fits[at] and pattern.has_stray_word(rows[at]) for at in range(first, main))
+    return main if wordy >= max(2, sum(fits[:main])) else 0
 
 
 def _leads(row: Row, following: Row) -> bool:
@@ -135,7 +158,7 @@ def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:
         if _may_be_names(row, pattern, row is candidates[-1] and above[-1] is row)
     ]
 
-    def merit(row: Row) -> tuple[bool, bool, int, int, bool]:
+    def merit(row: Row) -> tuple[bool, bool, int, bool, int, bool]:
         is_exact = len(row.cells) == len(pattern.kinds) or row.filled == len(pattern.kinds)
         is_names = is_exact and not row.cells[0].endswith(":")
         is_units = row is not candidates[0] and words.are_units(row.cells[:50])
@@ -143,6 +166,7 @@ def _header(above: Sequence[Row], pattern: Pattern) -> Row | None:
             is_names,
             not is_units,
             row.names_keys,
+            any(words.plain(cell) in ("date", "time", "year") for cell in row.cells[:50]),
             len(set(row.cells) - {""}),
             not has_value(row),
         )
@@ -154,7 +178,8 @@ def _may_be_names(row: Row, pattern: Pattern, is_adjacent: bool) -> bool:
     """Not a sentence, a detail such as the customer's address, or a record of another kind."""
     if words.is_sentence(row.cells[:50]) or (row.is_comment and not row.names_keys):
         return False
-    if pattern.kinds[0] is Kind.DATE and words.is_personal(row.cells[0]):
+    is_detail = row.cells[0].endswith(":") and not (row.names_keys or row.cells[-1].endswith(":"))
+    if pattern.kinds[0] is Kind.DATE and (is_detail or words.is_personal(row.cells[0])):
         return False
     found = _numbers(row)
     is_numeric = 2 * np.count_nonzero(~np.isnan(found)) > len(found)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from curvebreak.errors import CurvebreakError, optional_library
 from curvebreak.ingest import limits
+from curvebreak.ingest.cells.numbers import EXACT
 from curvebreak.ingest.sources import Source, parquet_parts
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
@@ -93,9 +94,20 @@ def _batches(source: Source, cells: int) -> Iterator[pd.DataFrame]:
         size = max(1, cells // max(1, file.metadata.num_columns))
         for batch in file.iter_batches(size, use_threads=False, use_pandas_metadata=True):
             batch.validate(full=True)
-            frame = pyarrow.Table.from_batches([batch]).to_pandas(use_threads=False)
+            table = pyarrow.Table.from_batches([batch])
+            frame = table.to_pandas(use_threads=False, integer_object_nulls=_has_long_ids(table))
             whole = range(span["start"], span["stop"], span["step"]) if span else range(0)
             if span and len(whole) == file.metadata.num_rows:
                 frame.index = pd.RangeIndex.from_range(whole[done:][: len(frame)], span["name"])
             done += len(frame)
             yield frame
+
+
+def _has_long_ids(table: Any) -> bool:
+    """Whether a column of integers with nulls would be rounded as floats."""
+    from pyarrow import compute, types
+
+    gappy = (
+        column for column in table.columns if column.null_count and types.is_integer(column.type)
+    )
+    return any(abs(end or 0) >= EXACT for x in gappy for end in compute.min_max(x).as_py().values())

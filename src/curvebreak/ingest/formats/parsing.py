@@ -36,9 +36,10 @@ def identifiers(
     """The places of the columns that name a series, in which 007 is not 7 and NA is a name."""
     places = set()
     for place, (name, kind) in enumerate(zip(names[:40], outline.pattern.kinds, strict=False)):
-        cells = (cell for row in rows for cell in row.cells[place : place + 1])
+        cells = [cell for row in rows for cell in row.cells[place : place + 1]]
         is_text = kind is Kind.WORD or any(re.match(r"0\d", cell) for cell in cells)
-        if is_text and words.is_only(name, "identity"):
+        is_long = any(len(cell) > 15 and cell.isdecimal() for cell in cells[:20])
+        if is_long or (is_text and words.is_only(name, "identity")):
             places.add(place)
     if keys:
         nothing = np.empty(0, np.int64)

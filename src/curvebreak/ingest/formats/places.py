@@ -11,8 +11,23 @@ from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.notes import Notes, listed, quoted
 
+_DEGREES = (
+    "degrees_{}",
+    "degree_{}",
+    "degrees_{:.1}",
+    "degree_{:.1}",
+    "degrees{:.1}",
+    "degree{:.1}",
+)
 _ON_MAP = {
-    "latitude": ("lat", "latitude", "nav_lat", "xlat", "tlat", "degrees_north", "degree_north"),
+    "latitude": (
+        "lat",
+        "latitude",
+        "nav_lat",
+        "xlat",
+        "tlat",
+        *(x.format("north") for x in _DEGREES),
+    ),
     "longitude": (
         "lon",
         "long",
@@ -20,10 +35,10 @@ _ON_MAP = {
         "nav_lon",
         "xlong",
         "tlong",
-        "degrees_east",
-        "degree_east",
+        *(x.format("east") for x in _DEGREES),
     ),
 }
+_WIDEST_CELL = 2.5  # degrees from its middle, for a grid of one cell, which shows no size
 _EARTH_RADIUS = 6371  # km
 _AT_A_STATION = 5  # km
 
@@ -78,8 +93,9 @@ def _select_level(variable: Any, name: Any, wanted: object, notes: Notes) -> Any
     places = [place for place, level in enumerate(texts) if level == text]
     places = places or [n for n, level in enumerate(texts) if level.casefold() == text.casefold()]
     if not places and number is not None:
-        places = _nearest(levels, number, axis == "longitude")
-        if places and not axis and not np.isclose(levels[places[0]], number, atol=0):
+        places = _nearest(levels, number, axis)
+        is_cell = axis and len(set(texts)) > 1
+        if places and not is_cell and not np.isclose(levels[places[0]], number, atol=0):
             notes.warn(
                 f"{name} has nothing at {quoted(wanted)}. The nearest is {texts[places[0]]}."
             )
@@ -92,18 +108,19 @@ def _select_level(variable: Any, name: Any, wanted: object, notes: Notes) -> Any
     return variable.isel(dict.fromkeys(part.dims, places if places[1:] else places[0]))
 
 
-def _nearest(levels: Any, number: float, is_circular: bool) -> list[int]:
+def _nearest(levels: Any, number: float, axis: str | None) -> list[int]:
     """The places of the cell that holds the number."""
-    if levels.dtype.kind not in ("fiu" if is_circular else "f") or np.isnan(levels).all():
+    if levels.dtype.kind not in ("fiu" if axis else "f") or np.isnan(levels).all():
         return []
 
     def distances(origin: float) -> Floats:
         gaps = levels.astype(np.float64) - origin
-        return np.asarray(np.abs((gaps + 180) % 360 - 180 if is_circular else gaps))
+        return np.asarray(np.abs((gaps + 180) % 360 - 180 if axis == "longitude" else gaps))
 
     place = int(np.nanargmin(distances(number)))
     others = distances(levels[place])
-    reach = 0.6 * others[others > 0].min() if (others > 0).any() else 1e-6 * abs(number)
+    alone = _WIDEST_CELL if axis else 1e-6 * abs(number)
+    reach = 0.6 * others[others > 0].min() if (others > 0).any() else alone
     is_near = distances(number)[place] <= reach
     return np.flatnonzero(levels == levels[place]).tolist() if is_near else []
 
@@ -128,7 +145,7 @@ def _nearest_on_map(variable: Any, names: list[Any], wanted: list[object], notes
     away = distances(point[0], point[1])
     at = np.unravel_index(np.nanargmin(away), away.shape)
     taken = f"{names[0]} = {north[at]:g}, {names[1]} = {east[at]:g}"
-    if len(dims) > 1:
+    if len(dims) > 1 and away.size > 1:
         around = tuple(slice(max(0, place - 1), place + 2) for place in at)
         if away[at] > 0.6 * np.nanmax(distances(north[at], east[at])[around]):
             raise CurvebreakError(

@@ -46,6 +46,8 @@ def _prepare(root: Any, nothing: Any) -> None:
     waiting = [root]
     while waiting:
         node = waiting.pop()
+        if names := _attribute(node, b"dimnames"):  # a table's own names for its sides may repeat
+            names.value[0].attributes = None
         if node.info.type.name == "CLO":
             node.info, node.attributes = replace(node.info, type=nothing), None
         elif node.info.type.name in ("LIST", "VEC"):
@@ -174,7 +176,7 @@ def _functional(parts: Any, attributes: Attributes) -> Any:
 _CLASSES = {
     "data.frame": _frame,
     "factor": _factor,
-    "Date": _days,
+    **dict.fromkeys(("Date", "yearmonth", "yearweek", "yearquarter"), _days),
     "POSIXct": _seconds,
     "yearmon": _months,
     "yearqtr": _months,

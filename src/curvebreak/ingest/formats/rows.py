@@ -70,9 +70,8 @@ class Pattern:
         for cell, expected in zip(row.cells[:ENOUGH], self.kinds, strict=False):
             if expected in VALUES and (kind := kind_of(cell)) is not Kind.MISSING:
                 # After a sound label, 12.3E is a value. Without one, 3M may be a name.
-                may_be_flagged = (
-                    kind is Kind.WORD and expected is Kind.NUMBER and agreement[:1] == [True]
-                )
+                is_sound = agreement[:1] == [True] or self._is_lone_value(row)
+                may_be_flagged = kind is Kind.WORD and expected is Kind.NUMBER and is_sound
                 agreement.append(
                     kind is expected or (may_be_flagged and bool(flags.split_flag(cell)))
                 )
@@ -87,6 +86,14 @@ class Pattern:
         agreement = self.agreement(row)
         return any(agreement) and 2 * sum(agreement) >= len(agreement)
 
+    def has_stray_word(self, row: Row) -> bool:
+        """Whether it starts with a word, where the data start with a number or a date."""
+        return (
+            self.kinds[0] in VALUES
+            and kind_of(row.cells[0]) is Kind.WORD
+            and not flags.split_flag(row.cells[0])
+        )
+
     def is_short(self, row: Row) -> bool:
         return 2 * len(row.cells) <= len(self.kinds)
 
@@ -95,6 +102,8 @@ class Pattern:
 
         Beside a date in its proper place, the word is an id like any other.
         """
+        if self._is_lone_value(row):
+            return False
         pairs = list(zip(row.cells[:ENOUGH], self.kinds, strict=False))
         if any(expected is Kind.DATE is kind_of(cell) for cell, expected in pairs[:4]):
             return False
@@ -102,6 +111,9 @@ class Pattern:
             if expected in VALUES:
                 return kind_of(cell) is Kind.WORD
         return False
+
+    def _is_lone_value(self, row: Row) -> bool:
+        return len(self.kinds) == len(row.cells) == 1 and flags.is_remarked(row.cells[0])
 
 
 def has_value(row: Row) -> bool:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest import limits
+from curvebreak.ingest import codes, limits
 from curvebreak.ingest.cells import numbers
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.formats import dialect, parsing, ragged, stacks
@@ -42,9 +42,10 @@ def read_text(
     if not head:
         raise CurvebreakError("The file is empty but for blank space. Export it again.")
     delimiter = dialect.find_delimiter([text for _, text in head], options.decimal)
+    content = dialect.with_one_separator(content, head, delimiter, options.header)
     if delimiter == SPACES:
         content = ragged.with_flags_glued(content, [text for _, text in head])
-        head = _sample(_lines(content), HEAD_ROWS)
+    head = _sample(_lines(content), HEAD_ROWS)
     tail = _sample(_last_lines(content, line_count), TAIL_ROWS)[::-1]
     head_rows, tail_rows = _rows(head, delimiter), _rows(tail, delimiter)
     outline = find_outline(head_rows, tail_rows, options.header, notes)
@@ -80,8 +81,9 @@ def read_text(
     lines = np.arange(outline.first, outline.last + 1)
     frame = ragged.place_short_rows(frame, body, lines, outline, delimiter, notes)
     titled = zip(names_and_units(outline, names, width), parsing.columns_of(frame), strict=True)
+    declared = codes.declared_in(text for number, text in (*head, *tail) if number not in sample)
     columns = tuple(
-        Column(name, number, cells, lines, unit=unit, decimal=decimal)
+        Column(name, number, cells, lines, unit=unit, decimal=decimal, declared=declared)
         for number, ((name, unit), cells) in enumerate(titled, 1)
     )
     ragged.require_named(columns, len(names), len(outline.pattern.kinds))

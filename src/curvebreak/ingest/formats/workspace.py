@@ -11,6 +11,7 @@ from curvebreak.ingest import limits
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
 from curvebreak.ingest.sources import Loaded, choose_part
+from curvebreak.ingest.suspicions import are_years
 
 _DEEPEST = 8
 _FEWEST = 4  # values; anything smaller is a setting
@@ -56,6 +57,12 @@ def _taken(
             data = _labelled(data, found[other], other, axis, options.layout == "columns")
             if option == "position" or options.layout == "columns":
                 used.add(option)
+    is_bare = isinstance(data, np.ndarray) and data.ndim == 2 and min(data.shape) > 2
+    if is_bare and options.layout is None and not are_years(data[:, 0]):
+        notes.warn(
+            f"Each of the {len(data):,} rows of the matrix was taken as a curve, but R and MATLAB "
+            "often hold a curve a column. If so, pass --layout columns; if not, --layout rows."
+        )
     return data
 
 

@@ -11,6 +11,7 @@ from curvebreak.ingest.cells.years import years_in
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import axes, long, wide
 from curvebreak.ingest.layouts.tidying import counts_rows, tidy, without_summary_positions
+from curvebreak.ingest.layouts.values import own_clock
 from curvebreak.ingest.layouts.wide import Block
 from curvebreak.ingest.notes import Notes
 from curvebreak.ingest.options import Options
@@ -136,6 +137,8 @@ def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> st
     if len(axis) < 2:
         return "long"
     if len(table.columns) == 2 and len(table) > 5 and counts_rows(table.columns[0]):
+        return "long"
+    if own_clock(table) and not parts.keys() & _CYCLES.keys():
         return "long"
     if wide.holds_days(parts, axis):
         return "rows"

@@ -38,7 +38,7 @@ def column_labels(column: Column) -> list[Any]:
 
 
 def dates_as_labels(times: Times) -> list[Any]:
-    has_clock = (times.view(np.int64) % DAY).any()
+    has_clock = (times[~np.isnat(times)].view(np.int64) % DAY).any()
     return list((times if has_clock else times.astype("datetime64[D]")).tolist())
 
 

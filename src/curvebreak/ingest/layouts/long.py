@@ -16,7 +16,7 @@ from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts import axes, labels, series
 from curvebreak.ingest.layouts.axes import Axis
 from curvebreak.ingest.layouts.matrix import arrange
-from curvebreak.ingest.layouts.values import in_blocks, is_clockwork, value_column
+from curvebreak.ingest.layouts.values import in_blocks, is_clockwork, own_clock, value_column
 from curvebreak.ingest.measurements import measured
 from curvebreak.ingest.notes import Notes, listed, quoted
 from curvebreak.ingest.options import Options
@@ -35,6 +35,13 @@ def from_long(table: Table, parts: Parts, options: Options, notes: Notes) -> Dra
     keys = list(parts.values()) or chosen_columns(table, options)
     if options.time is None and not options.count and not {"year", "date"} & set(parts):
         keys = _curve_column(table, parts, options) or keys
+    if (
+        not keys
+        and options.value is None
+        and options.position is None
+        and (options.count or 1) == 1
+    ):
+        keys = [*filter(None, [own_clock(table)])]
     position = None if options.count else find_position(table, parts, keys, options)
     value = value_column(table, [*keys, *([position] if position else [])], options)
     others = [column for column in table.columns if column not in (*keys, position, value)]

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,8 +11,8 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.ingest.advice import Repeats
-from curvebreak.ingest.cells.years import years_in
-from curvebreak.ingest.notes import Notes, counted, quoted
+from curvebreak.ingest.cells.years import year_in, years_in
+from curvebreak.ingest.notes import Notes, counted, listed, quoted
 from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.calendar import DAY
 
@@ -50,6 +50,14 @@ def in_time_order(
     values: Floats, labels: Sequence[Any], notes: Notes
 ) -> tuple[Floats, Sequence[Any]]:
     keys = order_keys(labels)
+    if keys is None and (strays := _strays(labels)):
+        names = listed([quoted(labels[row]) for row in strays], 4)
+        notes.warn(
+            f"Left out {counted(len(strays), 'curve')} whose label, unlike the rest, is no "
+            f"time: {names}."
+        )
+        rows = np.delete(np.arange(len(labels)), strays).tolist()
+        return in_time_order(values[rows], [labels[row] for row in rows], notes)
     if keys is None:
         if len(labels) > 2 and _go_back(labels):
             notes.warn("The labels do not increase. The curves were kept in the order given.")
@@ -67,9 +75,20 @@ def in_time_order(
     return values[firsts], [labels[row] for row in firsts]
 
 
+def _strays(labels: Sequence[Any]) -> list[int]:
+    """The few labels that are no dates or years, where all the others are."""
+    if len(labels) < 10 or not all(isinstance(x, str | dt.date | None) for x in labels):
+        return []
+    timed = [x == x and (isinstance(x, dt.date) or year_in(x or "") is not None) for x in labels]
+    rest = list(compress(labels, timed))
+    is_timed = len(rest) >= 0.9 * len(labels) and order_keys(rest) is not None
+    return [row for row, fits in enumerate(timed) if not fits] if is_timed else []
+
+
 def _go_back(labels: Sequence[Any]) -> bool:
-    """Whether numbers ever fall, or numbered texts such as "batch 40" always do."""
+    """Whether numbers ever fall, or numbered texts such as "batch 40" mostly do."""
     if all(isinstance(label, Real) for label in labels):
         return bool((np.diff(labels) < 0).any())
     numbers = [[*map(int, re.findall(r"\d{1,18}", str(label)))] for label in labels]
-    return all(later and later < earlier for earlier, later in pairwise(numbers))
+    falls = [bool(later) and later < earlier for earlier, later in pairwise(numbers)]
+    return sum(falls) >= 0.75 * len(falls)

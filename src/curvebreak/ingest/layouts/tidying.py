@@ -164,13 +164,13 @@ def _is_saved_index(table: Table) -> bool:
 
 def _where(table: Table, name: Key, wanted: object, notes: Notes) -> Table:
     column, text = table.find(name, "--where"), label_text(wanted).strip()
-    codes, levels = pd.factorize(column.texts())
+    codes, levels = pd.factorize(column.exact_texts())
     number = numbers.to_number(text)
     is_padded = re.fullmatch(r"0\d+", text) and not words.part_of(column.name)  # an id, as 007 is
     fits = [level.strip() == text for level in levels]
     if not any(fits):
         fits = [words.plain(level) == words.plain(text) for level in levels]
-    if not any(fits) and number is not None and not is_padded:
+    if not any(fits) and number is not None and abs(number) < numbers.EXACT and not is_padded:
         fits = [numbers.to_number(level) == number for level in levels]
         if sum(fits) > 1 and all(level.strip().isdecimal() for level in levels[fits]):
             fits = []  # 7 could be 07 or 007

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvebreak.ingest.advice import Refusal, offer
-from curvebreak.ingest.cells import words
+from curvebreak.ingest.cells import numbers, words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.layouts.tidying import counts_rows
 from curvebreak.ingest.options import Options
@@ -68,6 +68,18 @@ def value_candidates(table: Table, keys: Sequence[Column]) -> list[Column]:
 def is_clockwork(column: Column) -> bool:
     """Whether the numbers only ever go up, as a clock or a count of samples does."""
     return column.kind is Kind.NUMBER and bool((np.diff(column.loose_numbers) > 0).all())
+
+
+def own_clock(table: Table) -> Column | None:
+    """The first of two columns, if its rising numbers, such as seconds, time the other."""
+    if len(table.columns) != 2 or len(table) <= 5 or not is_clockwork(table.columns[0]):
+        return None
+    first, second = table.columns
+    if words.has_role(first.name, "position") or numbers.is_number(first.name):
+        return None
+    steps = np.diff(first.loose_numbers)
+    is_named = words.part_of(first.name) or words.has_role(first.name, "time") or first.name == "t"
+    return first if is_named or np.allclose(steps, steps[0]) or not is_clockwork(second) else None
 
 
 def in_blocks(column: Column) -> bool:

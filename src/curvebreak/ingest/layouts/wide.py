@@ -129,6 +129,11 @@ def from_columns(table: Table, parts: Parts, block: Block, options: Options, not
             np.delete(np.array(names, object), again).tolist(),
         )
     notes.add(f"Each of {counted(len(values), 'column')} is a curve.")
+    if options.layout is None and block.axis.kind == "date" and axis.kind == "name":
+        notes.warn(
+            "The rows are separate series, and were tested together as the points of a curve. To "
+            "test one alone, pass --where; if this is meant, --layout columns."
+        )
     accounting.report_unread(table, block.columns, [*used, *parts.values()], notes)
     return arrange(values, names, axis, options, notes)
 
@@ -251,7 +256,8 @@ def _header_labels(block: Block, options: Options, notes: Notes) -> list[Any]:
         )
         if is_season(header):
             return list(axis.names)
-        return labels.dates_as_labels(read_stamps(header, options, notes).times)
+        dates = labels.dates_as_labels(read_stamps(header, options, notes).times)
+        return [date or name for date, name in zip(dates, axis.names, strict=True)]
     if axis.kind == "count" or axis.is_years or (axis.kind == "number" and not axis.prefix):
         return labels.numbers_as_labels(axis.positions)
     return list(axis.names)

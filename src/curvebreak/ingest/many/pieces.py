@@ -42,11 +42,7 @@ def frame_piece(frame: pd.DataFrame, rows_before: int = 0) -> Piece:
 
 def written_names(column: Column) -> Any:
     """The ids as text: site 03062500 keeps its zero, and a meter its 18 digits."""
-    if column.cells.dtype.kind == "f" and (rounded := abs(column.cells) >= 1e15).any():
-        raise column.refuse(
-            int(rounded.argmax()), "is too long a number to be kept exactly. Save it as text."
-        )
-    codes, distinct = pd.factorize(column.texts())
+    codes, distinct = pd.factorize(column.exact_texts())
     return pd.array([level.strip() or None for level in distinct], dtype=object)[codes]
 
 

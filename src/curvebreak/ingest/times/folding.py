@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.calendars.points import WORKING_DAY
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest import limits
 from curvebreak.ingest.advice import Repeats
@@ -56,6 +57,8 @@ def fold_times(stamps: Stamps, values: Floats, options: Options, notes: Notes) -
         rest = ~window.excluded(ticks, options, notes, first_month)
         ticks, values = ticks[rest], values[rest]
     known = ~np.isnan(values)
+    if spacing.days == 1 and period == "year" and periods.are_working_days(ticks[known] // DAY):
+        ticks, values, known = ticks[known], values[known], known[known]  # weekends may be listed
     written = ticks[known] + ending * min(spacing.step, DAY)
     measured = Measurements(written.view("datetime64[us]"), values[known], ending=ending)
     with notes.of_folding():
@@ -81,16 +84,17 @@ def _folded(
     notes: Notes,
 ) -> Draft:
     width = len(placement.grid)
-    notes.add(f"Folded by {period} into curves of {width:,} points, one every {spacing}.")
+    each = WORKING_DAY if placement.grid_name.startswith(WORKING_DAY) else spacing
+    notes.add(f"Folded by {period} into curves of {width:,} points, one every {each}.")
     if first_month > 1:
         notes.add(
             f"Years start in {MONTHS[first_month - 1]}, and are named for the year they end in."
         )
     cells = placement.cells
-    if placement.is_leap_day is not None and placement.is_leap_day.any():
-        if count := int((placement.is_leap_day & ~np.isnan(values)).sum()):
-            notes.add(f"Removed 29 February ({counted(count, 'value')}).")
-        cells, values = cells[~placement.is_leap_day], values[~placement.is_leap_day]
+    if placement.is_spare is not None and placement.is_spare.any():
+        if count := int((placement.is_spare & ~np.isnan(values)).sum()):
+            notes.add(f"Removed {placement.spare} ({counted(count, 'value')}).")
+        cells, values = cells[~placement.is_spare], values[~placement.is_spare]
     slots, matrix = _gather(cells, values, width, notes)
     labels = periods.labels_of(slots, period, placement)
     return Draft(

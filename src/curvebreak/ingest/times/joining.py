@@ -91,6 +91,9 @@ def _dates(parts: Parts, options: Options, notes: Notes) -> tuple[Stamps, list[s
             notes.add("No year has a day 366, so the days are taken to leave out 29 February.")
             within = within + (calendar.is_leap(year) & (within >= 60))
         dates = calendar.from_day_of_year(year, within)
+        if "hour" in parts:  # midnight after the last day closes the year
+            closes = (within == 366 + calendar.is_leap(year)) & (parts["hour"].loose_numbers == 0)
+            dates = np.where(closes, calendar.compose(year + 1, 1, 1), dates)
     elif used[1] == "week":
         dates = calendar.from_week(year, within)
     else:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from curvebreak.arrays import runs_one_way
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.cells.kinds import Kind
 from curvebreak.ingest.options import Options, listed_keys
@@ -19,7 +20,7 @@ RANGES = {
     "month": (1, 12),
     "week": (1, 53),
     "day": (1, 31),
-    "day of year": (1, 366),
+    "day of year": (1, 367),
     "hour": (0, 2400),
     "minute": (0, 60),
     "second": (0, 60),
@@ -101,7 +102,7 @@ def _date_column(columns: list[Column], parts: Parts, is_chosen: bool) -> Column
             if column.kind is Kind.NUMBER and (
                 (stamps.is_packed_date(column) and (is_named or place < 3))
                 or (is_named and stamps.counts_time(column))
-                or (place == 0 and _is_decimal_years(column))
+                or (place == 0 and (_is_decimal_years(column) or _is_unix_time(column)))
             ):
                 dates.append(column)
     if len(dates) > 1:
@@ -171,6 +172,15 @@ def _is_decimal_years(column: Column) -> bool:
     steps = np.diff(column.loose_numbers)
     is_yearly = bool(((steps > 0) & (steps < 0.3)).all()) and float(steps.sum()) > 2
     return not column.name and is_yearly and stamps.counts_time(column)
+
+
+def _is_unix_time(column: Column) -> bool:
+    """Whatever their name: no measurement moves only by whole minutes, at ten digits."""
+    counts = column.loose_numbers
+    if len(counts) < 6 or not counts[0] > 1e8 or not stamps.counts_time(column):
+        return False
+    steps = np.diff(counts) / (60_000 if counts[0] > 1e11 else 60)
+    return runs_one_way(counts) and bool(np.mean(steps % 1 == 0) > 0.9)
 
 
 def _next_part(column: Column, parts: Parts, is_chosen: bool) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.calendars.points import WORKING_DAY
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.advice import Refusal, Remedy
 from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS, month_of, weekday_of
@@ -16,6 +17,7 @@ from curvebreak.ingest.times.calendar import DAY, DAY_NAMES, HOUR, MONTH_STARTS
 from curvebreak.ingest.times.spacing import Spacing, lattice_index
 
 _FIRST_MONDAY = 4  # days after 1 January 1970
+_WORKING_DAYS = 260  # which every year has
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Placement:
     grid: Floats
     grid_name: str
     grid_labels: list[str] | None = None
-    is_leap_day: NDArray[np.bool_] | None = None
+    is_spare: NDArray[np.bool_] | None = None  # the samples that have no place on the grid
+    spare: str = "29 February"
     first_day: int = 0  # of slot 0, in days since 1970
 
 
@@ -92,6 +95,15 @@ def _in_years(ticks: Integers, spacing: Spacing, first_month: int) -> Placement:
         cells = (year * 12 + months_in) * parts + part
         name = "month" if first_month == 1 else f"month from {month_names[0]}"
         return Placement(cells, 1 + np.arange(12 * parts) / parts, name)
+    if spacing.days == 1 and are_working_days(days):
+        first = calendar.compose(year - (first_month > 1), first_month, 1).astype("datetime64[D]")
+        dates = days.astype("datetime64[D]")
+        counts = np.busday_count(first, dates)
+        name = WORKING_DAY + f" from {month_names[0]}" * (first_month > 1)
+        is_spare = (counts >= _WORKING_DAYS) | ~np.is_busday(dates)
+        grid = _days(_WORKING_DAYS, 1)
+        spare = "weekends, and working days past the 260th of a year"
+        return Placement(year * _WORKING_DAYS + counts, grid, name, None, is_spare, spare)
     shift = MONTH_STARTS[first_month - 1]
     is_leap_day = (month == 2) & (day == 29)
     days_in = (MONTH_STARTS[month - 1] + day - 1 - is_leap_day - shift) % 365
@@ -107,6 +119,11 @@ def _in_years(ticks: Integers, spacing: Spacing, first_month: int) -> Placement:
     labels = names if first_month > 1 and per_day == 1 else None
     cells = (year * 365 + days_in) * per_day + within_day
     return Placement(cells, _days(365, per_day), name, labels, is_leap_day)
+
+
+def are_working_days(days: Integers) -> bool:
+    """Whether a long record keeps to Monday to Friday, but for a stray value or two."""
+    return len(days) > 100 and bool(np.is_busday(days.astype("datetime64[D]")).mean() > 0.995)
 
 
 def _in_weeks(index: Integers, per_day: int, weekday: int) -> Placement:

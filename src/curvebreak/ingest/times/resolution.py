@@ -72,6 +72,8 @@ def _steps_in_use(ticks: Integers) -> tuple[int, int, int, int] | None:
     main = spans.index[spans >= _LEAST_SHARE * spans.sum()]
     if len(spans) < 2 or not len(main) or (coarse := int(main.max())) == spans.index.min():
         return None
+    if DAY < coarse <= 3 * DAY and spans.get(DAY, 0) > spans.sum() / 2:
+        return None  # a value every other day is that day's own, so the rest are only holes
     finer = [int(step) for step in spans.index if step < coarse]
     step = coarse if coarse > DAY else math.lcm(coarse, *finer)
     if step > min(4 * coarse, _MONTH) or (step % DAY and DAY % step):
