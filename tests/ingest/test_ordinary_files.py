@@ -45,6 +45,13 @@ def test_rising_seconds_label_a_series(header, times):
     assert (curves.labels, curves.values.tolist()) == (tuple(times), HOURLY[:, :1].tolist())
 
 
+def test_a_clock_need_not_come_first():
+    frame = pd.DataFrame({"volts": HOURLY[:, 0], "seconds": np.arange(40) / 2, "state": "checked"})
+    assert cb.read(frame).labels == tuple(frame.seconds)
+    with pytest.raises(cb.CurvebreakError, match="without a label"):
+        cb.read(frame.assign(seconds=frame.seconds.mask(frame.index == 3)))
+
+
 @pytest.mark.parametrize("listed", [False, True])
 def test_working_days_have_no_weekends(generator, listed):
     days = pd.bdate_range("2010-01-04", "2021-12-30")
@@ -140,6 +147,7 @@ def test_a_curve_in_each_cell():
         json.dumps({x["date"][:10]: {"flow": str(x["flow"])} for x in RECORDS}),
         json.dumps([["date", "flow"], *([*x.values()] for x in RECORDS)]),
         json.dumps([{"x": t.timestamp(), "y": v} for t, v in monthly().items()]),
+        json.dumps([{"y": v, "x": t.timestamp()} for t, v in monthly().items()]),
         json.dumps([[1000 * t.timestamp(), v] for t, v in monthly().items()]),
         *(
             TABLE.to_json(orient=x, date_format="iso")

@@ -138,7 +138,7 @@ def _recognise(table: Table, parts: Parts, block: Block, options: Options) -> st
         return "long"
     if len(table.columns) == 2 and len(table) > 5 and counts_rows(table.columns[0]):
         return "long"
-    if own_clock(table) and not parts.keys() & _CYCLES.keys():
+    if not parts.keys() & {*_CYCLES, "date"} and own_clock(table):
         return "long"
     if wide.holds_days(parts, axis):
         return "rows"

@@ -71,15 +71,21 @@ def is_clockwork(column: Column) -> bool:
 
 
 def own_clock(table: Table) -> Column | None:
-    """The first of two columns, if its rising numbers, such as seconds, time the other."""
-    if len(table.columns) != 2 or len(table) <= 5 or not is_clockwork(table.columns[0]):
+    """Of two columns of numbers, one that rises, as seconds do, and so times the other."""
+    pair = [column for column in table.columns[:10] if column.kind is Kind.NUMBER]
+    if len(pair) != 2 or len(table) <= 5 or any(numbers.is_number(c.name) for c in pair):
         return None
-    first, second = table.columns
-    if words.has_role(first.name, "position") or numbers.is_number(first.name):
-        return None
-    steps = np.diff(first.loose_numbers)
-    is_named = words.part_of(first.name) or words.has_role(first.name, "time") or first.name == "t"
-    return first if is_named or np.allclose(steps, steps[0]) or not is_clockwork(second) else None
+    for column, other in (pair, pair[::-1]):
+        steps = np.diff(column.loose_numbers[~np.isnan(column.loose_numbers)])
+        if len(steps) < 5 or (steps <= 0).any() or words.has_role(column.name, "position"):
+            continue
+        name = column.name
+        if words.part_of(name) or words.has_role(name, "time") or name == "t":
+            return column
+        is_first = len(table.columns) == 2 and column is pair[0]
+        if is_first and (np.allclose(steps, steps[0]) or not is_clockwork(other)):
+            return column
+    return None
 
 
 def in_blocks(column: Column) -> bool:

@@ -102,7 +102,8 @@ def _date_column(columns: list[Column], parts: Parts, is_chosen: bool) -> Column
             if column.kind is Kind.NUMBER and (
                 (stamps.is_packed_date(column) and (is_named or place < 3))
                 or (is_named and stamps.counts_time(column))
-                or (place == 0 and (_is_decimal_years(column) or _is_unix_time(column)))
+                or (place == 0 and _is_decimal_years(column))
+                or (place < 3 and _is_unix_time(column))
             ):
                 dates.append(column)
     if len(dates) > 1:
