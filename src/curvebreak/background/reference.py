@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats
 from curvebreak.background import matching
 from curvebreak.background.given import listed, title
-from curvebreak.background.network import Network, find_breaks, segment_levels, segment_numbers
 from curvebreak.background.protocol import Fit, Kind, Source
 from curvebreak.background.weights import blend, likeness
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
+from curvebreak.network.curves import homogeneous_anomalies
 
-_SUMMARIES = 9
 _SIDE = 10  # curves on each side of a change, in which a neighbour must be present to vouch for it
 
 
@@ -38,10 +37,7 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     scales = likeness(stations[:, :learnt])
     useful = np.flatnonzero(scales)
     stations = stations[useful] * scales[useful, None, None]
-    breaks: list[list[int]] = [[] for _ in useful]
-    if len(useful) > 2:
-        breaks = find_breaks(_summarised(stations[:, :learnt], curves))
-    anomalies = _levelled(stations, breaks, learnt)
+    anomalies, breaks = homogeneous_anomalies(stations, learnt)
     weather, shares = blend(anomalies, learnt)
     weather -= weather[:learnt].mean(axis=0)
 
@@ -85,40 +81,6 @@ def _require_distinct(stations: Floats, names: list[str]) -> None:
                 f"{title(name)} is the record itself, and would take every change out of it. "
                 "Leave it out of the neighbours."
             )
-
-
-def _summarised(stations: Floats, curves: Curves) -> Network:
-    """The level, and the directions in which the stations' shapes disagree most."""
-    seen = ~np.isnan(stations)
-    anomalies = np.nan_to_num(_levelled(stations, [[] for _ in stations], stations.shape[1]))
-    common = anomalies.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
-    departures = (anomalies - common) * seen
-    levels = departures.sum(axis=2, keepdims=True) / np.maximum(seen.sum(axis=2, keepdims=True), 1)
-    shapes = (departures - levels) * seen
-    flat = shapes.reshape(-1, shapes.shape[2])
-    axes = np.linalg.svd(flat[:: 1 + len(flat) // 1000], full_matrices=False)[2]
-    series = np.concatenate([levels, shapes @ axes[: min(_SUMMARIES, len(curves.grid)) - 1].T], 2)
-    return Network(series, seen.mean(axis=2))
-
-
-def _levelled(stations: Floats, breaks: list[list[int]], learnt: int) -> Floats:
-    """Less each station's own mean curve and steps, so that one may stand in for another."""
-    seen = ~np.isnan(stations[:, :learnt])
-    weights = seen.mean(axis=2)
-    # What was never observed with the others cannot be set beside them, and stays NaN.
-    counts = seen.sum(axis=1, keepdims=True)
-    means = np.nansum(stations[:, :learnt], axis=1, keepdims=True) / np.where(
-        counts, counts, np.nan
-    )
-    stations, segments = stations - means, segment_numbers(breaks, stations.shape[1])
-    levels = np.zeros_like(stations[:, :learnt])
-    for _ in range(1 if (seen.all(axis=2) == seen.any(axis=2)).all() else 4):
-        # A hole is given what the other stations and the levels so far expect.
-        common = np.nansum(stations[:, :learnt] - levels, axis=0) / np.maximum(seen.sum(axis=0), 1)
-        filled = np.where(seen, stations[:, :learnt], common + levels)
-        table = segment_levels(filled, weights, segments[:, :learnt])
-        levels = table[segments[:, :learnt]]
-    return np.asarray(stations - table[segments])
 
 
 def _notes(weights: dict[str, float], breaks: dict[str, tuple[Any, ...]]) -> tuple[str, ...]:

@@ -4,8 +4,8 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
+from curvebreak.network.neighbours import FEWEST_STEPS, disagreement, least_variance
 
-_FEWEST_STEPS = 8
 _LEAST_CORRELATION = 0.3
 
 
@@ -15,7 +15,7 @@ def likeness(stations: Floats) -> Floats:
     scales = np.zeros(len(stations))
     for station, own in enumerate(steps):
         both = ~np.isnan(own + steps[0])
-        if both.any(axis=1).sum() < _FEWEST_STEPS:
+        if both.any(axis=1).sum() < FEWEST_STEPS:
             continue
         record, other = steps[0][both], own[both]
         product, squares = record @ other, (record @ record, other @ other)
@@ -34,43 +34,13 @@ def likeness(stations: Floats) -> Floats:
 def blend(anomalies: Floats, learnt: int) -> tuple[Floats, Floats]:
     """The best mean of the neighbours that are present at each value, and their mean weights."""
     neighbours = anomalies[1:].reshape(len(anomalies) - 1, -1)
-    covariance = _disagreement(anomalies[:, :learnt])
+    covariance = disagreement(np.diff(anomalies[:, :learnt], axis=1).reshape(len(anomalies), -1))
     seen = ~np.isnan(neighbours)
     packed = np.ascontiguousarray(np.packbits(seen, axis=0).T)
     _, firsts, kinds = np.unique(
         packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True
     )
-    weights = np.array([_weights(covariance, seen[:, first]) for first in firsts])[kinds].T
+    weights = np.array([least_variance(covariance, seen[:, first]) for first in firsts])[kinds].T
     weather = np.nansum(weights * neighbours, axis=0).reshape(anomalies.shape[1:])
     fitted = weights[:, : learnt * anomalies.shape[2]]
     return weather, fitted.sum(axis=1) / fitted.sum()
-
-
-def _disagreement(anomalies: Floats) -> Floats:
-    """The covariance of the neighbours' differences from the record, from curve to curve."""
-    steps = np.diff(anomalies, axis=1).reshape(len(anomalies), -1)
-    seen = (~np.isnan(steps)).astype(np.float64)
-    steps = np.nan_to_num(steps)
-    counts, squares = seen @ seen.T, steps**2 @ seen.T
-    distances = (squares + squares.T - 2 * steps @ steps.T) / np.maximum(counts, 1)
-    own = distances[0, 1:]
-    # Two that never overlap are taken to differ as much as each does from the record.
-    distances = np.where(
-        counts[1:, 1:] >= _FEWEST_STEPS, distances[1:, 1:], (own + own[:, None]) / 2
-    )
-    variances, axes = np.linalg.eigh((own + own[:, None] - distances) / 2)
-    covariance = axes * np.maximum(variances, 0) @ axes.T
-    doubt = 0.02 + len(own) / np.maximum(counts[0, 1:], 1)
-    return np.asarray(covariance + np.diag(doubt * own + 1e-12 * np.mean(steps**2)))
-
-
-def _weights(covariance: Floats, present: Floats) -> Floats:
-    """Not negative, summing to one, and leaving the least variance."""
-    used, weights = np.flatnonzero(present), np.zeros(len(present))
-    while used.size:
-        solved = np.linalg.solve(covariance[np.ix_(used, used)], np.ones(len(used)))
-        if solved.min() >= 0:
-            weights[used] = solved / solved.sum()
-            break
-        used = np.delete(used, solved.argmin())
-    return weights
