@@ -3,6 +3,8 @@ from ._version import __version__ as __version__
 from .analysis.compare import compare as compare
 from .analysis.detect import detect as detect
 from .analysis.diagnostics.diagnose import diagnose as diagnose
+from .analysis.effects.effect import effect as effect
+from .analysis.effects.result import Effect as Effect
 from .analysis.monitoring.monitor import monitor as monitor
 from .analysis.monitoring.result import Monitoring as Monitoring
 from .analysis.report import report as report

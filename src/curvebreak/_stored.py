@@ -20,6 +20,7 @@ _PARTS = {
     "Trend": "estimates.trend",
     **dict.fromkeys(("Candidate", "VariableShift"), "analysis.results.change"),
     "Departure": "analysis.monitoring.result",
+    "Portion": "analysis.effects.result",
     "Scan": "methods.protocol",
     "Windows": "analysis.results.stability",
     "PowerCurve": "study.planning",

@@ -22,6 +22,9 @@ def finding(document):
         return finding(document["whole"])
     if kind == "comparison":
         return finding(document["results"]["adaptive"])
+    if kind == "effect":
+        assert document["rejected"]
+        return SimpleNamespace(**document, document=document)
     change = document.get("change") or (document.get("changes") or document.get("series"))[0]
     assert change.get("error") is None, change["error"]
     assert len(document.get("changes", [change])) == 1

@@ -26,8 +26,10 @@ from curvebreak.cli.app import app
 from curvebreak.cli.reading import ReadOptions
 
 CALLS = ("detect", "segment", "report", "screen", "monitor", "compare", "rolling", "diagnose")
+CALLS += ("effect",)
 COMMANDS = {x.callback.__name__: x.callback.__annotations__ for x in app.registered_commands}
 NEEDS = {"monitor": {"at": str(DAYS[WATCHED_FROM])}, "rolling": {"window": 70}}
+NEEDS["effect"] = {"at": str(DAYS[SPLIT])}
 UNITS = 10.0 ** np.arange(-2, 6)
 LATE = ROWS >= SPLIT
 
@@ -82,7 +84,10 @@ def based(basis, /, **flags):
 CASES = {
     "linear trend": Case({"trend": "linear"}, STEPPED + 0.5 * ROWS),
     "smooth trend": Case(
-        {"trend": "smooth"}, STEPPED + 3 * np.sin(ROWS / 20), dated, refused_by=("monitor",)
+        {"trend": "smooth"},
+        STEPPED + 3 * np.sin(ROWS / 20),
+        dated,
+        refused_by=("monitor", "effect"),
     ),
     "covariates": Case({"covariates": WEATHER}, STEPPED + 30 * WEATHER),
     "reference": Case({"reference": 30 * WEATHER + 0.3 * OTHER}, STEPPED + 30 * WEATHER),
@@ -97,6 +102,7 @@ CASES = {
     ),
     "scale": Case({"scale": True}, UNITS * (NOISE + SHIFT * LATE * (UNITS < 1)), dated),
     "adjust": Case({"adjust": "weekday"}, STEPPED + 40 * (ROWS % 7 == 2), settings={}),
+    "until": Case({"until": str(DAYS[60])}, STEPPED + 30 * (ROWS > 60), flags={"to": DAYS[60]}),
     "horizon": Case({"horizon": 30}),
     **{name: Case({"method": name}, check=dated) for name in ("robust", "ars", "bghk", "sn")},
     "adaptive": tuned(cb.Adaptive, memory="none", trim=0.2, ridges=[0.1, 0.5]),

@@ -82,6 +82,7 @@ CASES = {
     "unit": (text(), "--unit kWh"),
 }
 NEEDS = {"monitor": ["--at", DAYS[WATCHED_FROM]], "rolling": ["--window", 64]}
+NEEDS["effect"] = ["--at", DAYS[SPLIT]]
 
 
 @pytest.fixture
@@ -96,9 +97,11 @@ def written(tmp_path):
 
 
 @pytest.mark.parametrize("option", CASES)
-@pytest.mark.parametrize("command", ["detect", "screen", "monitor"])
+@pytest.mark.parametrize("command", ["detect", "screen", "monitor", "effect"])
 def test_the_change_is_found(command, option, answer, written):
     found = finding(answer(command, *written(option), *NEEDS.get(command, [])))
+    if (command, option) == ("effect", "log"):  # it answers in the file's own unit
+        found.level_shift = np.log1p(found.percent / 100)
     assert (found.first_after, found.level_shift) == (str(DAYS[SPLIT]), pytest.approx(SHIFT, abs=1))
     data = found.document.get("data") or vars(found)
     assert data["n_curves"] == COUNT - 8 * (option == "exclude")

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral
@@ -82,6 +82,13 @@ def prepare(
     question: Question = PLAIN_QUESTION,
 ) -> Problem:
     resolve(method)
+    alpha, simulation = plan_test(alpha, n_resamples, rng, workers)
+    return pose(data, method, basis, alpha, simulation, question)
+
+
+def plan_test(
+    alpha: float, n_resamples: int, rng: Seed, workers: int | None
+) -> tuple[float, Simulation]:
     alpha = number_between("alpha", alpha, 0, 1)
     simulation = plan_simulation(n_resamples, rng, workers)
     if 1 / (simulation.count + 1) > alpha:
@@ -89,7 +96,7 @@ def prepare(
             f"With n_resamples = {n_resamples} no p-value can be as small as alpha = {alpha:g}. "
             f"Use at least {int(np.ceil(1 / alpha)) - 1:,} resamples."
         )
-    return pose(data, method, basis, alpha, simulation, question)
+    return alpha, simulation
 
 
 def pose(
@@ -213,11 +220,15 @@ def root_seed(rng: Seed) -> int:
         ) from None
 
 
+def running(problem: Problem, progress: Progress) -> AbstractContextManager[Simulation]:
+    return simulating(problem.simulation, progress)
+
+
 @contextmanager
-def running(problem: Problem, progress: Progress) -> Iterator[Simulation]:
+def simulating(simulation: Simulation, progress: Progress) -> Iterator[Simulation]:
     """Report progress, and keep BLAS threads from spinning on the cores that the draws need."""
     with reporter(progress, "Simulating") as report, _blas().limit(limits=1, user_api="blas"):
-        yield dataclasses.replace(problem.simulation, report=report)
+        yield dataclasses.replace(simulation, report=report)
 
 
 @cache

@@ -13,6 +13,7 @@ from curvebreak.background import calendar, matching
 from curvebreak.background.clocks import plain_zone
 from curvebreak.background.covariate_doubts import covariate_doubts
 from curvebreak.background.drivers import DEGREES, Driver, drivers
+from curvebreak.background.gathering import is_gathered, is_sampled, period_days
 from curvebreak.background.given import listed, title
 from curvebreak.background.protocol import Fit, Kind, Source
 from curvebreak.background.response import Part, Points, choose, fitted
@@ -21,7 +22,9 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 
 _HARMONICS = 3
+_CURVES_PER_TERM, _PERIODS_PER_TERM = 8, 3  # a year of bills must show both heating and cooling
 _ROUNDING = 1e-8  # of the variance: what six printed digits can leave
+_PERIOD_WORDS = "the length of each period"
 _FEWEST_YEARS = 1.95  # with fewer, the time of year could stand in for a change
 
 
@@ -30,6 +33,12 @@ def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
     rows = [matching.require_overlap(curves, each, title(each.name)) for each in covariates]
     lacking = [str(each.name) for each, own in zip(covariates, rows, strict=True) if own.min() < 0]
     kept = np.min(rows, axis=0) >= 0
+    if sampled := [str(each.name) for each in covariates if is_sampled(each, curves)]:
+        said = (
+            f"Each value was set against {' and '.join(sampled)} of its own day alone. If the "
+            "values are totals, as on bills, read them with --totals."
+        )
+        curves = replace(curves, warnings=tuple(dict.fromkeys((*curves.warnings, said))))
     return matching.covered(curves, kept, f"no value of {' or '.join(lacking)}"), covariates
 
 
@@ -38,10 +47,18 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     found = [list(_drivers(curves, each, learnt)) for each in covariates]
     _require_distinct(curves, covariates)
     days = terms.day_numbers(curves) if curves.period in ("day", None) else None
-    offered = [part for own in found for part in _responses(own, days, learnt)]
+    long_periods = any(map(is_gathered, covariates))
+    offered = [
+        part for own in found for part in _responses(own, None if long_periods else days, learnt)
+    ]
     offered += _unasked_calendar(curves, learnt)
+    if (lengths := period_days(curves)) is not None and np.ptp(lengths[:learnt]) > 0:
+        offered = _over_periods(offered, lengths)
     values = np.asarray(curves.values[:learnt], dtype=np.float64)
-    parts, columns = choose(offered, values, calendar.columns(curves, learnt)[:learnt])
+    beside = calendar.columns(curves, learnt)[:learnt]
+    parts, columns = choose(
+        offered, values, beside, _PERIODS_PER_TERM if long_periods else _CURVES_PER_TERM
+    )
     notes = _notes([part.words for part in parts], [str(each.name) for each in covariates])
     details = {"covariates": tuple(each.name for each in covariates)}
 
@@ -54,7 +71,8 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
 
 def _drivers(curves: Curves, covariate: Curves, learnt: int) -> Iterator[Driver]:
     name, rows = str(covariate.name), matching.rows_in(covariate, curves)
-    values = matching.on_grid(covariate, curves, title(name)) if len(covariate.grid) > 1 else None
+    is_curve = len(covariate.grid) > 1 and not is_gathered(covariate)
+    values = matching.on_grid(covariate, curves, title(name)) if is_curve else None
     pointwise = values is not None
     values = np.asarray(covariate.values, dtype=np.float64) if values is None else values
     if not np.ptp(values[rows[:learnt]], axis=0).any():
@@ -62,6 +80,8 @@ def _drivers(curves: Curves, covariate: Curves, learnt: int) -> Iterator[Driver]
             f"{title(name)} is the same for all {learnt:,} curves that it is fitted to, so its "
             "effect cannot be learnt. Leave it out."
         )
+    if is_gathered(covariate):
+        return iter([Driver(name, "days", values[rows])])
     return drivers(name, values, covariate.slots, rows, learnt, pointwise)
 
 
@@ -112,6 +132,19 @@ def _responses(found: Sequence[Driver], days: Integers | None, learnt: int) -> I
 
 def _spline(driver: Driver, degree: slice, learnt: int, points: Points) -> Floats:
     return driver.columns(points, learnt)[:, :, degree]
+
+
+def _over_periods(parts: Sequence[Part], lengths: Floats) -> list[Part]:
+    """A total is a daily rate times the length of its period."""
+    factors = lengths[None, :, None]
+    scaled: dict[Part | None, Part] = {}
+
+    def columns(part: Part, points: Points) -> Floats:
+        return part.columns(points) * factors
+
+    for part in parts:
+        scaled[part] = replace(part, columns=partial(columns, part), after=scaled.get(part.after))
+    return [*scaled.values(), Part(_PERIOD_WORDS, lambda points: factors, certain=True)]
 
 
 def _unasked_calendar(curves: Curves, learnt: int) -> Iterator[Part]:

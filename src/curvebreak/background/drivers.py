@@ -21,7 +21,7 @@ class Driver:
     """
     Attributes:
         values: One row a curve, with a column for each point of the curves or one for all.
-        role: "present", "past" or "shape".
+        role: "present", "past" or "shape"; or "days", if the columns are those of a period.
     """
 
     covariate: str
@@ -30,6 +30,11 @@ class Driver:
 
     def columns(self, points: slice | Integers, learnt: int) -> Floats:
         """A natural cubic spline at each point, straight beyond the data: (points, rows, 6)."""
+        if self.role == "days":  # the response is to each day, and is then averaged
+            count, width = self.values.shape
+            days = Driver(self.covariate, "present", self.values.reshape(-1, 1))
+            columns = days.columns(points, learnt * width)
+            return np.asarray(columns.reshape(1, count, width, -1).mean(axis=2))
         values = self.values[:, points].T if self.values.shape[1] > 1 else self.values.T
         low, high, *inner = np.quantile(values[:, :learnt], _ENDS + _INNER, axis=1)[:, :, None]
         spread = np.where(high > low, high - low, np.ptp(values[:, :learnt], axis=1)[:, None])

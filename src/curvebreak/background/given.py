@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.background.gathering import gathered
 from curvebreak.background.matching import distinct, labelled_like
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
@@ -70,7 +71,7 @@ def _converted(curves: Curves, item: tuple[str | None, Any], noun: str) -> list[
     else:
         found = _from_array(curves, data, noun)
     if noun == "covariate":
-        found = [part for each in found for part in _variables(each)]
+        found = [gathered(part, curves) for each in found for part in _variables(each)]
     return [replace(found[0], name=name)] if name and len(found) == 1 else found
 
 

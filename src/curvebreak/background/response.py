@@ -10,7 +10,6 @@ from curvebreak.numerics.terms import terms_of
 
 Points = slice | Integers
 _SAMPLED_POINTS = 12
-_CURVES_PER_TERM = 8
 _PRICE_OF_PART, _PRICE_OF_COLUMN = 5.0, 2.0  # in twice the log likelihood
 _STRONGEST_FILTER = 0.8
 _RIDGE = 1e-9
@@ -35,7 +34,9 @@ class Part:
     certain: bool = False
 
 
-def choose(parts: Sequence[Part], values: Floats, beside: Floats) -> tuple[list[Part], Floats]:
+def choose(
+    parts: Sequence[Part], values: Floats, beside: Floats, curves_per_term: int
+) -> tuple[list[Part], Floats]:
     """The parts that earn their place on these leading rows, and their mean columns for all rows.
 
     Records are filtered first, so that neither slow noise nor a step can vouch for a slow part.
@@ -48,7 +49,7 @@ def choose(parts: Sequence[Part], values: Floats, beside: Floats) -> tuple[list[
     places = {part: np.arange(*edges[number : number + 2]) for number, part in enumerate(parts)}
     table = _stacked([*(block[:, :count] for block in blocks), values.T[points, :, None]])
     table = _standardised(table, beside)
-    most, plain = count // _CURVES_PER_TERM, table.mT @ table
+    most, plain = count // curves_per_term, table.mT @ table
     # The first pass only tells which values are wild, and how persistent the noise is.
     used = np.concatenate([places[part] for part in _forward(plain, places, count, most)])
     coefficients, residuals = _resistant(table[:, :, used], table[:, :, -1:])

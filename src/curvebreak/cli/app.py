@@ -12,6 +12,7 @@ from curvebreak._version import __version__
 from curvebreak.cli.demo import demo
 from curvebreak.cli.detect import detect
 from curvebreak.cli.diagnose import diagnose
+from curvebreak.cli.effect import effect
 from curvebreak.cli.groups import with_option_groups
 from curvebreak.cli.inspect import inspect
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
@@ -28,6 +29,7 @@ COMMANDS: list[Callable[..., None]] = [
     detect,
     segment,
     report,
+    effect,
     monitor,
     diagnose,
     rolling,

@@ -45,7 +45,42 @@ class OutputOptions:
 
 
 @dataclass(frozen=True)
-class ChangeOutputOptions(OutputOptions):
+class _TableOutputOptions(OutputOptions):
+    csv: Path | None = None
+
+    def check(self, *inputs: Path, **others: Path | None) -> None:
+        if str(self.csv) == "-" and self.as_json:
+            raise CurvebreakError("--json and --csv - both print. Give --csv a file name.")
+        super().check(*inputs, csv=None if str(self.csv) == "-" else self.csv, **others)
+
+    def _table(self, answer: Any) -> str:
+        raise NotImplementedError
+
+    def _print(self, answer: Any) -> None:
+        if str(self.csv) == "-":
+            print(self._table(answer), end="", flush=True)
+            show(answer, False, sys.stderr)  # the table has no room for the warnings
+            return
+        if self.csv:
+            with atomic(self.csv) as scratch:
+                scratch.write_text(self._table(answer), encoding="utf-8")
+        super()._print(answer)
+
+
+@dataclass(frozen=True)
+class EffectOutputOptions(_TableOutputOptions):
+    csv: Annotated[
+        Path | None, _option("--csv", "Write measured and expected as CSV; - for standard output.")
+    ] = None
+
+    def _table(self, answer: Any) -> str:
+        from curvebreak.present.effect_text import effect_csv
+
+        return effect_csv(answer)
+
+
+@dataclass(frozen=True)
+class ChangeOutputOptions(_TableOutputOptions):
     csv: Annotated[
         Path | None, _option("--csv", "Write the changes as CSV; - for standard output.")
     ] = None
@@ -57,10 +92,7 @@ class ChangeOutputOptions(OutputOptions):
     def check(self, *inputs: Path, **others: Path | None) -> None:
         if str(self.corrected) == "-":
             raise CurvebreakError("--corrected writes a file. Give it a name.")
-        if str(self.csv) == "-" and self.as_json:
-            raise CurvebreakError("--json and --csv - both print. Give --csv a file name.")
-        table = None if str(self.csv) == "-" else self.csv
-        super().check(*inputs, csv=table, corrected=self.corrected, **others)
+        super().check(*inputs, corrected=self.corrected, **others)
 
     def deliver(self, answer: Any) -> None:
         if self.corrected and not hasattr(answer, "corrected"):
@@ -71,17 +103,10 @@ class ChangeOutputOptions(OutputOptions):
             if self.corrected:
                 _save_corrected(answer, self.corrected)
 
-    def _print(self, answer: Any) -> None:
+    def _table(self, answer: Any) -> str:
         from curvebreak.present.spreadsheet import changes_csv
 
-        if str(self.csv) == "-":
-            print(changes_csv(answer), end="", flush=True)
-            show(answer, False, sys.stderr)  # the table has no room for the warnings
-            return
-        if self.csv:
-            with atomic(self.csv) as scratch:
-                scratch.write_text(changes_csv(answer), encoding="utf-8")
-        super()._print(answer)
+        return changes_csv(answer)
 
 
 def _save_corrected(answer: Any, path: Path) -> None:

@@ -24,7 +24,7 @@ At = Annotated[
 
 
 @dataclass(frozen=True)
-class QuestionOptions:
+class BackgroundOptions:
     trend: Annotated[str | None, _option("SHAPE", "Allow for a linear or smooth trend.")] = None
     covariates: Annotated[
         list[str] | None,
@@ -34,10 +34,6 @@ class QuestionOptions:
         list[str] | None,
         _option("WHAT", "Neighbours: files, columns, or series as in station=2,3. Repeatable."),
     ] = None
-    aspect: Annotated[
-        str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
-    ] = "mean"
-    scale: Annotated[bool, _option(None, "The columns are in different units.", "--scale")] = False
 
     def files(self) -> list[Path]:
         """The other files that are read, which no output may overwrite."""
@@ -50,3 +46,11 @@ class QuestionOptions:
             texts = keywords[option]
             keywords[option] = companions(option, texts, file, reading, curves) if texts else None
         return keywords
+
+
+@dataclass(frozen=True)
+class QuestionOptions(BackgroundOptions):
+    aspect: Annotated[
+        str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
+    ] = "mean"
+    scale: Annotated[bool, _option(None, "The columns are in different units.", "--scale")] = False

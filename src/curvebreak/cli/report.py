@@ -17,10 +17,10 @@ from curvebreak.cli.segment import SearchOptions
 from curvebreak.cli.terminal import show, tell
 from curvebreak.files import check_output
 
-_OUTPUT = typer.Option(
+PAGE = typer.Option(
     "--output", "-o", metavar="FILE", help="The page to write.", rich_help_panel="Output"
 )
-_TITLE = typer.Option(
+TITLE = typer.Option(
     help="The page's heading.", show_default="the file's name", rich_help_panel="Output"
 )
 _ALWAYS_STATED = ("method", "seed")
@@ -28,14 +28,14 @@ _ALWAYS_STATED = ("method", "seed")
 
 def report(
     file: File,
-    output: Annotated[Path, _OUTPUT],
+    output: Annotated[Path, PAGE],
     question: QuestionOptions,
     method: MethodOptions,
     search: SearchOptions,
     basis: BasisOptions,
     reading: ReadOptions,
     at: At = None,
-    title: Annotated[str | None, _TITLE] = None,
+    title: Annotated[str | None, TITLE] = None,
     as_json: Json = False,
 ) -> None:
     """Write the whole analysis as one HTML page, to send to a colleague.
@@ -54,9 +54,9 @@ def report(
     from curvebreak.present.report.page import Origin, write_page
 
     # The page names files without their folders, which are no business of its readers.
-    words = ["curvebreak", "report", _bare(file), "-o", _bare(output)]
+    words = ["curvebreak", "report", bare(file), "-o", bare(output)]
     groups = (reading, question, method, search, basis)
-    words += [flag for group in groups for flag in _flags(group)]
+    words += [flag for group in groups for flag in flags(group)]
     words += [f"--at={at}"] if at else []
     words += [f"--title={title}"] if title else []
     name = None if str(file) == "-" else file.name
@@ -71,11 +71,11 @@ def _read_call(name: str | None, reading: ReadOptions) -> str:
     return f"curves = cb.read({', '.join([source, *given])})"
 
 
-def _bare(path: Path) -> str:
+def bare(path: Path) -> str:
     return f"./{path.name}" if path.name.startswith("-") and str(path) != "-" else path.name
 
 
-def _flags(options: Any) -> Iterator[str]:
+def flags(options: Any) -> Iterator[str]:
     """The options that differ from their defaults, as they would be typed."""
     for field in dataclasses.fields(options):
         flag, value = f"--{field.name.replace('_', '-')}", getattr(options, field.name)

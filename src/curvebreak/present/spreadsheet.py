@@ -33,7 +33,7 @@ def changes_csv(result: Detection | Segmentation) -> str:
     writer.writeheader()
     for number, change in enumerate(significant_changes(result)):
         labels = (change.last_before, change.first_after, *change.interval_labels)
-        row = vars(change) | dict(zip(_LABELS, map(_cell, labels), strict=True))
+        row = vars(change) | dict(zip(_LABELS, map(label_cell, labels), strict=True))
         row |= {
             "verdict": result.verdict,
             "reading": _reading(result, change),
@@ -77,6 +77,6 @@ def _ends(name: str, interval: tuple[float, float] | None, factor: float = 1) ->
     return {f"{name}_low": interval[0] * factor, f"{name}_high": interval[1] * factor}
 
 
-def _cell(label: object) -> str:
+def label_cell(label: object) -> str:
     text = label_text(label)
     return text if isinstance(label, int | float) else spreadsheet_text(printable(text))

@@ -18,6 +18,12 @@ _VIEWS = {
         "figure": "figures.monitor:overview",
         "panel": "figures.monitor:control_chart",
     },
+    "Effect": {
+        "text": "effect_text:effect_text",
+        "figure": "figures.effect:overview",
+        "panel": "figures.effect:measured",
+        "file": "report.effect_page:write_page",
+    },
     "Screening": {
         "text": "screening_text:screening_text",
         "figure": "figures.screening:overview",

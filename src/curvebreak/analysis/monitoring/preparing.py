@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.holes import refilled
-from curvebreak.analysis.monitoring.hindsight import known_covariates, without_hindsight
-from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished, leading
+from curvebreak.analysis.baseline import lay_baseline, leading, less_baseline, require_history
+from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Integers
 from curvebreak.aspects.sequential import Series
-from curvebreak.background.joint import Expected, align, expect
-from curvebreak.curves import FEWEST_CURVES, Curves, label_text, time_axis
-from curvebreak.errors import CurvebreakError, whole_number
+from curvebreak.background.joint import Expected, align
+from curvebreak.curves import Curves
+from curvebreak.errors import whole_number
 
 _LONGEST_HORIZON = 100_000
 
@@ -63,24 +62,12 @@ def prepare_watch(
         for each in (given, *covariates)
     )
     ready, waiting = len(rows) - waits, covered.labels[-1] if waits else None
-    if learnt < FEWEST_CURVES:
-        raise CurvebreakError(
-            f"The history before at = {label_text(question.at)} holds {learnt} curves, and needs "
-            f"at least {FEWEST_CURVES}. The record runs from {label_text(given.labels[0])} to "
-            f"{label_text(given.labels[-1])}: give a later label, or a longer record."
-        )
+    require_history(given, question, learnt, "history")
     horizon = learnt if horizon is None else horizon
     horizon = whole_number("horizon", horizon, shortest, _LONGEST_HORIZON)
     rows = rows[: min(ready, learnt + horizon)]
-    curves = without_hindsight(leading(covered, len(rows)), learnt, adjust)
-    known = known_covariates(covariates, leading(curves, learnt)) or None
-    expected = expect(curves, options | {"covariates": known}, learnt)
-    values, fits = expected.fit()
-    if fits:  # A hole that was filled with the history's mean would depart from its background.
-        values = refilled(replace(curves, values=values), learnt).values
-    regressors = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
-    rest = Series(np.asarray(values, np.float64), regressors, time_axis(curves).steps, learnt)
-    notes = tuple(note for fit in fits.values() for note in fit.notes)
+    expected = lay_baseline(leading(covered, len(rows)), options, learnt, adjust)
+    rest, notes = less_baseline(expected)
     return Prepared(
-        curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting
+        expected.curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting
     )

@@ -1,4 +1,4 @@
-"""Cut curves off, and carry them on."""
+"""Where the watch begins, and how a record is carried on."""
 
 import datetime as dt
 from contextlib import suppress
@@ -31,18 +31,6 @@ def watchable(data: Any, at: object) -> Curves:
         with suppress(CurvebreakError):  # it is for the caller to say what is wrong with the date
             return curves if first_row(dated, at) >= FEWEST_CURVES else unfolded(curves)
     return testable(curves)
-
-
-def leading(curves: Curves, count: int) -> Curves:
-    if count >= len(curves):
-        return curves
-    return replace(
-        curves,
-        values=curves.values[:count],
-        labels=curves.labels[:count],
-        slots=curves.slots[:count],
-        observed=curves.observed[:count],
-    )
 
 
 def is_unfinished(curves: Curves) -> bool:

@@ -49,9 +49,9 @@ def excluded(
 def labels_within(labels: Sequence[Any], options: Options, notes: Notes) -> NDArray[np.bool_]:
     keep = np.ones(len(labels), dtype=bool)
     if options.since is not None or options.until is not None:
-        keep = _labels_between(labels, options.since, options.until)
+        keep = labels_between(labels, options.since, options.until)
         _report(len(labels), int(keep.sum()), "curve", labels[0], labels[-1], notes)
-    keep &= ~_left_out(partial(_labels_between, labels), len(labels), "curve", options, notes)
+    keep &= ~_left_out(partial(labels_between, labels), len(labels), "curve", options, notes)
     if not keep.any():
         raise CurvebreakError(_NOTHING_LEFT)
     return keep
@@ -84,7 +84,7 @@ def _left_out(
     return out
 
 
-def _labels_between(
+def labels_between(
     labels: Sequence[Any], since: Limit | None, until: Limit | None
 ) -> NDArray[np.bool_]:
     if all(isinstance(label, dt.date) for label in labels):

@@ -57,7 +57,7 @@ def record_pictures(report: Report) -> Iterator[Picture]:
     result, found = report.result, report.detection
     marked, apart = _marked(result), levels.apart(result)
     if result.background:
-        yield _picture(
+        yield picture(
             partial(levels.background, result),
             "The record and its background",
             "The line is what the background alone would give, from the level at the start.",
@@ -67,7 +67,7 @@ def record_pictures(report: Report) -> Iterator[Picture]:
         )
     yield _level_picture(result)
     if has_shape(result):
-        yield _picture(
+        yield picture(
             partial(history.departures, result),
             f"Departures from the mean curve{apart}",
             "Time runs across, and each curve runs upward. Red is above the mean and blue below.",
@@ -76,7 +76,7 @@ def record_pictures(report: Report) -> Iterator[Picture]:
         )
         count, centre = len(dated_changes(result)), centre_name(result)
         means = f"the {centre}s of {count + 1} segments" if count else f"their {centre}"
-        yield _picture(
+        yield picture(
             partial(shapes.curves, result),
             f"The curves{apart}",
             f"Single curves are drawn pale, behind {means}.",
@@ -95,7 +95,7 @@ def change_pictures(result: Result) -> Iterator[Picture]:
         return
     if not dated and aspect_of(result).shifts_level:
         words = "The curve at the end of the smooth path, less that at its start."
-        yield _picture(partial(differences.difference, result), "Where it drifted", words, words)
+        yield picture(partial(differences.difference, result), "Where it drifted", words, words)
         return
     largest = sorted(dated, key=lambda change: -differences.weight(result, change))
     for number, change in enumerate(changes):
@@ -112,7 +112,7 @@ def spread_pictures(report: Report) -> Iterator[Picture]:
 def check_pictures(report: Report) -> Iterator[Picture]:
     found, row = report.detection, phrases.item(report.curves)
     if report.diagnosis:
-        yield _picture(
+        yield picture(
             partial(checks.autocorrelations, report.diagnosis),
             f"Dependence between {row}s",
             "A mark outside its pale bar is a correlation that chance would seldom give.",
@@ -120,7 +120,7 @@ def check_pictures(report: Report) -> Iterator[Picture]:
         )
     if has_spectrum(found) and len(spectrum := found.details["eigenvalues"]) > 1:
         weighed = " Lines show how much weight each ridge gives to each direction."
-        yield _picture(
+        yield picture(
             partial(checks.spectrum, found),
             "The noise",
             "Bars show how the noise is spread over its principal directions."
@@ -143,7 +143,7 @@ def _level_picture(result: Result) -> Picture:
         lines = "Upright lines are changes, and the bars above them their intervals."
     elif result.detectable:
         lines = "A shift as tall as the pale band would probably have shown."
-    return _picture(
+    return picture(
         partial(levels.levels, result),
         levels.title(result),
         f"{dots} {lines}".strip(),
@@ -159,14 +159,14 @@ def _change_pictures(result: Result, number: int, change: Change) -> Iterator[Pi
     if "at" in result.settings:
         title = f"Across {label_text(change.first_after)}"
     if aspects.can_draw(result, change):
-        yield _picture(draw, title, aspects.caption(result), f"{title}. {aspects.caption(result)}")
+        yield picture(draw, title, aspects.caption(result), f"{title}. {aspects.caption(result)}")
         return
     words = "Where a band leaves out zero, the change is clear."
     if not mixed_units(result):
         words = f"Its size is {size_words(result, change)}. {words}"
-    yield _picture(draw, title, words, f"The curve after {place} less that before. {words}")
+    yield picture(draw, title, words, f"The curve after {place} less that before. {words}")
     if result.curves.ordered and not mixed_units(result):
-        yield _picture(
+        yield picture(
             partial(differences.coefficients, result, change=number),
             "What it is made of",
             "The same change in the basis. Percentages are shares of its squared size.",
@@ -183,7 +183,7 @@ def _scan_picture(found: Detection, wide: bool) -> Picture:
             reading = "Dashed lines hold for each path alone; the p-value combines the paths."
     if found.rejected and found.settings["method"] == "adaptive":
         reading += " The date is fitted afterwards, and can lie off the peak."
-    return _picture(
+    return picture(
         partial(history.scan, found),
         "The evidence for a single change",
         f"The test statistic at each split. {reading if found.pvalue < 1 else ''}",
@@ -199,7 +199,7 @@ def _marked(result: Result) -> str:
     return f"Marked: {', '.join(places)}."
 
 
-def _picture(
+def picture(
     draw: Callable[..., Any],
     title: str,
     caption: str,

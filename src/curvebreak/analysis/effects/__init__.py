@@ -1,0 +1,1 @@
+"""What a known intervention did: measured less expected."""
