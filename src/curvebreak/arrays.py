@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])

@@ -69,7 +69,7 @@ def test_ten_faint_changes_in_independent_curves_are_counted(generator):
 
 def test_a_split_that_nearly_passed_is_a_candidate(generator):
     scores = noise(generator, 200)
-    scores[100:, 0] += 0.8
+    scores[100:, 0] += 0.6
     (change,) = cb.segment(scores, **FAST | {"n_resamples": 1999}, alpha=0.5).changes
     strict = cb.segment(scores, **FAST | {"n_resamples": 1999}, alpha=change.pvalue / 2)
     assert (strict.changes, strict.candidates[0].index) == ((), change.index)

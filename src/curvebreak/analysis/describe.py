@@ -1,6 +1,6 @@
 """From bare splits to what a user needs beside them. Every method shares this."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,15 +12,18 @@ from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import date_slack
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
-from curvebreak.analysis.sizes import measure
-from curvebreak.analysis.verdict import judge
+from curvebreak.analysis.sizes import agreeing, measure
+from curvebreak.analysis.verdict import Reading, judge, read
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.protocol import Watched
 from curvebreak.background.protocol import Fit
 from curvebreak.estimates import dating
 from curvebreak.methods.protocol import Found
+from curvebreak.model.fit import Model, fit_model
+from curvebreak.model.nearby import around
 from curvebreak.noise.outliers import without
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics import cusum
+from curvebreak.numerics.terms import NO_TERMS
 from curvebreak.records import Record
 
 _SAME_CHANGE = 4  # a plain step this near the reported one is that one
@@ -28,52 +31,51 @@ _SAME_CHANGE = 4  # a plain step this near the reported one is that one
 
 def describe(
     problem: Problem,
+    model: Model | None,
     found: Sequence[Found],
-    outliers: tuple[int, ...],
     significant: bool,
     steps: Sequence[int] = (),
-    whole: bool = True,
     critical: float | None = None,
+    single: bool = True,
 ) -> tuple[tuple[Change, ...], dict[str, Any]]:
     """The changes in full, and the fields that both kinds of result hold.
 
-    ``steps`` are all the changes that the method noticed, which may be more than it reports.
-    A single test dates its change on the ``whole`` record, and a search between those steps.
+    ``model`` is what the method tested. One that fits none gets it here, for the verdict alone.
+    ``steps`` are all the changes that a search found, which may be more than it reports.
     ``critical`` is the height that the default method's statistic needed.
     """
-    indices = [change.index for change in found]
+    indices, outliers = [change.index for change in found], model.outliers if model else ()
+    if significant and model is None:
+        model = fit_model(problem.scores, problem.known)
+    if single and significant and model:
+        steps = model.sure_dates
     others = [k for k in steps if all(abs(k - index) > _SAME_CHANGE for index in indices)]
-    marks = sorted({*indices, *others})
-    values, fits = problem.expected.fit(marks)
-    series = without(problem.scores, outliers)
-    record = Watched(values, problem.projection, series, problem.known, indices, problem.alpha)
-    metric = _metric(problem, series, steps if len(steps) > len(indices) else indices)
+    marks = sorted({*indices, *others}) if significant else []
+    reading = read(problem, model, marks)
 
-    edges = sorted({0, *indices, *(() if whole else steps), len(series)})
-    spans = dict(zip(edges[1:], zip(edges, edges[2:], strict=False), strict=False))
-    means, sizes = measure(problem, record, outliers, problem.expected.terms())
-    shown = record
-    if fits and not significant:  # a step that is not there must not bend the background
-        values, fits = problem.expected.fit()
-        shown = replace(record, values=values, changes=())
-    judged = judge(problem, shown, fits, metric, marks if significant else [], outliers, critical)
-    jumps = [split for split, abrupt in judged.abrupt.items() if abrupt]
-    if judged.drift is not None and jumps and problem.aspect.name == "mean":
-        # On a drift, the means of two segments differ by more than the step between them.
-        drift = terms_of(judged.drift)
-        level = replace(record, values=drift.removed(record.values, jumps), changes=jumps)
-        sizes |= measure(problem, level, outliers, drift)[1]
+    # A split that only stands for a drift, or for nothing, must not bend the background.
+    fitted = problem.expected.beside(problem.fitted, reading.steps, reading.drift)
+    series = without(problem.scores, outliers)
+    record = Watched(fitted.rest, problem.projection, series, problem.known, indices, problem.alpha)
+    metric = _metric(problem, series, marks or indices, reading)
+    shown = record if significant else replace(record, changes=())
+    judged = judge(problem, shown, fitted, metric, reading, outliers, critical)
+    if not significant:
+        record = replace(record, values=problem.expected.beside(fitted, indices, NO_TERMS).rest)
+    means, sizes = _sizes(problem, record, reading, outliers)
+
     changes = []
     for change in found:
-        start, end = spans[change.index]
-        interval = _date_interval(problem, record, metric, (start, change.index, end), outliers)
+        is_local = reading.abrupt.get(change.index) or not single
+        rows = around(change.index, marks if is_local else (), len(series))
         fields = sizes[change.index] | {
-            "interval": interval,
-            "abrupt": judged.abrupt.get(change.index),
+            "interval": _date_interval(problem, record, metric, rows, outliers),
+            "abrupt": reading.abrupt.get(change.index),
         }
-        own = problem.aspect.describe(record, (start, change.index, end))
+        fields |= agreeing(problem, fields, change.pvalue) if single else {}
+        own = problem.aspect.describe(record, around(change.index, indices, len(series)))
         changes.append(_change(problem, change, fields | dict(own)))
-    warnings = doubts(problem, record, metric, changes, outliers, judged, whole)
+    warnings = doubts(problem, record, metric, changes, outliers, judged, single)
     return tuple(changes), {
         "curves": problem.curves,
         "means": read_only(means),
@@ -85,15 +87,34 @@ def describe(
         "gradual": judged.gradual,
         "detectable": judged.detectable,
         "watched": read_only(judged.watched),
-        "background": _background(problem, fits),
+        "background": _background(problem, fitted.parts),
     }
 
 
-def _metric(problem: Problem, series: Floats, indices: Sequence[int]) -> dating.Metric | None:
-    terms = problem.known.terms
+def _sizes(
+    problem: Problem, record: Watched, reading: Reading, outliers: tuple[int, ...]
+) -> tuple[Floats, dict[int, dict[str, Any]]]:
+    """The segments' means, and each change's size."""
+    background, values, steps = problem.expected.terms(), record.values, reading.steps
+    if not reading.drift and len(steps) > len(record.changes):
+        # Steps that go unreported are in the segments' means, but are no noise about those.
+        values = values - cusum.residuals(values, record.changes) + cusum.residuals(values, steps)
+    means, sizes = measure(problem, replace(record, values=values), outliers, background)
+    if reading.drift and steps and problem.aspect.shifts_level:
+        # On a drift, the means of two segments differ by more than the step between them.
+        level = replace(record, values=reading.drift.removed(values, steps), changes=steps)
+        sizes |= measure(problem, level, outliers, background + reading.drift)[1]
+    return means, sizes
+
+
+def _metric(
+    problem: Problem, series: Floats, indices: Sequence[int], reading: Reading
+) -> dating.Metric | None:
     if not series.any():
         return None
-    metric = dating.noise_metric(series, indices, terms)
+    if any(reading.abrupt.values()):
+        return dating.noise_metric(series, reading.steps, problem.known.terms + reading.drift)
+    metric = dating.noise_metric(series, indices, terms := problem.known.terms)
     if len(indices) <= 1 and not problem.known.at:
         # A change that was misplaced, or not significant, would stay in the noise.
         best = (dating.profile(metric, 0, len(series)).best(),)
@@ -144,7 +165,7 @@ def _change(problem: Problem, found: Found, fields: dict[str, Any]) -> Change:
     )
 
 
-def _background(problem: Problem, fits: dict[str, Fit]) -> Background | None:
+def _background(problem: Problem, fits: Mapping[str, Fit]) -> Background | None:
     if not fits:
         return None
     values = np.sum([fit.values for fit in fits.values()], axis=0)

@@ -74,9 +74,7 @@ def conclude(problem: Problem, outcome: Outcome) -> Detection:
     rejected = bool(outcome.pvalue <= problem.alpha)
     found = Found(outcome.index, outcome.statistic, outcome.pvalue)
     critical = outcome.details.get("critical_value") if problem.method.informed else None
-    (change,), shared = describe(
-        problem, [found], outcome.outliers, rejected, outcome.steps, critical=critical
-    )
+    (change,), shared = describe(problem, outcome.model, [found], rejected, critical=critical)
     if not problem.known.at and shared["verdict"] != "drift":
         shared["warnings"] += tuple(edge_doubts(outcome, rejected))
     return Detection(

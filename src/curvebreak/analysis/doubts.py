@@ -37,7 +37,7 @@ def doubts(
     single: bool,
 ) -> Iterator[str]:
     curves, scores, significant = problem.curves, record.series, judged.significant
-    of_mean, drifting = problem.aspect.name == "mean", judged.verdict == "drift"
+    of_mean, drifting = problem.aspect.shifts_level, judged.verdict == "drift"
     yield from curves.warnings
     yield from _about_outliers(curves, outliers)
     yield from problem.aspect.warnings(record)

@@ -18,13 +18,14 @@ from curvebreak.analysis.scaling import scaled_projection
 from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Aspect, Given
 from curvebreak.aspects.registry import ASPECTS
-from curvebreak.background.joint import Expected, align, expect
+from curvebreak.background.joint import Expected, Fitted, align, expect
 from curvebreak.curves import FEWEST_CURVES, Curves, time_axis
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.ingest.unfolding import testable
-from curvebreak.methods.adaptive.plain_changes import plain_changes
 from curvebreak.methods.protocol import Known, Method
 from curvebreak.methods.registry import resolve
+from curvebreak.model.steps import plain_steps
+from curvebreak.noise.model import Source
 from curvebreak.numerics.bases import BasisOption, Projection, projection_for, scores
 from curvebreak.running.draws import Simulation, available_cores
 from curvebreak.running.progress import Progress, reporter
@@ -43,6 +44,7 @@ class Problem:
         curves: Those of the ``given`` ones that the background covers.
         scores: The aspect's series, made from the scores of what the background leaves.
         method: It allows for what is ``known``.
+        fitted: The background, as it was taken out of the scores.
     """
 
     curves: Curves
@@ -54,6 +56,7 @@ class Problem:
     simulation: Simulation
     question: Question
     expected: Expected
+    fitted: Fitted
     aspect: Aspect
     known: Known
     given: Curves
@@ -116,7 +119,7 @@ def pose(
             f"The method {chosen.name} cannot be calibrated for {asked[0]}. Leave that out, or "
             'use the default method, "adaptive".'
         )
-    if chosen.tame and aspect.name != "mean":
+    if chosen.tame and not aspect.shifts_level:
         raise CurvebreakError(
             f'The method {chosen.name} tests the median curve, and not the aspect "{aspect.name}". '
             'Leave the aspect out, or use the default method, "adaptive".'
@@ -138,24 +141,42 @@ def pose(
         expected = resistant(expected)  # a fit or a basis would spread one wild value over many
     at = None if question.at is None else known_split(curves, question.at)
     times, mixed = time_axis(curves).steps, bool(question.scale or curves.variables)
-    given = Given(expected.terms(), at, times, curves=curves, projection=projection, mixed=mixed)
-    series, known = aspect.transform(_unexpected(expected, projection, given), given)
+    given = Given(
+        expected.terms(), at, times,
+        level=Projection.coefficients(projection, np.ones(len(projection.weights))),
+        little_memory=expected.little_memory,
+        curves=curves, projection=projection, mixed=mixed,
+    )  # fmt: skip
+    fitted, left = _less_background(expected, projection, given)
+    series, known = aspect.transform(left, given)
     series = chosen.tame(series, known) if chosen.tame else series
-    if asked and (informed := (aspect.method or chosen).informed):
-        chosen = informed(dataclasses.replace(known, shortest=aspect.shortest))
+    level = known.level if aspect.is_level and projection.basis else None
+    known = dataclasses.replace(known, shortest=aspect.shortest, level=level)
+    if informed := (aspect.method or chosen).informed:
+        chosen = informed(known)
     return Problem(
         curves, projection, series, chosen, settings, alpha, simulation,
-        question, expected, aspect, known, whole,
+        question, expected, fitted, aspect, known, whole,
     )  # fmt: skip
 
 
-def _unexpected(expected: Expected, projection: Projection, known: Known) -> Floats:
-    """The scores of what the background leaves, fitted beside any plain change."""
-    left = scores(expected.fit([known.at] if known.at else [])[0], projection)
-    if known.at or not left.any() or not any(s.pointwise for s in expected.sources.values()):
-        return left
-    plain, _ = plain_changes(left, min(5, len(left) // 4), 1.0, known.terms)
-    return scores(expected.fit(plain)[0], projection) if plain else left
+def _less_background(
+    expected: Expected, projection: Projection, known: Known
+) -> tuple[Fitted, Floats]:
+    """The background, and the scores of what it leaves.
+
+    The model fits its terms again beside every path. What goes beyond those must be told of any
+    plain step now.
+    """
+    fitted = Fitted(*expected.fit([known.at] if known.at else []))
+    left = scores(fitted.rest, projection)
+    is_pointwise = any(source.pointwise for source in expected.sources.values())
+    if known.at or not is_pointwise or not left.any():
+        return fitted, left
+    if steps := plain_steps(Source(left, known.terms)):
+        fitted = Fitted(*expected.fit(steps))
+        left = scores(fitted.rest, projection)
+    return fitted, left
 
 
 def scored(data: object, basis: BasisOption) -> tuple[Curves, Projection, Floats]:

@@ -74,7 +74,7 @@ def segment(
         calibrated = problem.method.informed and partition.pvalue is not None
         critical = partition.threshold if calibrated else None
         changes, shared = describe(
-            problem, found, partition.outliers, bool(found), partition.steps, False, critical
+            problem, partition.model, found, bool(found), partition.steps, critical, single=False
         )
     shared["warnings"] += tuple(search_doubts(problem, partition, shared["verdict"] == "drift"))
     return Segmentation(

@@ -1,5 +1,7 @@
 """How large each change is, and how sure that is."""
 
+from collections.abc import Mapping
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -62,7 +64,7 @@ def measure(
             "smooth_band": smooth_band,
             "level_interval": (float(shift - margin), float(shift + margin)),
         }
-        if problem.aspect.name == "mean" and curves.ordered and not _mixed(problem):
+        if problem.aspect.shifts_level and curves.ordered and not _mixed(problem):
             span = rows[(edges[number] <= rows) & (rows < edges[number + 2])]
             fields |= _timing(
                 problem, values, levels.means[number : number + 2], span, changes[number]
@@ -75,6 +77,23 @@ def measure(
             fields["variables"] = _by_variable(curves, each, number, widening, smooth_band)
         sizes[changes[number]] = fields
     return levels.means, sizes
+
+
+def agreeing(problem: Problem, fields: Mapping[str, Any], pvalue: float | None) -> dict[str, Any]:
+    """Intervals that hold zero wherever the test found nothing.
+
+    The test knows of doubts that they do not: about the noise, and about a split that was chosen.
+    They widen as if its p-value were that of the shift itself, to at most twice the shift.
+    """
+    shift, (_, high) = fields["level_shift"], fields["level_interval"]
+    if pvalue is None or pvalue <= problem.alpha or not problem.aspect.shifts_level:
+        return {}
+    needed, reached = (-NormalDist().inv_cdf(chance / 2) for chance in (problem.alpha, pvalue))
+    margin = max(high - shift, abs(shift) * needed / max(reached, needed / 2))
+    wider = {"level_interval": (shift - margin, shift + margin)}
+    if fields.get("percent"):
+        return wider | _per_cent(shift, margin, 100 * shift / fields["percent"])
+    return wider
 
 
 def _ordinary_rows(count: int, indices: list[int], outliers: tuple[int, ...]) -> Integers:

@@ -9,76 +9,105 @@ from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.scaling import Scaled
 from curvebreak.arrays import Floats, weighted
 from curvebreak.aspects.protocol import Watched
-from curvebreak.background.protocol import Fit
-from curvebreak.background.trend import FREEDOM
+from curvebreak.background.joint import Fitted
 from curvebreak.curves import time_axis
 from curvebreak.estimates import dating
-from curvebreak.estimates.abruptness import read_changes
 from curvebreak.estimates.sensitivity import detectable_shift, wanders
 from curvebreak.estimates.trend import Trend, fit_trend
+from curvebreak.model.fit import Model
 from curvebreak.noise.outliers import without
-from curvebreak.numerics.terms import spline_columns
+from curvebreak.numerics.terms import NO_TERMS, Terms, terms_of
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What the model makes of the significant changes.
+
+    Attributes:
+        abrupt: For each one's index: True, False, or None if the record cannot tell.
+        drift: A gradual path that is sure.
+        gradual: The likeliest gradual path, whether or not it is.
+    """
+
+    abrupt: Mapping[int, bool | None] = field(default_factory=dict)
+    drift: Terms = NO_TERMS
+    gradual: Terms = NO_TERMS
+
+    @property
+    def steps(self) -> list[int]:
+        """The changes that stand beside the drift, or all if there is none."""
+        return [index for index, abrupt in self.abrupt.items() if abrupt or not self.drift]
 
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """These fields of a result, ``abrupt`` for the index of each change, and a drift's columns."""
+    """These fields of a result."""
 
     verdict: str
     watched: Floats
     trend: Trend | None = None
     gradual: Trend | None = None
     detectable: float | None = None
-    abrupt: Mapping[int, bool | None] = field(default_factory=dict)
-    drift: Floats | None = None
 
     @property
     def significant(self) -> bool:
         return self.verdict not in ("none", "unsteady")
 
 
+def read(problem: Problem, model: Model | None, changes: Sequence[int]) -> Reading:
+    if model is None or not changes:
+        return Reading()
+    times, count = model.known.times_of(model.count), model.count
+    if problem.aspect.path:
+        bent = terms_of(problem.aspect.path(times, changes))
+        return Reading(dict.fromkeys(changes), bent, bent)
+    abrupt = model.abruptness(changes)
+    if model.drifts:
+        # A sudden ramp that is no step is part of the path, though it has a date.
+        jumps = [ramp for ramp in model.path.sudden_ramps(count) if abrupt.get(sum(ramp) // 2)]
+        drift = terms_of(model.path.without(*jumps).columns(times))
+        return Reading(abrupt, drift, drift)
+    is_sudden = model.path.ramps and not any(abrupt.values())
+    gradual = model.path if is_sudden else model.gradual
+    return Reading(abrupt, gradual=terms_of(gradual.columns(times)))
+
+
 def judge(
     problem: Problem,
     record: Watched,
-    fits: Mapping[str, Fit],
+    fitted: Fitted,
     metric: dating.Metric | None,
-    changes: Sequence[int],
+    reading: Reading,
     outliers: tuple[int, ...],
     critical: float | None,
 ) -> Judgement:
-    """``changes`` are all that are known, and empty if the test was not significant."""
     aspect, times = problem.aspect, time_axis(problem.curves).steps
-    of_mean, watched = aspect.name == "mean", aspect.summary(record)
-    freedom = FREEDOM[problem.question.trend] if of_mean and problem.question.trend else 0
-    values, levels = record.values, _tamed(watched, outliers)
-    if "trend" in fits and of_mean:  # the path is to hold the fitted trend too
-        values = values + fits["trend"].values
-        levels = levels + fits["trend"].values @ problem.projection.weights
+    watched = aspect.summary(record)
+    values, levels, expected = record.values, _tamed(watched, outliers), NO_TERMS
+    if "trend" in fitted.parts and aspect.shifts_level:  # the path is to hold the fitted trend too
+        values = values + fitted.parts["trend"].values
+        levels = levels + fitted.parts["trend"].values @ problem.projection.weights
+        expected = terms_of(problem.expected.sources["trend"].terms)
 
-    def along(path: Floats, steps: Sequence[int]) -> Trend:
-        return fit_trend(levels, times, path, steps, problem.alpha, values if of_mean else None)
+    def along(path: Terms, steps: Sequence[int]) -> Trend | None:
+        if not (terms := expected + path):
+            return None
+        curves = values if aspect.shifts_level else None
+        return fit_trend(levels, times, terms, steps, problem.alpha, curves)
 
     if aspect.path:
-        trend = along(aspect.path(times, changes), ())
-        return Judgement("change" if changes else "none", watched, trend)
-    expected = spline_columns(times, freedom)
-    if not changes or metric is None:
+        trend = along(reading.drift or terms_of(times[:, None]), ())
+        return Judgement("change" if reading.abrupt else "none", watched, trend)
+    trend = along(reading.drift, reading.steps)
+    if not reading.abrupt or metric is None:
         quiet = _without_finding(problem, record, metric, watched, outliers, critical)
-        return replace(quiet, trend=along(expected, ()) if freedom else None)
-
-    series = problem.known.terms.removed(record.series, changes)
-    reading = read_changes(series, times, changes, freedom, problem.known.at)
-    judged = Judgement("step", watched, abrupt=reading.abrupt)
-    steps = [change for change in changes if reading.abrupt[change]]
-    if reading.drifts:
-        judged = replace(judged, trend=along(reading.path, steps), drift=reading.path)
-    elif freedom:
-        judged = replace(judged, trend=along(expected, changes))
+        return replace(quiet, trend=trend)
     if any(reading.abrupt[change] for change in record.changes):
-        return judged
-    if reading.drifts:
-        return replace(judged, verdict="drift")
-    return replace(judged, verdict="change", gradual=along(reading.path, steps))
+        return Judgement("step", watched, trend)
+    if reading.drift:
+        return Judgement("drift", watched, trend)
+    jumps = [index for index, abrupt in reading.abrupt.items() if abrupt]
+    return Judgement("change", watched, trend, along(reading.gradual, jumps))
 
 
 def _tamed(watched: Floats, outliers: tuple[int, ...]) -> Floats:
@@ -100,7 +129,7 @@ def _without_finding(
     if metric is None:
         return Judgement("none", watched)
     projection, levels = problem.projection, watched
-    if isinstance(projection, Scaled) and problem.aspect.name == "mean":
+    if isinstance(projection, Scaled) and problem.aspect.shifts_level:
         levels = weighted(record.values, projection.weights / projection.spreads)
     leading = metric.terms.removed(np.diff(metric.sums[:, metric.leading], axis=0))
     courses = np.column_stack([_tamed(levels, outliers), leading])
@@ -108,7 +137,7 @@ def _without_finding(
         return Judgement("unsteady", watched)
     one_unit = not (problem.question.scale or problem.curves.variables)
     is_hidden = problem.known.at and problem.known.terms.hold_step(problem.known.at)
-    if critical is None or problem.aspect.name != "mean" or not one_unit or is_hidden:
+    if critical is None or not problem.aspect.shifts_level or not one_unit or is_hidden:
         return Judgement("none", watched)
     unit = projection.coefficients(np.ones(len(projection.weights)))
     return Judgement(

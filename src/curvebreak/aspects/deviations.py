@@ -8,8 +8,9 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.aspects.filling import filling_regressors
 from curvebreak.aspects.protocol import Given, Watched
-from curvebreak.methods.adaptive.plain_changes import plain_changes
 from curvebreak.methods.protocol import Known
+from curvebreak.model.steps import plain_steps
+from curvebreak.noise.model import Source
 from curvebreak.noise.outliers import wild_rows, without
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import products
@@ -71,7 +72,7 @@ def steps_and_outliers(scores: Floats, terms: Terms) -> tuple[list[int], tuple[i
     shortest = min(5, len(scores) // 4)
     outliers = wild_rows(scores, shortest) if scores.any() else ()
     winsorized = without(scores, outliers)
-    return plain_changes(winsorized, shortest, 1.0, terms)[0] if winsorized.any() else [], outliers
+    return plain_steps(Source(winsorized, terms)) if winsorized.any() else [], outliers
 
 
 def principal_axes(rows: Floats) -> tuple[Floats, Floats]:

@@ -12,19 +12,16 @@ from curvebreak.aspects.correction import Changed, Correction, along_path
 from curvebreak.aspects.protocol import Aspect, Watched
 from curvebreak.estimates.bands import student_multiplier
 from curvebreak.estimates.bends import bent, date_bend, hinges
-from curvebreak.estimates.paths import Series
 from curvebreak.methods import kink
 from curvebreak.methods.protocol import Known
+from curvebreak.model.fit import fit_model
+from curvebreak.model.posterior import JUMPS
 from curvebreak.numerics.dependence import long_run_variance
 from curvebreak.numerics.terms import terms_of
 
-_MOST_BLOCKS = 300
-_CLEARLY = 6  # on the scale of chi-square
-
 
 def transform(scores: Floats, known: Known) -> tuple[Floats, Known]:
-    blocks = [known.terms.columns] if known.terms else []
-    return scores, replace(known, terms=terms_of(_times(known)[:, None], *blocks))
+    return scores, replace(known, terms=known.terms + terms_of(_times(known)[:, None]))
 
 
 def path(times: Floats, changes: Sequence[int]) -> Floats:
@@ -56,12 +53,8 @@ def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
 
 
 def warnings(record: Watched) -> Iterator[str]:
-    times, count = _times(record.known), len(record.values)
-    blocks = np.append(np.arange(0, count, -(-count // _MOST_BLOCKS)), count)
-    broken = Series(mean.summary(record), times, path(times, record.changes)).in_blocks(blocks)
-    line = replace(broken, trend=broken.trend[:, :1])
-    gradual = min(broken.steps_cost([]), line.best_path([]).cost)
-    if line.best_steps([], []) + _CLEARLY < gradual:
+    model = fit_model(mean.summary(record)[:, None], replace(record.known, at=None, level=None))
+    if model.is_plain and model.posterior.log_odds(lambda path: path.ramps or path.degree) < -JUMPS:
         yield (
             "Steps on a straight line fit clearly better than any bend. To date them, test the "
             'mean with the trend "linear".'

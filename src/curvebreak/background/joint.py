@@ -10,9 +10,19 @@ from curvebreak.arrays import Floats
 from curvebreak.background import calendar
 from curvebreak.background.protocol import Fit, Source
 from curvebreak.background.registry import KINDS
-from curvebreak.curves import Curves
+from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.numerics.terms import Terms, terms_of
+
+_MONTH = 28  # days
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The values with the background taken out, and its parts."""
+
+    rest: Floats
+    parts: Mapping[str, Fit]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,12 @@ class Expected:
     curves: Curves
     sources: Mapping[str, Source]
     learnt: int
+
+    @property
+    def little_memory(self) -> bool:
+        """From one day to the next, even neighbours leave much."""
+        is_slow = (time_axis(self.curves).step_days or _MONTH) >= _MONTH
+        return is_slow and any(source.little_memory for source in self.sources.values())
 
     def terms(self) -> Terms:
         return terms_of(*(source.terms for source in self.sources.values()))
@@ -46,6 +62,22 @@ class Expected:
         if np.ptp(rest, axis=0).max() <= 1e-11 * np.abs(values).max():
             rest = np.tile(rest.mean(axis=0), (len(rest), 1))  # only rounding is left
         return rest, fits
+
+    def beside(self, fitted: Fitted, steps: Sequence[int], drift: Terms) -> Fitted:
+        """The same fit, less what its terms took of this path. The test does just that."""
+        blocks = {name: s.terms - s.terms.mean(axis=0) for name, s in self.sources.items()}
+        if not blocks or not (columns := np.hstack(list(blocks.values()))).size:
+            return fitted
+        lengths = np.linalg.norm(columns, axis=0) + 1e-300
+        free = drift.residuals(columns / lengths, steps)
+        solver = np.linalg.pinv(free, 1e-6 / (np.linalg.norm(free, 2) + 1e-300))
+        sizes = solver @ (fitted.rest - fitted.rest.mean(axis=0)) / lengths[:, None]
+        edges = np.cumsum([block.shape[1] for block in blocks.values()])[:-1]
+        parts = {
+            name: replace(fitted.parts[name], values=fitted.parts[name].values + block @ own)
+            for (name, block), own in zip(blocks.items(), np.split(sizes, edges), strict=True)
+        }
+        return Fitted(fitted.rest - columns @ sizes, parts)
 
     def _mended(self, rest: Floats) -> Floats:
         """In each hole its point's mean, moved as far as the measured part of its curve is."""

@@ -39,6 +39,7 @@ class Source:
             its own predictors. It is then told of any plain change before the test.
         doubts: From the indices of the changes to warnings.
         weather: Whether it varies from value to value, in a way that a filled value lacks.
+        little_memory: Whether it takes the slow swings out of the noise.
     """
 
     terms: Floats
@@ -46,6 +47,7 @@ class Source:
     pointwise: bool = False
     doubts: Callable[[Sequence[int]], Iterable[str]] = lambda changes: ()
     weather: bool = False
+    little_memory: bool = False
 
 
 @dataclass(frozen=True)

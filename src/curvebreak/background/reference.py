@@ -54,7 +54,11 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     unused = [name for name in names if name not in voters]
     doubts = partial(_doubts, curves, dict(zip(voters, present, strict=True)), unused)
     return Source(
-        np.empty((len(curves), 0)), lambda values, beside: fit, doubts=doubts, weather=True
+        np.empty((len(curves), 0)),
+        lambda values, beside: fit,
+        doubts=doubts,
+        weather=True,
+        little_memory=True,
     )
 
 

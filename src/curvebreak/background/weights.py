@@ -5,13 +5,17 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.errors import CurvebreakError
 from curvebreak.network.neighbours import FEWEST_STEPS, disagreement, least_variance
+from curvebreak.numerics.robust import winsorized
 
 _LEAST_CORRELATION = 0.3
+_USUAL = 0.9  # the share of the steps from one curve to the next that count in full
 
 
 def likeness(stations: Floats) -> Floats:
     """The factor that brings each station's swings to the record's; zero if it is of no use."""
     steps = np.diff(stations, axis=1)
+    # One huge break must not pass for a lack of likeness.
+    steps = np.array([winsorized(each, _USUAL) for each in steps])
     scales = np.zeros(len(stations))
     for station, own in enumerate(steps):
         both = ~np.isnan(own + steps[0])

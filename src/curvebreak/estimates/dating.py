@@ -10,10 +10,9 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import lag_one, long_run_variance
-from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
+from curvebreak.numerics.ridge import RIDGES, RidgeFamily, normal_scores, ridge_family
 from curvebreak.numerics.terms import NO_TERMS, Terms
 
-RIDGES = (0.001, 0.01, 0.1, 1.0)
 _NOISE_SAMPLE = 5000  # curves near a change that are enough to measure the noise there
 _NEAR = 40
 

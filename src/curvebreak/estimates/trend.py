@@ -1,31 +1,36 @@
-"""A gradual path of the level, and its rate."""
+"""A gradual path of the level: its rate, its rise, and its rate of late."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, read_only
-from curvebreak.estimates.bands import student_multiplier
+from curvebreak.estimates.margins import interval
+from curvebreak.noise.model import fit_noise
 from curvebreak.numerics import cusum
-from curvebreak.numerics.dependence import long_run_variance
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.terms import Terms, spline_columns, terms_of
+
+_RECENT, _FEWEST_RECENT = 0.25, 8  # of the record's span, and in rows
 
 
 @stable
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """A drift, or a trend that was allowed for.
+    """A drift, or a trend that was allowed for. Intervals have the level 1 - alpha.
 
     Attributes:
         levels: The smooth path of the curves' average, one for each curve, with any steps taken
             out and brought to the last segment.
         rate: Its mean slope, in the data's units for each step of the record: a year, for yearly
             curves. Where curves are unevenly spaced, a step is their average spacing.
-        rate_interval: The rate's confidence interval, at level 1 - alpha.
         jumps: Pairs of an index and the step in level that stands on the path there.
         difference: The path's last curve less its first; None for any aspect but the mean.
+        rise: The path's last level less its first.
+        recent_rate: As ``rate``, for the last quarter of the record.
+        recent_start: The row at which that starts.
     """
 
     levels: Floats
@@ -33,34 +38,54 @@ class Trend:
     rate_interval: tuple[float, float]
     jumps: tuple[tuple[int, float], ...] = ()
     difference: Floats | None = None
+    rise: float | None = None
+    rise_interval: tuple[float, float] | None = None
+    recent_rate: float | None = None
+    recent_rate_interval: tuple[float, float] | None = None
+    recent_start: int | None = None
 
 
 def fit_trend(
     levels: Floats,
     times: Floats,
-    path: Floats,
+    terms: Terms,
     steps: Sequence[int],
     alpha: float,
     values: Floats | None = None,
 ) -> Trend:
-    """Fit the columns of ``path`` beside the steps, to the levels and to each column of values."""
-    terms, series = terms_of(path), levels[:, None]
+    """Fit the terms beside the steps, to the levels and to each column of values."""
+    series, count = levels[:, None], len(levels)
     stepped = terms.removed(series, steps)
-    noise = cusum.residuals(stepped, steps)
-    means = (stepped - noise)[:, 0]
-    # The rate is that of a straight line, whose interval does not depend on the path's choice.
-    elapsed = cusum.residuals(times[:, None], steps)[:, 0]
-    rate = float(elapsed @ levels / (elapsed @ elapsed))
-    (variance,), (freedom,) = long_run_variance(noise, len(steps) + 1 + path.shape[1])
-    margin = student_multiplier(alpha, freedom) * float(np.sqrt(variance / (elapsed @ elapsed)))
-    difference = None
-    if values is not None:
-        solver = np.linalg.pinv(cusum.residuals(terms.columns, steps))
-        difference = read_only((terms.columns[-1] - terms.columns[0]) @ solver @ values)
+    means = (stepped - cusum.residuals(stepped, steps))[:, 0]
+    of = partial(interval, levels, fit_noise(series - series.mean(), steps, terms), alpha)
+    recent = int(np.searchsorted(times, times[-1] - _RECENT * np.ptp(times)))
+    recent = min(recent, max(count // 2, count - _FEWEST_RECENT))
+    # Rates are those of straight lines, whose intervals do not depend on the path's choice.
+    whole, late = (_slope_weights(times, steps, start) for start in (0, recent))
+    # The rise does depend on it, so its interval also holds that of a more flexible path.
+    rise = _rise_weights(terms, steps)
+    degree = min(terms.columns.shape[1] + 2, count // 4)
+    ends = *of(rise), *of(_rise_weights(terms + terms_of(spline_columns(times, degree)), steps))
     return Trend(
         read_only((series - stepped)[:, 0] + means[-1]),
-        rate,
-        (rate - margin, rate + margin),
+        float(whole @ levels),
+        of(whole),
         tuple((step, float(means[step] - means[step - 1])) for step in steps),
-        difference,
+        None if values is None else read_only(rise @ values),
+        float(rise @ levels),
+        (min(ends), max(ends)),
+        float(late @ levels),
+        of(late),
+        recent,
     )
+
+
+def _slope_weights(times: Floats, steps: Sequence[int], start: int) -> Floats:
+    within = [step - start for step in steps if step > start]
+    elapsed = cusum.residuals(times[start:, None], within)[:, 0]
+    return np.append(np.zeros(start), elapsed / (elapsed @ elapsed))
+
+
+def _rise_weights(terms: Terms, steps: Sequence[int]) -> Floats:
+    solver = np.linalg.pinv(cusum.residuals(terms.columns, steps), 1e-9)
+    return np.asarray((terms.columns[-1] - terms.columns[0]) @ solver)

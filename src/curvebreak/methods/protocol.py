@@ -13,8 +13,9 @@ import numpy as np
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError, number_between
+from curvebreak.model.fit import Model
+from curvebreak.model.known import Known as Known
 from curvebreak.numerics.intervals import random_intervals, seeded_intervals
-from curvebreak.numerics.terms import NO_TERMS, Terms
 from curvebreak.running.draws import Simulation
 
 _Settings = TypeVar("_Settings")
@@ -48,8 +49,7 @@ class Outcome:
 
     Attributes:
         settings: The method's settings object, with every automatic choice filled in.
-        outliers: Rows that the method set aside as wild.
-        steps: Changes that it found too plain to count as noise.
+        model: The fit that the method tested, if it made one.
         long_memory_pvalue: Of a finding, its p-value if the noise may have long memory.
     """
 
@@ -59,8 +59,7 @@ class Outcome:
     scan: Scan
     settings: Any
     details: Mapping[str, Any] = field(default_factory=dict)
-    outliers: tuple[int, ...] = ()
-    steps: tuple[int, ...] = ()
+    model: Model | None = None
     long_memory_pvalue: float | None = None
 
 
@@ -80,7 +79,7 @@ class Partition:
     Attributes:
         changes: In time order.
         pvalue: For "no change anywhere"; None when a threshold was given.
-        settings: As in Outcome.
+        settings, model: As in Outcome.
         search: The search as it was run, with the method's defaults filled in.
         steps: All the changes that it knows of, also those that the options rule out.
         long_memory_pvalue: As in Outcome, for "no change anywhere".
@@ -93,7 +92,7 @@ class Partition:
     settings: Any
     search: "Search"
     details: Mapping[str, Any] = field(default_factory=dict)
-    outliers: tuple[int, ...] = ()
+    model: Model | None = None
     steps: tuple[int, ...] = ()
     long_memory_pvalue: float | None = None
     candidates: tuple[Found, ...] = ()
@@ -115,26 +114,6 @@ class Search:
         if isinstance(self.intervals, int):
             return random_intervals(count, self.intervals, simulation.generator(_INTERVAL_STREAM))
         return seeded_intervals(count, 2 * (self.min_size or 1))
-
-
-@dataclass(frozen=True, eq=False)
-class Known:
-    """What is known before the test.
-
-    Attributes:
-        terms: A background, which the record and the draws are both to be fitted with.
-        at: The only split to test.
-        times: Each curve's place in time; evenly spaced if None.
-        shortest: The fewest curves in a segment by default, where a few would not do.
-    """
-
-    terms: Terms = NO_TERMS
-    at: int | None = None
-    times: Floats | None = None
-    shortest: int = 0
-
-
-NOTHING_KNOWN = Known()
 
 
 @dataclass(frozen=True)

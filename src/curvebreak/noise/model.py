@@ -1,7 +1,7 @@
 """A record split into steps and noise, on axes along which the noise can be modelled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,14 @@ class Model:
         gains = 1 / (1 - self.echoes.sum(axis=1)) ** 2
         return np.asarray(self.posterior.long_run_variances() * gains)
 
+    def variances_of(self, weights: Floats, number: int) -> Floats:
+        """So many quantiles of the variance of a slowly weighted sum of the first axis."""
+        posterior, gain = self.posterior, max(1, (1 - self.echoes[0].sum()) ** -2)
+        variances = gain * posterior.variances[0] * posterior.grid.variances_of(weights)
+        shares = (np.arange(number) + 0.5) / number
+        chances = posterior.chances[0]
+        return np.asarray(np.quantile(variances, shares, weights=chances, method="inverted_cdf"))
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -39,6 +47,7 @@ class Source:
     scores: Floats
     terms: Terms = NO_TERMS
     memory: spectra.Memory = "short"
+    _fits: dict[object, "NoiseFit"] = field(default_factory=dict, init=False)
 
     @cached_property
     def loudness(self) -> Floats:
@@ -49,8 +58,18 @@ class Source:
         """The share of the curves that count, when loud ones outweigh the rest."""
         return float(1 / np.mean(self.loudness**2))
 
-    def noise(self, changes: Sequence[int]) -> "NoiseFit":
-        return _fit(self, changes)
+    def noise(self, changes: Sequence[int], terms: Terms | None = None) -> "NoiseFit":
+        """What these steps leave, beside these terms in the place of its own."""
+        key = (tuple(changes), self.terms if terms is None else terms)
+        if key not in self._fits:
+            self._fits.clear()  # a long record has no room for many
+            self._fits[key] = _fit(self, changes, key[1])
+        return self._fits[key]
+
+    def assuming(self, memory: spectra.Memory) -> "Source":
+        other = replace(self, memory=memory)
+        vars(other)["loudness"] = self.loudness
+        return other
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,20 +93,8 @@ def fit_noise(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -
     return Source(scores, terms).noise(changes)
 
 
-def principal_series(scores: Floats) -> Floats:
-    """Centred scores on the axes that a fit without changes would use, but for negligible ones."""
-    if not scores.any():
-        return scores[:, :0]
-    series = scores @ _innovation_axes(scores)
-    variances = series.var(axis=0)
-    return np.asarray(series[:, variances > NEGLIGIBLE * variances.sum()])
-
-
-def _fit(source: Source, changes: Sequence[int]) -> NoiseFit:
-    whole, scores = (
-        np.vdot(source.scores, source.scores),
-        source.terms.removed(source.scores, changes),
-    )
+def _fit(source: Source, changes: Sequence[int], terms: Terms) -> NoiseFit:
+    whole, scores = np.vdot(source.scores, source.scores), terms.removed(source.scores, changes)
     residuals = cusum.residuals(scores, changes)
     total = np.vdot(residuals, residuals)
     if total <= 1e-20 * whole:
@@ -100,7 +107,7 @@ def _fit(source: Source, changes: Sequence[int]) -> NoiseFit:
     variances = residuals.var(axis=0)
     relevance = source.evenness * variances / (variances + NEGLIGIBLE * variances.sum())
     return NoiseFit(
-        series, residuals, _fit_model(residuals, changes, relevance, source), axes[:, busy]
+        series, residuals, _fit_model(residuals, changes, terms, relevance, source), axes[:, busy]
     )
 
 
@@ -132,12 +139,12 @@ def _recentred(residuals: Floats, changes: Sequence[int], source: Source) -> Flo
 
 
 def _fit_model(
-    residuals: Floats, changes: Sequence[int], relevance: Floats, source: Source
+    residuals: Floats, changes: Sequence[int], terms: Terms, relevance: Floats, source: Source
 ) -> Model:
     # A shape fitted with the echoes still in takes some of them for itself, so alternate.
     quiet = residuals = _recentred(residuals, changes, source)
     for _ in range(_ALTERNATIONS):
-        posterior = spectra.fit_shapes(quiet, changes, relevance, source.terms, source.memory)
+        posterior = spectra.fit_shapes(quiet, changes, relevance, terms, source.memory)
         whitened = posterior.whitened(residuals)
         if source.memory == "none":
             return Model(posterior, np.zeros((len(relevance), 0)), whitened)

@@ -27,8 +27,8 @@ def lane_filler(
     """
     count, width = model.innovations.shape
     posterior, echoes = model.posterior, model.echoes.astype(np.float32)
-    shapes = posterior.shapes.astype(np.float32)
-    cascades = posterior.cascades.reshape(len(shapes), -1).astype(np.float32)
+    shapes = posterior.grid.shapes.astype(np.float32)
+    cascades = posterior.grid.cascades.reshape(len(shapes), -1).astype(np.float32)
     cumulative = np.cumsum(posterior.chances, axis=1)
     orders = np.array([len(np.trim_zeros(row, "b")) for row in echoes], dtype=np.int64)
     shocks = (model.innovations / np.sqrt(np.mean(model.innovations**2))).astype(np.float32)

@@ -8,7 +8,7 @@ posterior carry the remaining doubt into the p-value.
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -18,61 +18,77 @@ from curvebreak.noise import long_memory
 from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.terms import Terms
 
-Memory: TypeAlias = Literal["short", "none", "long"]
+Memory: TypeAlias = Literal["short", "none", "long", "little"]
 
 _COARSE = np.tanh(np.linspace(-1.8, 3.0, 33))  # -0.95 to 0.995, finest near the ends
 _FINE = np.tanh(np.linspace(-1.8, 3.0, 129))
 _SECOND_LAG = np.array([-0.85, -0.7, -0.55, -0.4, -0.27, -0.15, 0.15, 0.3, 0.45])
 _EXPONENTS = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
 _LONG_ODDS = 9  # on long memory, where it is allowed for
+_LITTLE, _MORE_THAN_LITTLE = 2.0, 1e-4  # a long-run variance, and the prior weight of any above it
 _AGREEMENT = np.array([0.0, 0.5, 0.9, 0.98])  # prior chances that a series has the common shape
 _BANDS = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
-    """Shapes of serial dependence, and how well each suits each series.
+class Grid:
+    """Shapes of serial dependence, and their spectra in bands of cosines.
 
     Attributes:
         shapes: Rows (ar, ma, second). With second = 0 this is x[t] = ar x[t-1] + e[t] + ma e[t-1];
             with ma = 0 it is the AR(2) with the partial autocorrelations ar and second.
         cascades: The long memory that each shape has besides, as ``long_memory.sections``.
         gains: Each shape's spectrum at zero.
-        chances: One row a series, summing to one.
-        variances: The variance of e for each series and shape.
+        long_prior: In place of ``prior``, if the noise may have long memory.
+        precisions: The inverse spectra, one row a band.
     """
 
     shapes: Floats
     cascades: Floats
     gains: Floats
+    prior: Floats
+    long_prior: Floats
+    edges: Integers
+    frequencies: Floats
+    precisions: Floats
+    log_precisions: Floats
+
+    @cached_property
+    def brief_prior(self) -> Floats:
+        """Half on white noise, and half on the AR(1) shapes from 0 to 0.5 that ``prior`` has."""
+        ar, pure = self.shapes[:, 0], ~self.shapes[:, 1:].any(axis=1) & (self.prior > 0)
+        brief = pure & (ar >= 0) & (ar <= 0.5) & (self.gains * (1 - ar) ** 2 < 1.001)
+        return np.asarray((brief / brief.sum() + (np.arange(len(ar)) == 0)) / 2)
+
+    def variances_of(self, weights: Floats) -> Floats:
+        """Of a sum with these weights, under each shape with innovations of unit variance."""
+        return np.asarray(_banded_power(weights[:, None], self)[:, 0] @ (1 / self.precisions))
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """How well each shape suits each series.
+
+    Attributes:
+        chances: One row a series, summing to one.
+        variances: The variance of e for each series and shape.
+    """
+
+    grid: Grid
     chances: Floats
     variances: Floats
 
     def long_run_variances(self) -> Floats:
-        logs = np.log(self.variances * self.gains)
+        logs = np.log(self.variances * self.grid.gains)
         return np.asarray(np.exp((self.chances * logs).sum(axis=1)))
 
     def whitened(self, noise: Floats) -> Floats:
         """What each series' likeliest shape leaves unexplained."""
         likeliest = self.chances.argmax(axis=1)
-        result = innovations(noise, self.shapes[likeliest])
-        if self.cascades.size:
-            long_memory.undo(result, self.cascades[likeliest])
+        result = innovations(noise, self.grid.shapes[likeliest])
+        if self.grid.cascades.size:
+            long_memory.undo(result, self.grid.cascades[likeliest])
         return result
-
-
-@dataclass(frozen=True, eq=False)
-class _Grid:
-    """The shapes, and the inverse of their spectra (band, shape) in bands of cosines."""
-
-    shapes: Floats
-    cascades: Floats
-    gains: Floats
-    prior: Floats
-    edges: Integers
-    frequencies: Floats
-    precisions: Floats
-    log_precisions: Floats
 
 
 def fit_shapes(
@@ -88,7 +104,7 @@ def fit_shapes(
     logs = -0.5 * (sizes.sum() * np.log(variances) - sizes @ grid.log_precisions)
     likelihoods = np.exp((logs - logs.max(axis=1, keepdims=True)) * relevance[:, None])
     ratios = likelihoods / (likelihoods @ grid.prior)[:, None]
-    return Posterior(grid.shapes, grid.cascades, grid.gains, _pooled(ratios, grid.prior), variances)
+    return Posterior(grid, _pooled(ratios, grid.prior), variances)
 
 
 def innovations(noise: Floats, shapes: Floats) -> Floats:
@@ -113,49 +129,64 @@ def cosine_coefficients(series: Floats) -> Floats:
     return np.asarray(both * np.sqrt(2 / count))
 
 
+def coarse_grid(count: int, memory: Memory) -> Grid:
+    """A tenth as many shapes, for comparing many paths. Those of long memory are always there."""
+    return _grid(count, 1, memory, coarse=True)
+
+
 @lru_cache(maxsize=64)
-def _grid(count: int, segments: int, memory: Memory) -> _Grid:
-    table, prior = _shapes(count, segments, memory)
+def _grid(count: int, segments: int, memory: Memory, coarse: bool = False) -> Grid:
+    table, prior = _shapes(count, segments, memory == "long" or coarse, 3 if coarse else 1)
+    if memory == "none" and not coarse:
+        table, prior = table[:1], prior[:1]
+    if coarse:  # Jeffreys' prior for the coefficient. The draws keep more weight near the bound.
+        prior = prior * np.sqrt(1 - table[:, 0] ** 2)
     shapes, cascades = table[:, :3].copy(), long_memory.sections(table[:, 3], count)
-    steps = np.append(np.geomspace(1, count, _BANDS // 2), np.linspace(1, count, _BANDS // 2))
+    bands = _BANDS // (4 if coarse else 2)
+    steps = np.append(np.geomspace(1, count, bands), np.linspace(1, count, bands))
     edges = np.unique(steps.round().astype(np.int64))
     frequencies = np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count)
     angles = np.append(0, frequencies)
     spectra = (_spectra(shapes, angles) * long_memory.gains(cascades, angles)).T
-    precisions = 1 / spectra[1:]
-    return _Grid(
-        shapes, cascades, spectra[0], prior, edges, frequencies, precisions, np.log(precisions)
-    )
-
-
-def _shapes(count: int, segments: int, memory: Memory) -> tuple[Floats, Floats]:
-    """Rows (ar, ma, second, d), and their prior."""
+    precisions, long_prior = 1 / spectra[1:], prior / prior.sum()
     if memory == "none":
-        return np.zeros((1, 4)), np.ones(1)
+        prior = prior * ~table.any(axis=1)
+    elif memory != "long":
+        prior = prior * (table[:, 3] == 0)
+    if memory == "little":
+        variances = np.diff(edges) @ spectra[1:] / (count - 1)
+        prior = prior * np.where(spectra[0] > _LITTLE * variances, _MORE_THAN_LITTLE, 1)
+    return Grid(
+        shapes, cascades, spectra[0], prior / prior.sum(), long_prior,
+        edges, frequencies, precisions, np.log(precisions),
+    )  # fmt: skip
+
+
+def _shapes(count: int, segments: int, long: bool, stride: int) -> tuple[Floats, Floats]:
+    """Rows (ar, ma, second, d), and their prior. The first is white noise."""
     pure = _FINE[most_persistent(count) >= _FINE]
     # Faint, slow memory shows only in the waves that the segment means took away.
     slowest = min(pure.max(), max(0.85, 1 - 8 * segments / count))
-    moving = -_COARSE[_COARSE < 0.95]
-    mixed = _combine(_COARSE[slowest >= _COARSE], -_COARSE)
+    slow = _COARSE[slowest >= _COARSE][::-stride]
+    moving = -_COARSE[_COARSE < 0.95][::stride]
+    mixed = _combine(slow, -_COARSE[:: min(stride, 2)])
     push = mixed[:, 0] + mixed[:, 1]
     # With ma just below -ar the spectrum has a notch at zero. A record cannot confirm one, and
     # to assume it would make every slow swing look significant.
     mixed = mixed[(push > 1e-9) | ((push < -1e-9) & (mixed[:, 0] < 0.5) & (mixed[:, 1] > -0.95))]
     families = [
         (_combine([0]), 0.1),
-        (_combine(pure), 0.35),
+        (_combine(pure[::-1][stride - 1 :: 3 * stride - 2]), 0.35),
         (_combine([0], moving), 0.1),
         (mixed, 0.35),
-        (_combine(_COARSE[slowest >= _COARSE][::2], [0], _SECOND_LAG), 0.1),
+        (_combine(slow[:: 1 if stride > 1 else 2], [0], _SECOND_LAG[:: min(stride, 2)]), 0.1),
     ]
-    if memory == "long":
-        brief = _COARSE[np.abs(_COARSE) < 0.75]
+    if long:
+        brief = _COARSE[np.abs(_COARSE) < 0.75][1::stride]
         families += [(_combine(ar, [0], [0], _EXPONENTS), _LONG_ODDS / 2) for ar in ([0.0], brief)]
     shapes = np.concatenate([members for members, _ in families])
-    prior = np.concatenate(
-        [np.full(len(members), mass / len(members)) for members, mass in families]
-    )
-    return shapes, prior / prior.sum()
+    prior = [np.full(len(members), mass / len(members)) for members, mass in families]
+    return shapes, np.concatenate(prior)
 
 
 def _combine(*axes: Iterable[float]) -> Floats:
@@ -174,11 +205,11 @@ def _spectra(shapes: Floats, frequencies: Floats) -> Floats:
     )
 
 
-def _banded_power(noise: Floats, grid: _Grid) -> Floats:
+def _banded_power(noise: Floats, grid: Grid) -> Floats:
     return np.asarray(np.add.reduceat(cosine_coefficients(noise) ** 2, grid.edges[:-1]))
 
 
-def _freedom(grid: _Grid, changes: Sequence[int], count: int) -> Floats:
+def _freedom(grid: Grid, changes: Sequence[int], count: int) -> Floats:
     """The cosines in each band, less the share of them that the segment means took."""
     bounds, angles = np.array([0, *changes, count]), grid.frequencies[:, None]
     sums = np.diff(np.sin(angles * bounds)) / (2 * np.sin(angles / 2))

@@ -7,6 +7,8 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 
+RIDGES = (0.001, 0.01, 0.1, 1.0)  # where no draws are needed, there is time for these
+
 
 @dataclass(frozen=True, eq=False)
 class RidgeFamily:

@@ -20,6 +20,10 @@ class Terms:
     def __bool__(self) -> bool:
         return bool(self.columns.size)
 
+    def __add__(self, other: "Terms") -> "Terms":
+        """The span of both."""
+        return terms_of(self.columns, other.columns) if self and other else self or other
+
     def removed(self, series: Floats, changes: Sequence[int] = ()) -> Floats:
         """The series less the terms, fitted jointly with these steps so that the steps stay."""
         if not self:

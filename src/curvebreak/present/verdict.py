@@ -115,7 +115,8 @@ def _apart(result: _Result, lead: str) -> str:
 
 
 def _long_memory(result: _Result) -> str:
-    pvalue = result.long_memory_pvalue
+    # Neighbours share the slow natural swings, and so take them out.
+    pvalue = None if "reference" in result.settings else result.long_memory_pvalue
     if pvalue is None or pvalue <= result.settings["alpha"] or not significant_changes(result):
         return ""
     return (

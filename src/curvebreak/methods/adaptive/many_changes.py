@@ -2,47 +2,38 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.methods.adaptive.null import batches, out_of_reach
-from curvebreak.methods.adaptive.plain_changes import pilot
-from curvebreak.methods.adaptive.search import Settled, reportable, scale_emphasis, stepwise
-from curvebreak.methods.adaptive.settings import (
-    Adaptive,
-    default_min_size,
-    design_for,
-    details_of,
-    filled_in,
+from curvebreak.methods.adaptive.one_change import single_date
+from curvebreak.methods.adaptive.search import (
+    Settled,
+    Spanning,
+    highest_left,
+    reportable,
+    scale_emphasis,
+    stepwise,
 )
-from curvebreak.methods.protocol import (
-    Found,
-    Known,
-    Partition,
-    Search,
-    nothing_to_split,
-    require_splits,
-)
-from curvebreak.noise.model import Source
-from curvebreak.noise.outliers import wild_rows, without
-from curvebreak.numerics import cusum
+from curvebreak.methods.adaptive.settings import Adaptive, default_min_size, details_of, filled_in
+from curvebreak.methods.adaptive.weighing import Weighed, long_memory_pvalue, weigh
+from curvebreak.methods.protocol import Found, Partition, Search, nothing_to_split, require_splits
+from curvebreak.model.fit import fit_model
+from curvebreak.model.known import NOTHING_KNOWN, Known
 from curvebreak.numerics.intervals import sparse_triples, windows
-from curvebreak.running.draws import Simulation, exceedance
-
-_CAUTION = 1.0
-_RESERVE = 1.2  # a factor on p-values, which leaves room for the second looks of method.py
+from curvebreak.running.draws import Simulation
 
 
-def step_search(
+def search(
     scores: Floats,
     settings: Adaptive,
     options: Search,
     alpha: float,
     simulation: Simulation,
-    known: Known,
+    known: Known = NOTHING_KNOWN,
 ) -> Partition:
-    count, terms = len(scores), known.terms
+    count, given = len(scores), options
     needed = min(known.shortest, count // 4)
     min_size = options.min_size or needed or default_min_size(count, settings.memory)
     intervals = "seeded" if options.intervals is None else options.intervals
@@ -55,67 +46,69 @@ def step_search(
     def whole(start: int, end: int) -> Integers:
         return sparse_triples(windows(np.array([[start, end]]), settings.trim, shortest), count)
 
-    outliers = wild_rows(scores, shortest)
-    scores = without(scores, outliers)
-    if not scores.any():
-        return replace(nothing_to_split(settings, options), outliers=outliers)
-    source = Source(scores, terms, settings.memory)
-    plain, noise = pilot(source, shortest, _CAUTION)
-    # A change that no interval reaches must not stay in the noise either.
-    if unreached := [k for k in plain if not ((tried[:, 2] <= k) & (k <= tried[:, 3])).any()]:
-        source = replace(source, scores=_levelled(terms.removed(scores, plain), plain, unreached))
-        plain = [change for change in plain if change not in unreached]
-        noise = source.noise(plain)
-    design = design_for(triples, scale_emphasis(triples, count), settings, source, noise)
+    model = fit_model(scores, known, settings.memory, min(shortest, default_min_size(count)))
+    if not model.source.scores.any():
+        return replace(nothing_to_split(settings, options), model=model)
+    terms, drawn = model.terms if model.is_plain else known.terms, options.threshold is None
+    emphasis = scale_emphasis(triples, count)
+    weighed = weigh(
+        model, triples, emphasis, terms, settings, alpha, simulation if drawn else None, _is_done
+    )
+    evidence, design = weighed.evidence, weighed.design
+    threshold = evidence.critical_value(alpha) if options.threshold is None else options.threshold
     spanning = None if isinstance(intervals, np.ndarray) else whole
-    floor = 1 / (simulation.count + 1)
-    level = max(alpha / _RESERVE, min(alpha, floor))
-    for batch in batches(simulation, scores.size):
-        settled = stepwise(
-            source, (plain, noise), design, spanning, shortest, options.threshold, level, batch
-        )
-        if _beyond_doubt(settled, alpha):
-            break
+    settled = _settled(weighed, spanning, shortest, threshold)
+    if given.min_size is None and not needed:  # the model resolves briefer segments than the CUSUM
+        min_size = min([min_size, *np.diff([0, *settled.changes, count]).tolist()])
+    reached = {
+        index: height
+        for index, height in settled.changes.items()
+        if spanning or ((tried[:, 2] <= index) & (index <= tried[:, 3])).any()
+    }
+    reported = reportable(
+        replace(settled, changes=reached), design, threshold, min_size, options.max_changes
+    )
 
-    def pvalue(height: float) -> float | None:
-        if settled.draws is None:
-            return None
-        share = exceedance(settled.draws, height)
-        is_least = share <= floor or height > out_of_reach(settled.draws)
-        return floor if is_least else min(1.0, _RESERVE * share)
+    def found(index: int, height: float) -> Found:
+        if not drawn:
+            return Found(index, height, None)
+        if len(settled.changes) == 1 and index in settled.changes:
+            return Found(index, weighed.statistic, weighed.pvalue)
+        own = evidence.pvalue(height, model.log_odds_of(index, list(settled.changes)))
+        return Found(index, height, max(own, weighed.pvalue))
 
-    reported = reportable(settled, min_size, options.max_changes)
     return Partition(
-        tuple(Found(k, settled.changes[k], pvalue(settled.changes[k])) for k in reported),
-        settled.threshold,
-        pvalue(settled.peak),
+        tuple(found(index, settled.changes[index]) for index in reported),
+        threshold,
+        weighed.pvalue if drawn else None,
         filled_in(settings, design),
-        options,
-        details_of(settled.record, design)
-        | {"n_draws": 0 if settled.draws is None else batch.count},
-        outliers,
-        tuple(sorted({*settled.changes, *unreached})),
-        candidates=tuple(
-            Found(k, height, pvalue(height)) for k, height in settled.leftovers.items()
-        ),
+        replace(options, min_size=min_size),
+        details_of(settled.record, design, model) | {"n_draws": len(weighed.peaks)},
+        model,
+        tuple(settled.changes),
+        long_memory_pvalue(weighed, settings, alpha, simulation) if drawn and reported else None,
+        tuple(found(*near) for near in settled.leftovers.items() if near[1] <= threshold),
     )
 
 
-def _beyond_doubt(settled: Settled, alpha: float) -> bool:
-    """Whether more draws would leave every change in, at the least p-value, and the rest out."""
-    if settled.draws is None:
-        return True
-    expected = alpha * (len(settled.draws) + 1)
-    nearest = max(settled.leftovers.values(), default=-math.inf)
-    return bool(
-        expected >= 1
-        and min(settled.changes.values(), default=math.inf) > out_of_reach(settled.draws)
-        and np.count_nonzero(settled.draws >= nearest) >= expected + 3 * math.sqrt(expected)
-    )
+def _settled(weighed: Weighed, whole: Spanning | None, shortest: int, threshold: float) -> Settled:
+    """Only a record that has changed at all gets changes, so alpha is the chance of any."""
+    model, evidence = weighed.model, weighed.evidence
+    search = partial(stepwise, model, weighed.series, weighed.design, whole, shortest, evidence)
+    if weighed.statistic <= threshold:
+        return search(math.inf, [])
+    settled = search(threshold, model.dates if model.is_plain or model.log_factor > 0 else [])
+    if settled.changes:
+        return settled
+    # A drift, or steps that are each too faint.
+    splits = np.array([shortest, model.count - shortest])
+    date = int(np.clip(single_date(weighed, splits), *splits))
+    return replace(settled, changes={date: weighed.statistic})
 
 
-def _levelled(scores: Floats, changes: list[int], unwanted: list[int]) -> Floats:
-    means = scores - cusum.residuals(scores, changes)
-    jumps = np.zeros_like(scores)
-    jumps[unwanted] = np.diff(means, axis=0, prepend=0)[unwanted]
-    return cusum.residuals(scores - np.cumsum(jumps, axis=0), [])
+def _is_done(weighed: Weighed) -> bool:
+    """Whether more draws would leave every date in, at the least p-value, and all else out."""
+    model, evidence, dates = weighed.model, weighed.evidence, weighed.model.sure_dates
+    if len(dates) > 1:  # a single change has the record's p-value
+        dates = [date for date in dates if evidence.settles(model.log_odds_of(date, model.dates))]
+    return evidence.is_common(highest_left(weighed.series, weighed.design, dates))

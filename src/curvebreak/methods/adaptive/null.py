@@ -13,18 +13,6 @@ from curvebreak.numerics.lanes import LANES
 from curvebreak.running.draws import Simulation, per_thread
 
 _ALIKE = 1.25  # ridges whose chance peaks are within this factor share the false alarms well enough
-_LONG_RECORD = 50_000  # scores in all, from which draws are made only while they matter
-
-
-def batches(simulation: Simulation, size: int) -> list[Simulation]:
-    """Ever more draws, from a sixteenth of those asked for."""
-    counts = [(simulation.count + 1) // part - 1 for part in (16, 4) if size >= _LONG_RECORD]
-    return [*(replace(simulation, count=count) for count in counts if count >= 23), simulation]
-
-
-def out_of_reach(draws: Floats) -> float:
-    """With an exponential tail, B draws put the chance of passing this near 1 / B³."""
-    return float(draws.max() + 2 * (draws.max() - np.median(draws)))
 
 
 def balanced(noise: NoiseFit, design: Design, simulation: Simulation) -> tuple[Design, Floats]:

@@ -1,91 +1,76 @@
-"""The ridge CUSUM test for one change."""
+"""The test for one change."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from curvebreak.arrays import Floats
-from curvebreak.estimates import dating
-from curvebreak.methods.adaptive.null import balanced, batches, out_of_reach
-from curvebreak.methods.adaptive.plain_changes import pilot
-from curvebreak.methods.adaptive.settings import (
-    Adaptive,
-    default_min_size,
-    design_for,
-    details_of,
-    filled_in,
-)
-from curvebreak.methods.adaptive.statistic import first_look, studentise
-from curvebreak.methods.protocol import (
-    Known,
-    Outcome,
-    Scan,
-    nothing_varies,
-    require_splits,
-)
-from curvebreak.noise.model import Source
-from curvebreak.noise.outliers import wild_rows, without
+from curvebreak.arrays import Floats, Integers
+from curvebreak.estimates.dating import best_split, noise_metric, profile
+from curvebreak.methods.adaptive.settings import Adaptive, details_of, filled_in
+from curvebreak.methods.adaptive.statistic import first_look
+from curvebreak.methods.adaptive.weighing import Weighed, long_memory_pvalue, weigh
+from curvebreak.methods.protocol import Outcome, Scan, nothing_varies, require_splits
+from curvebreak.model.fit import fit_model
+from curvebreak.model.known import NOTHING_KNOWN, Known
 from curvebreak.numerics import cusum
-from curvebreak.running.draws import Simulation, critical_value, exceedance
+from curvebreak.running.draws import Simulation, exceedance
 
 _MOST_SPLITS = 400  # in a longer record, the splits between these add nothing to the test
-CAUTION = 2.5  # more than the search's, which checks the pilot's changes by simulation
 
 
-def step_test(
+def test(
     scores: Floats,
     settings: Adaptive,
     alpha: float,
     simulation: Simulation,
-    known: Known,
+    known: Known = NOTHING_KNOWN,
 ) -> Outcome:
-    count, terms = len(scores), known.terms
+    count = len(scores)
     splits = np.array([known.at]) if known.at else cusum.trimmed_splits(count, settings.trim)
     require_splits(splits, count)
     splits = splits[np.unique(np.linspace(0, len(splits) - 1, _MOST_SPLITS).round().astype(int))]
     triples = np.column_stack([np.zeros_like(splits), splits, np.full_like(splits, count)])
     emphasis = (4 * splits * (count - splits) / count**2) ** 0.5 if len(splits) > 1 else np.ones(1)
+    model = fit_model(scores, known, settings.memory)
+    if not model.source.scores.any():
+        quiet = nothing_varies(count, settings)
+        return replace(quiet, index=known.at or quiet.index, model=model)
 
-    outliers = wild_rows(scores, int(min(splits[0], count - splits[-1])))
-    scores = without(scores, outliers)
-    if not scores.any():
-        return replace(nothing_varies(count, settings), outliers=outliers)
-    source = Source(scores, terms, settings.memory)
-    if known.at:  # Other changes stay in the noise, or else they would make any date stand out.
-        plain, noise = [known.at], source.noise([known.at])
-    else:
-        plain, noise = pilot(source, default_min_size(count), CAUTION)
-    design = design_for(triples, emphasis, settings, source, noise)
-    steps = plain or first_look(noise.series, design)
-    record = studentise(noise.series, steps, design)
-    for batch in batches(simulation, scores.size):
-        design, draws = balanced(noise, design, batch)
-        paths = record.paths(design).T
-        observed = paths.max(axis=1)
-        statistic, reference = float(observed.max()), draws.max(axis=1)
-        pvalue = exceedance(reference, statistic)
-        if pvalue <= alpha and statistic > out_of_reach(reference):
-            pvalue = 1 / (simulation.count + 1)
-            break
-    critical, chosen = critical_value(reference, alpha), int(observed.argmax())
-    if known.at and pvalue <= alpha:  # or else the verdict would read other steps as a drift
-        plain = sorted({known.at, *pilot(source, default_min_size(count), CAUTION)[0]})
-
-    details = details_of(record, design) | {
+    weighed = weigh(model, triples, emphasis, known.terms, settings, alpha, simulation)
+    design, paths, rejected = weighed.design, weighed.paths.T, weighed.pvalue <= alpha
+    observed, critical = paths.max(axis=1), weighed.evidence.critical_value(alpha)
+    by_factor = weighed.statistic > observed.max()
+    details = details_of(weighed.record, design, model) | {
         "critical_value": critical,
-        "n_draws": batch.count,
-        "ridge": design.ridges[chosen],
+        "n_draws": len(weighed.peaks),
+        "ridge": design.ridges[observed.argmax()],
         "ridge_statistics": observed,
-        "ridge_pvalues": np.array(list(map(exceedance, draws.T, observed))),
+        "ridge_pvalues": np.array(list(map(exceedance, weighed.peaks.T, observed))),
     }
+    if by_factor and weighed.pvalue < (alone := exceedance(weighed.evidence.draws, observed.max())):
+        details |= {"second_look": "Bayes factor", "first_pvalue": alone}
+    # A line that no path crosses would contradict a finding that rests on the Bayes factor.
+    lines = None if rejected and observed.max() <= critical else np.full(len(observed), critical)
     names = tuple(f"ridge {ridge:g}" for ridge in design.ridges)
     return Outcome(
-        statistic,
-        pvalue,
-        known.at or dating.best_split(scores, steps, splits[0], splits[-1], terms),
-        Scan(splits, paths, names, np.full(len(names), critical), chosen),
+        weighed.statistic,
+        weighed.pvalue,
+        known.at or single_date(weighed, splits),
+        Scan(splits, paths, names, lines, int(observed.argmax())),
         filled_in(settings, design),
         details,
-        outliers,
-        tuple(plain),
+        model,
+        long_memory_pvalue(weighed, settings, alpha, simulation) if rejected else None,
     )
+
+
+def single_date(weighed: Weighed, splits: Integers) -> int:
+    """The largest of a path's several jumps, or else the best split."""
+    model, scores = weighed.model, weighed.model.source.scores
+    dates = model.dates if model.log_factor > 0 or model.is_plain else []
+    if dates and (len(model.path) > 1 or model.sharp_dates):
+        metric = noise_metric(scores, dates, model.terms)
+        spans = zip([0, *dates], [*dates[1:], model.count], strict=False)
+        return dates[int(np.argmax([profile(metric, *span).surprise for span in spans]))]
+    guess = dates or first_look(weighed.series, weighed.design)
+    return best_split(scores, guess, splits[0], splits[-1], model.known.terms)

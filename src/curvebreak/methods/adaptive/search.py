@@ -1,7 +1,7 @@
 """The adaptive search: drop and add changes until they agree with the noise between them."""
 
 import bisect
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress, pairwise
@@ -10,12 +10,11 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
-from curvebreak.methods.adaptive.null import balanced
+from curvebreak.methods.adaptive.evidence import Evidence
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
-from curvebreak.noise.model import NoiseFit, Source
+from curvebreak.model.fit import Model
 from curvebreak.numerics import cusum
 from curvebreak.numerics.terms import Terms
-from curvebreak.running.draws import Simulation, critical_value
 
 _MOST_LEFTOVERS = 5
 _SCALE_SOFTNESS = 5
@@ -28,19 +27,13 @@ Spanning = Callable[[int, int], Integers]
 class Settled:
     """
     Attributes:
-        changes: Each change's index, and the highest statistic between its neighbours.
+        changes: Each change's index, and its statistic between its neighbours.
         leftovers: The same for the strongest splits that did not pass.
-        peak: The highest statistic anywhere.
-        draws: The highest statistic of each change-free record; None with a given threshold.
     """
 
     changes: dict[int, float]
     leftovers: dict[int, float]
-    peak: float
-    threshold: float
-    draws: Floats | None
     record: Studentised
-    design: Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +58,7 @@ class _Heights:
         triples, values = triples[inside], values[inside]
         count = len(self.record.sums) - 1
         if self.whole and end - start < count and len(more := self.whole(start, end)):
-            design = replace(self.design, triples=more, emphasis=scale_emphasis(more, count))
-            triples = np.vstack([triples, more])
-            values = np.append(values, self.record.paths(design).max(axis=1))
+            triples, values = np.vstack([triples, more]), np.append(values, self._of(more))
         if not values.size:
             return -np.inf, (start, end)
         row = cusum.first_maximum(values)
@@ -75,8 +66,15 @@ class _Heights:
 
     def supports(self, changes: list[int]) -> list[float]:
         """For each change, the highest statistic between its two neighbours."""
-        edges = [0, *changes, len(self.record.sums) - 1]
-        return [self.best(start, end)[0] for start, end in zip(edges, edges[2:], strict=False)]
+        edges = np.array([0, *changes, len(self.record.sums) - 1])
+        triples = np.column_stack([edges[:-2], edges[1:-1], edges[2:]])
+        within = [self.best(start, end)[0] for start, _, end in triples.tolist()]
+        return np.maximum(within, self._of(triples)).tolist() if changes else []
+
+    def _of(self, triples: Integers) -> Floats:
+        emphasis = scale_emphasis(triples, len(self.record.sums) - 1)
+        design = replace(self.design, triples=triples, emphasis=emphasis)
+        return np.asarray(self.record.paths(design).max(axis=1))
 
 
 def scale_emphasis(triples: Integers, count: int) -> Floats:
@@ -87,61 +85,69 @@ def scale_emphasis(triples: Integers, count: int) -> Floats:
 
 
 def stepwise(
-    source: Source,
-    pilot: tuple[list[int], NoiseFit],
+    model: Model,
+    series: Floats,
     design: Design,
     whole: Spanning | None,
     min_size: int,
-    given: float | None,
-    alpha: float,
-    simulation: Simulation,
+    evidence: Evidence,
+    threshold: float,
+    start: list[int],
 ) -> Settled:
-    scores, (changes, noise) = source.scores, pilot
+    """From the changes ``start``. ``series`` are the model's scores on the axes of its noise."""
+    scores = model.source.scores
     relocate = partial(_relocate, scores, design.terms, min_size)
-    # Backwards: whatever fails the threshold goes back into the noise, which is fitted anew.
-    while True:
-        draws, threshold = None, given
-        if threshold is None:
-            design, peaks = balanced(noise, design, simulation)
-            draws = peaks.max(axis=1)
-            threshold = critical_value(draws, alpha)
-        heights = _measure(noise, changes or first_look(noise.series, design), design, changes)
-        kept = _drop_weak(heights, changes, threshold)
-        if kept == changes:
-            break
-        changes, noise = kept, source.noise(kept)
-    peak = float(heights.values.max())
 
-    # Forwards: add the changes that were too faint for the pilot. No fixed interval may fit
-    # between two changes, so each whole segment is tried in place of those that straddle them.
-    heights, glimpse = replace(heights, whole=whole), None
-    while noise.model is not None:
-        glimpse = _glimpse(noise, changes, design, whole)
-        if not glimpse or not (faint := _bests(scores, glimpse, changes, threshold, min_size)):
+    def supports(heights: _Heights, changes: list[int]) -> list[float]:
+        """The model may be sure of a step that the CUSUM hardly sees, as in a slow series."""
+        bounds = [evidence.height_of(model.log_odds_of(change, changes)) for change in changes]
+        return list(map(max, heights.supports(changes), bounds))
+
+    def without_weak(heights: _Heights, changes: list[int]) -> list[int]:
+        """Weakest first, since each loss gives the neighbours more room."""
+        kept = list(changes)
+        while kept and min(own := supports(heights, kept)) <= threshold:
+            del kept[int(np.argmin(own))]
+        return kept
+
+    heights = _measure(series, start or first_look(series, design), design, start, whole)
+    changes, glimpse = without_weak(heights, start), None
+    # Add the changes that are too faint for the model. No fixed interval may fit between two
+    # changes, so each whole segment is tried in place of those that straddle them.
+    while glimpse := _glimpse(series, changes, design, whole):
+        if not (faint := _bests(scores, glimpse, changes, threshold, min_size)):
             break
         changes = sorted([*changes, *faint])
-        heights = _measure(noise, changes, design, changes, whole)
-        changes = relocate(heights, changes)
-    changes = relocate(heights, changes)
+        heights = _measure(series, changes, design, changes, whole)
+        changes = relocate(heights, changes, model.sharp_dates)
+    changes = relocate(heights, changes, model.sharp_dates)
     # A later find, or a neighbour's new date, may explain an earlier change.
-    if (kept := _drop_weak(heights, changes, threshold, keep=1)) != changes:
-        changes = _drop_weak(heights, relocate(heights, kept), threshold, keep=1)
-    supports = heights.supports(changes) if len(changes) != 1 else [peak]
-    found = dict(zip(changes, supports, strict=True))
+    if len(changes) > 1 and (kept := without_weak(heights, changes)) != changes:
+        changes = without_weak(heights, relocate(heights, kept, model.sharp_dates))
+    found = dict(zip(changes, supports(heights, changes), strict=True))
     leftovers: dict[int, float] = {}
     if glimpse and not changes:  # a near miss is no edge to test from
         glimpse = replace(glimpse, whole=None)
-    while glimpse and draws is not None and len(leftovers) < _MOST_LEFTOVERS:
+    while glimpse and len(leftovers) < _MOST_LEFTOVERS:
         edges = sorted([*changes, *leftovers])
-        if not (more := _bests(scores, glimpse, edges, float(np.median(draws)), min_size)):
+        if not (more := _bests(scores, glimpse, edges, evidence.usual_height, min_size)):
             break
         leftovers |= more
     ranked = sorted(leftovers.items(), key=lambda pair: -pair[1])
     near = {split: height for split, height in ranked[:_MOST_LEFTOVERS] if height <= threshold}
-    return Settled(found, near, peak, threshold, draws, heights.record, design)
+    return Settled(found, near, heights.record)
 
 
-def reportable(settled: Settled, min_size: int, most: int | None) -> list[int]:
+def highest_left(series: Floats, design: Design, changes: list[int]) -> float:
+    """The highest statistic within the segments that these changes leave."""
+    if not (glimpse := _glimpse(series, changes, design, None)):
+        return -np.inf
+    return max(glimpse.best(*span)[0] for span in pairwise([0, *changes, len(series)]))
+
+
+def reportable(
+    settled: Settled, design: Design, threshold: float, min_size: int, most: int | None
+) -> list[int]:
     """The strongest changes that keep to the user's limits.
 
     The limits come last, since a change that the search had to ignore would pass for noise and
@@ -156,39 +162,31 @@ def reportable(settled: Settled, min_size: int, most: int | None) -> list[int]:
     kept = edges[1:-1]
     if 0 < len(kept) < len(settled.changes):  # one edge of a merged excursion is no change
         triples = np.column_stack([edges[:-2], kept, edges[2:]])
-        design = replace(settled.design, triples=triples, emphasis=np.ones(len(kept)))
+        design = replace(design, triples=triples, emphasis=np.ones(len(kept)))
         paths = settled.record.paths(design)
-        kept = list(compress(kept, paths.max(axis=1) > settled.threshold))
+        kept = list(compress(kept, paths.max(axis=1) > threshold))
     return sorted(sorted(kept, key=settled.changes.__getitem__, reverse=True)[:most])
 
 
 def _measure(
-    noise: NoiseFit,
+    series: Floats,
     steps: list[int],
     design: Design,
     changes: list[int],
     whole: Spanning | None = None,
 ) -> _Heights:
-    record = studentise(noise.series, steps, design, changes)
+    record = studentise(series, steps, design, changes)
     return _Heights(record, design, steps, record.paths(design).max(axis=1), whole)
 
 
-def _drop_weak(heights: _Heights, changes: list[int], threshold: float, keep: int = 0) -> list[int]:
-    """Weakest first, since each loss gives the neighbours more room."""
-    kept = list(changes)
-    while len(kept) > keep and min(supports := heights.supports(kept)) <= threshold:
-        del kept[int(np.argmin(supports))]
-    return kept
-
-
 def _glimpse(
-    noise: NoiseFit, changes: list[int], design: Design, whole: Spanning | None
+    series: Floats, changes: list[int], design: Design, whole: Spanning | None
 ) -> _Heights | None:
     """The statistic with one more split kept out of the noise, as it is in the draws."""
-    if not design.terms.residuals(noise.series, changes).any():
+    if np.abs(design.terms.residuals(series, changes)).max() <= 1e-10 * np.abs(series).max():
         return None
-    steps = sorted({*changes, *first_look(noise.series, design, changes)})
-    return _measure(noise, steps, design, changes, whole)
+    steps = sorted({*changes, *first_look(series, design, changes)})
+    return _measure(series, steps, design, changes, whole)
 
 
 def _bests(
@@ -206,14 +204,21 @@ def _bests(
 
 
 def _relocate(
-    scores: Floats, terms: Terms, min_size: int, heights: _Heights, changes: list[int]
+    scores: Floats,
+    terms: Terms,
+    min_size: int,
+    heights: _Heights,
+    changes: list[int],
+    fixed: Container[int],
 ) -> list[int]:
-    """Date each change on the unfiltered record, at every split."""
+    """Date each change that is not fixed on the unfiltered record, at every split."""
     if not changes:
         return changes
     metric, edges = dating.noise_metric(scores, changes, terms), [0, *changes, len(scores)]
     for number in range(1, len(edges) - 1):
         start, end = edges[number - 1], edges[number + 1]
+        if edges[number] in fixed or end - start < 2 * min_size:
+            continue
         # A brief excursion, whose other edge was not found, shows only in a shorter window.
         spans = dict.fromkeys([(start, end), heights.best(start, end)[1]])
         whole, *parts = (dating.profile(metric, *span) for span in spans)

@@ -1,7 +1,7 @@
 """The settings, and the design that they lead to on a record."""
 
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import number_between, one_of, whole_number
 from curvebreak.methods.adaptive.statistic import Design, Studentised
 from curvebreak.methods.protocol import check_trim, positive_numbers
-from curvebreak.noise.model import NoiseFit, Source
+from curvebreak.model.fit import Model
 from curvebreak.noise.spectra import Memory
 from curvebreak.numerics.ridge import ridge_family
+from curvebreak.numerics.terms import Terms
 
 _RIDGES = (0.001, 0.02, 1.0)
 _RIDGE_RANGE = (5e-5, 200)  # beyond it, float32 draws lose their accuracy
+_FILTERS = {"none": (0.0, 0.0), "little": (-1.0, 1 / 3)}
 _MIN_SIZE = 5
 _MIN_SIZE_IF_INDEPENDENT = 3  # with no swings in the noise, a shorter run is already telling
 
@@ -38,10 +40,10 @@ class Adaptive:
     ridges: tuple[float, ...] | None = None
     bandwidth: int | None = None
     trim: float = 0.1
-    memory: Memory = "short"
+    memory: Literal["short", "none", "long"] = "short"
 
     def __post_init__(self) -> None:
-        one_of("memory", self.memory, get_args(Memory))
+        one_of("memory", self.memory, ("short", "none", "long"))
         if self.bandwidth is not None:
             whole_number("bandwidth", self.bandwidth, 1)
         check_trim(self.trim)
@@ -56,14 +58,15 @@ def default_min_size(count: int, memory: Memory = "short") -> int:
 
 
 def design_for(
-    triples: Integers, emphasis: Floats, settings: Adaptive, source: Source, noise: NoiseFit
+    triples: Integers, emphasis: Floats, settings: Adaptive, model: Model, terms: Terms
 ) -> Design:
+    source, noise = model.source, model.noise
     count, independent = len(noise.series), settings.memory == "none"
     bandwidth = settings.bandwidth or (1 if independent else max(1, round(count ** (1 / 3) / 2)))
     whole_number(f"With {count} curves, bandwidth", bandwidth, 1, count // 4)
-    design = Design(triples, emphasis, settings.ridges or _RIDGES, bandwidth, source.terms)
-    if independent:
-        design = replace(design, filters=(0.0, 0.0))
+    design = Design(triples, emphasis, settings.ridges or _RIDGES, bandwidth, terms)
+    if source.memory in _FILTERS:
+        design = replace(design, filters=_FILTERS[source.memory])
     if source.evenness < 1:
         design = replace(design, loudness=source.loudness)
     if settings.ridges or noise.model is None:
@@ -80,8 +83,9 @@ def filled_in(settings: Adaptive, design: Design) -> Adaptive:
     return replace(settings, ridges=design.ridges, bandwidth=design.bandwidth)
 
 
-def details_of(record: Studentised, design: Design) -> dict[str, Any]:
+def details_of(record: Studentised, design: Design, model: Model) -> dict[str, Any]:
     return {
+        "log_bayes_factor": model.log_factor,
         "n_comparisons": len(design.triples),
         "eigenvalues": record.eigenvalues,
         "ridge_weights": record.family.weights,

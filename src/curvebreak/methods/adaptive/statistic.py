@@ -92,11 +92,15 @@ def first_look(series: Floats, design: Design, changes: Sequence[int] = ()) -> l
 
 
 def studentise(
-    series: Floats, steps: Sequence[int], design: Design, changes: Sequence[int] = ()
+    series: Floats,
+    steps: Sequence[int],
+    design: Design,
+    changes: Sequence[int] = (),
+    drift: Terms = NO_TERMS,
 ) -> Studentised:
-    """``steps`` are kept out of the noise. ``changes`` are also kept out of the background."""
+    """``steps`` and ``drift`` are kept out of the noise, and ``changes`` out of the background."""
     series = design.terms.removed(series, steps)
-    noise = cusum.residuals(series, steps)
+    noise = drift.residuals(series, steps)
     squares = products(noise, noise)
     floor = 1e-24 * np.sum(series**2)  # so that steps without noise get a finite statistic
     correlations = products(noise[1:], noise[:-1]) / (squares + NEGLIGIBLE * squares.sum() + floor)

@@ -10,6 +10,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError
 from curvebreak.estimates.bends import bent, date_bend, hinge_contrasts
 from curvebreak.methods import adaptive
+from curvebreak.methods.adaptive.evidence import Evidence
 from curvebreak.methods.kink.statistic import Blocks
 from curvebreak.methods.protocol import (
     Found,
@@ -23,22 +24,18 @@ from curvebreak.methods.protocol import (
     nothing_varies,
     require_splits,
 )
-from curvebreak.noise.model import Source
-from curvebreak.noise.outliers import wild_rows, without
+from curvebreak.model.fit import Model, fit_model
+from curvebreak.model.search import MOST_DATES
 from curvebreak.noise.resampling import lane_filler
-from curvebreak.noise.spectra import Memory
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.lanes import LANES, lane_array
 from curvebreak.numerics.ridge import ridge_family
 from curvebreak.numerics.terms import Terms
-from curvebreak.running.draws import Simulation, critical_value, exceedance, per_thread
+from curvebreak.running.draws import Simulation, per_thread
 
 _RIDGES = (0.001, 0.02, 1.0)
-_MOST_SPLITS, _MOST_BENDS = 40, 10
-# Normal scores: for a bend to be kept out of the noise, and on top of that for each that needs
-# another to show. Bends that move together can trace a swing of the noise.
-_PLAIN, _TOGETHER = 3.8, 1.2
+_MOST_SPLITS = 40
 _FURTHER = 0.2  # beside other bends, a new one has more shapes to choose from
 
 
@@ -85,27 +82,30 @@ class _Record:
 def test(
     scores: Floats, settings: adaptive.Adaptive, alpha: float, simulation: Simulation, known: Known
 ) -> Outcome:
-    count = len(scores)
+    count, model = len(scores), fit_model(scores, known, settings.memory, bends=True)
     every = np.array([known.at]) if known.at else cusum.trimmed_splits(count, settings.trim)
-    record, outliers = _record(scores, known, max(2, int(min(every[0], count - every[-1]))))
-    if record is None:
-        flat = replace(nothing_varies(count, settings), outliers=outliers)
+    if (record := _record(model, max(2, int(min(every[0], count - every[-1]))))) is None:
+        flat = replace(nothing_varies(count, settings), model=model)
         return replace(flat, index=known.at or flat.index)
     every = every if known.at else require_splits(record.room([]), count)
-    splits, plain = _thinned(every), [] if known.at else _plain_bends(record)
-    path = record.evidence([], splits)
-    guess = int(splits[path.argmax()])
-    draws = _draws(record, plain, splits, settings.memory, simulation)
-    statistic = max([float(path.max()), *record.heights(plain)])
-    critical = critical_value(draws, alpha)
+    splits = _thinned(every)
+    path, evidence = record.evidence([], splits), _evidence(model, record, splits, simulation)
+    height, critical = float(path.max()), evidence.critical_value(alpha)
+    statistic, bends = max(height, evidence.height_of(model.log_factor)), _plain_bends(model)
+    if len(bends) > 1 and not known.at:
+        index = bends[int(np.argmax(record.heights(bends)))]
+    else:
+        guess = int(splits[path.argmax()])
+        index = date_bend(record.series, record.times, record.terms, every, guess)[0]
+    line = None if statistic > critical >= height else np.array([critical])
     return Outcome(
         statistic,
-        exceedance(draws, statistic),
-        date_bend(record.series, record.times, record.terms, every, guess)[0],
-        Scan(splits, path[None], ("bend",), np.array([critical])),
+        evidence.pvalue(height, model.log_factor),
+        index,
+        Scan(splits, path[None], ("bend",), line),
         settings,
-        {"critical_value": critical},
-        outliers,
+        {"critical_value": critical, "log_bayes_factor": model.log_factor},
+        model,
     )
 
 
@@ -119,66 +119,80 @@ def search(
 ) -> Partition:
     if options.intervals is not None:
         raise CurvebreakError('The aspect "slope" searches no intervals. Leave them out.')
-    count = len(scores)
-    options = replace(options, min_size=options.min_size or max(min(5, count // 4), count // 15))
-    record, outliers = _record(scores, known, max(2, options.min_size or 0))
-    if record is None:
-        return replace(nothing_to_split(settings, options), outliers=outliers)
+    count, model = len(scores), fit_model(scores, known, settings.memory, bends=True)
+    plain = _plain_bends(model)
+    usual = min([max(min(5, count // 4), count // 15), *np.diff([0, *plain, count]).tolist()])
+    options = replace(options, min_size=options.min_size or usual)
+    if (record := _record(model, max(2, options.min_size or 0))) is None:
+        return replace(nothing_to_split(settings, options), model=model)
     splits = _thinned(require_splits(record.room([]), count))
-    plain, draws, threshold = _plain_bends(record), None, options.threshold
+    evidence, threshold, pvalue = Evidence(np.empty(0), 0), options.threshold, None
+    peak = float(record.evidence([], splits).max())
     if threshold is None:
-        draws = _draws(record, plain, splits, settings.memory, simulation)
-        threshold = critical_value(draws, alpha)
-    bends = plain or [record.best([])]
-    while len(bends) < _MOST_BENDS and record.room(bends).size:
+        evidence = _evidence(model, record, splits, simulation)
+        threshold, pvalue = evidence.critical_value(alpha), evidence.pvalue(peak, model.log_factor)
+    peak, bends = max(peak, evidence.height_of(model.log_factor)), []
+    if peak > threshold or (plain and pvalue is None):
+        bends = _bends(model, record, evidence, threshold, options.max_changes or count)
+    heights = _heights(model, record, evidence, bends) if len(bends) != 1 else [peak]
+    found = tuple(
+        Found(bend, height, pvalue and max(pvalue, evidence.pvalue(height, -np.inf)))
+        for bend, height in zip(bends, heights, strict=True)
+    )
+    details = {"log_bayes_factor": model.log_factor}
+    return Partition(found, threshold, pvalue, settings, options, details, model)
+
+
+def _bends(
+    model: Model, record: _Record, evidence: Evidence, threshold: float, most: int
+) -> list[int]:
+    """The model's bends that there is room for and any fainter ones; at least one."""
+    bends: list[int] = []
+    for bend in _plain_bends(model):
+        bends += [bend] * (bend in record.room(bends))
+    bends = record.settled(bends or [record.best([])])
+    while len(bends) < MOST_DATES and record.room(bends).size:
         more = [*bends, record.best(bends)]
-        if min(*record.heights(bends), record.heights(more)[-1] - _FURTHER) <= threshold:
+        if record.heights(more)[-1] - _FURTHER <= threshold:
             break
         bends = record.settled(more)
-    most = options.max_changes or _MOST_BENDS
-    while min(heights := record.heights(bends)) <= threshold or len(bends) > most:
-        if not (bends := record.settled(_but(bends, bends[int(np.argmin(heights))]))):
+    while len(bends) > 1:
+        if (
+            min(heights := _heights(model, record, evidence, bends)) > threshold
+            and len(bends) <= most
+        ):
             break
-
-    def pvalue(height: float) -> float | None:
-        return None if draws is None else exceedance(draws, height)
-
-    found = tuple(Found(k, z, pvalue(z)) for k, z in zip(bends, heights, strict=False))
-    return Partition(found, threshold, pvalue(max(heights)), settings, options, {}, outliers)
+        bends = record.settled(_but(bends, bends[int(np.argmin(heights))]))
+    return bends
 
 
-def _record(scores: Floats, known: Known, gap: int) -> tuple[_Record | None, tuple[int, ...]]:
+def _heights(model: Model, record: _Record, evidence: Evidence, bends: list[int]) -> list[float]:
+    bounds = (evidence.height_of(model.log_odds_of(bend, bends)) for bend in bends)
+    return list(map(max, record.heights(bends), bounds))
+
+
+def _record(model: Model, gap: int) -> _Record | None:
     """None if the scores lie on a straight line."""
-    assert known.times is not None
-    rest = known.terms.residuals(scores, ())
-    outliers = wild_rows(rest, min(gap, 5)) if rest.var() > 1e-20 * scores.var() else ()
-    if (rest := without(rest, outliers)).var() <= 1e-20 * scores.var():
-        return None, outliers
+    scores, terms, times = model.source.scores, model.known.terms, model.known.times_of(model.count)
+    if not model.posterior.terms:
+        return None
+    rest = terms.residuals(scores, ())
     steps = np.diff(rest, axis=0)
     variances, axes = positive_part(steps.T @ steps)
     busy = variances > 1e-9 * variances[0]
-    blocks = Blocks(known.times, known.terms, ridge_family(variances[busy], _RIDGES))
-    return _Record(rest @ axes[:, busy], known.times, known.terms, blocks, gap), outliers
+    blocks = Blocks(times, terms, ridge_family(variances[busy], _RIDGES))
+    return _Record(rest @ axes[:, busy], times, terms, blocks, gap)
 
 
-def _plain_bends(record: _Record) -> list[int]:
-    """Bends that are beyond doubt together, though one alone may explain little."""
-    best: list[int] = []
-    bends, lean = list(best), 0
-    while len(bends) < _MOST_BENDS and lean < 3 and record.room(bends).size:
-        bends, lean = record.settled([*bends, record.best(bends)]), lean + 1
-        if min(record.heights(bends)) > _PLAIN + _TOGETHER * (lean - 1):
-            best, lean = bends, 0
-    return best
+def _plain_bends(model: Model) -> list[int]:
+    return model.dates if model.is_plain else []
 
 
-def _draws(
-    record: _Record, bends: Sequence[int], splits: Integers, memory: Memory, simulation: Simulation
-) -> Floats:
-    """The highest score of straight records with this record's noise."""
-    noise = Source(record.series, bent(record.terms, record.times, bends), memory).noise([])
+def _evidence(model: Model, record: _Record, splits: Integers, simulation: Simulation) -> Evidence:
+    """From the highest score of straight records with the model's noise."""
+    noise = model.source.noise([], model.terms if model.is_plain else None)
     if noise.model is None:
-        return np.zeros(simulation.count)
+        return Evidence(np.zeros(simulation.count), simulation.count)
     count, width = noise.residuals.shape
     family = ridge_family(np.diff(noise.residuals, axis=0).var(axis=0), _RIDGES)
     blocks, fill = replace(record.blocks, family=family), lane_filler(noise.model)
@@ -188,7 +202,8 @@ def _draws(
         fill(generator, sums := buffers())
         return np.asarray(rivals.scores(blocks.of(sums)).max(axis=0))
 
-    return simulation.draw(block, size=LANES, memory=4 * LANES * count * (width + 1))
+    draws = simulation.draw(block, size=LANES, memory=4 * LANES * count * (width + 1))
+    return Evidence(np.sort(draws), simulation.count)
 
 
 def _thinned(splits: Integers) -> Integers:

@@ -8,8 +8,9 @@ back. So the result is in the data's units, and a large change does not hide a s
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.methods.adaptive.plain_changes import plain_changes
 from curvebreak.methods.protocol import Known
+from curvebreak.model.steps import plain_steps
+from curvebreak.noise.model import Source
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.terms import Terms, terms_of
 
@@ -22,13 +23,13 @@ def tame(scores: Floats, known: Known) -> Floats:
     if not scores.any():
         return scores
     # Signs about a constant would turn a steady drift into a step.
-    times = np.arange(float(len(scores))) if known.times is None else known.times
+    times = known.times_of(len(scores))
     followed = terms_of(times[:, None], *[known.terms.columns] * bool(known.terms))
     changes: list[int] = []
     centre = np.median(scores, axis=0)
     series = _about(scores, centre + _signs(scores - centre), followed, changes)
     for _ in range(_ROUNDS):
-        found, _ = plain_changes(series, min(5, len(scores) // 4), 1.0, known.terms)
+        found = plain_steps(Source(series, known.terms))
         if len(found) <= len(changes):
             break
         series = _about(scores, series, followed, found)

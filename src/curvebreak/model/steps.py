@@ -10,40 +10,30 @@ from dataclasses import replace
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.estimates.dating import RIDGES
 from curvebreak.noise.loudness import contrast_variances
 from curvebreak.noise.model import NoiseFit, Source
 from curvebreak.numerics import cusum, window_scan
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.intervals import seeded_intervals, windows
-from curvebreak.numerics.ridge import RidgeFamily, form_at_score, ridge_family
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.ridge import RIDGES, RidgeFamily, form_at_score, ridge_family
+from curvebreak.numerics.terms import Terms
 
 _ROUNDS = 8
 
 
-def plain_changes(
-    scores: Floats, min_size: int, caution: float, terms: Terms = NO_TERMS
-) -> tuple[list[int], NoiseFit]:
-    """``pilot`` for noise of short memory."""
-    return pilot(Source(scores, terms), min_size, caution)
-
-
-def pilot(source: Source, min_size: int, caution: float) -> tuple[list[int], NoiseFit]:
-    """Changes whose normal score is ``caution`` above the largest of n chance ones."""
+def plain_steps(source: Source, shortest: int = 5) -> list[int]:
+    """Those whose normal score is 1 above the largest of n chance ones, in any direction."""
     count, terms = len(source.scores), source.terms
-    height = math.sqrt(2 * math.log(count)) + caution
-    changes = _candidates(source.scores, terms, min_size, height)
-    while True:
-        noise = source.noise(changes)
-        if noise.model is None or not changes:
-            return changes, noise
+    height = math.sqrt(2 * math.log(count)) + 1
+    changes = _candidates(source.scores, terms, min(shortest, count // 4), height)
+    while changes and (noise := source.noise(changes)).model is not None:
         variances = np.maximum(noise.model.long_run_variances(), noise.residuals.var(axis=0))
         family = _scaled_to(variances, height, (count - len(changes)) * source.evenness)
         kept = _prune(noise, variances, family, np.array(changes), terms)
         if len(kept) == len(changes):
-            return changes, noise
+            break
         changes = kept.tolist()
+    return changes
 
 
 def _candidates(given: Floats, terms: Terms, min_size: int, height: float) -> list[int]:

@@ -1,0 +1,96 @@
+"""A model's record set against its own noise: what the test and the search both begin with."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.methods.adaptive.evidence import Evidence, batches
+from curvebreak.methods.adaptive.null import balanced
+from curvebreak.methods.adaptive.settings import Adaptive, design_for
+from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
+from curvebreak.model.fit import Model
+from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.running.draws import Simulation
+
+_LONG_MEMORY_EXCEEDANCES = 20  # that the draws behind a long-memory p-value expect at alpha
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed:
+    """
+    Attributes:
+        series: The model's scores, on the axes of its noise.
+        paths: The record's normal scores, one row a triple and one column a ridge.
+        peaks: Each ridge's highest score in each draw.
+    """
+
+    model: Model
+    series: Floats
+    design: Design
+    record: Studentised
+    paths: Floats
+    peaks: Floats
+    evidence: Evidence
+
+    @property
+    def statistic(self) -> float:
+        return max(float(self.paths.max()), self.evidence.height_of(self.model.log_factor))
+
+    @property
+    def pvalue(self) -> float:
+        return self.evidence.pvalue(float(self.paths.max()), self.model.log_factor)
+
+
+def weigh(
+    model: Model,
+    triples: Integers,
+    emphasis: Floats,
+    terms: Terms,
+    settings: Adaptive,
+    alpha: float,
+    simulation: Simulation | None,
+    is_done: Callable[[Weighed], bool] = lambda weighed: True,
+) -> Weighed:
+    """``terms`` are fitted to the record and to every draw. Without a simulation there are none.
+
+    A long record gets fewer draws if it is plainly quiet, or if the Bayes factor settles it and
+    the caller ``is_done`` with the rest.
+    """
+    noise, known = model.noise, model.known
+    design = design_for(triples, emphasis, settings, model, terms)
+    series = np.ascontiguousarray(model.source.scores @ noise.axes)
+    if known.at or not model.is_plain:
+        record = studentise(series, [known.at] if known.at else first_look(series, design), design)
+    else:
+        drift = NO_TERMS if model.terms is terms else model.terms
+        record = studentise(series, model.dates or first_look(series, design), design, drift=drift)
+    if simulation is None:
+        none = Evidence(np.empty(0), 0)
+        return Weighed(model, series, design, record, record.paths(design), np.empty((0, 0)), none)
+    for batch in batches(simulation, series.size):
+        design, peaks = balanced(noise, design, batch)
+        evidence = Evidence(np.sort(peaks.max(axis=1)), simulation.count)
+        weighed = Weighed(model, series, design, record, record.paths(design), peaks, evidence)
+        is_settled = evidence.settles(model.log_factor) and alpha * (batch.count + 1) >= 1
+        if evidence.is_common(weighed.statistic) or (is_settled and is_done(weighed)):
+            break
+    return weighed
+
+
+def long_memory_pvalue(
+    weighed: Weighed, settings: Adaptive, alpha: float, simulation: Simulation
+) -> float:
+    """From the same posterior under the other prior. Only a doubtful factor needs more draws."""
+    if settings.memory == "long":
+        return weighed.pvalue
+    model, design = weighed.model.with_long_memory(), weighed.design
+    bound = math.exp(-max(model.log_factor, 0))
+    if bound > min(alpha, 0.01):
+        count = min(simulation.count, math.ceil(_LONG_MEMORY_EXCEEDANCES / alpha) - 1)
+        terms = design.terms if model.is_plain else model.known.terms
+        fewer = replace(simulation, count=count)
+        bound = weigh(model, design.triples, design.emphasis, terms, settings, alpha, fewer).pvalue
+    return max(weighed.pvalue, bound)

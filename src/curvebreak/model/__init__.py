@@ -1,0 +1,1 @@
+"""The record as background, path, outliers and noise, fitted together."""

@@ -1,0 +1,185 @@
+"""The marginal likelihood of a path: summed over its sizes, and over every noise on a grid.
+
+Each noise is a weighted regression on the cosines, whose weights are alike within bands. The sizes
+have normal priors and the variance Jeffreys', so each regression's integral has a closed form.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers
+from curvebreak.model.blocks import Blocks
+from curvebreak.noise import spectra
+from curvebreak.numerics.jit import kernel
+
+# The prior deviation of a step is this many of the innovations', times a power of 3.
+_SMALLEST_SIZE, _SIZE_RATIO = 1.5, 3.0
+_SIZE_PRIOR = np.append([0.3, 0.3], 0.2 / 2.0 ** np.arange(13))
+_TAIL_DEGREES, _HEAVY_TAILS = 4, 0.05
+_PROFILE_ROWS = 2  # that the hint is worth
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Marginals:
+    """For each series under one path.
+
+    Attributes:
+        logs: The log marginal likelihood; and in a second row, that if memory may be long.
+        likeliest: The noise's likeliest row of the grid.
+        weights: The inverse of that noise's spectrum, one row a series.
+    """
+
+    logs: Floats
+    likeliest: Integers
+    weights: Floats
+
+
+class Likelihood:
+    def __init__(self, blocks: Blocks, memory: spectra.Memory, profile: Floats) -> None:
+        """``profile`` is each row's noise variance over the record's."""
+        self._blocks, count = blocks, len(blocks.edges) - 1
+        self._grid = grid = spectra.coarse_grid(count, memory)
+        profile = profile[blocks.edges[:-1] + blocks.size // 2]
+        self._stretches = np.flatnonzero(np.diff(profile, prepend=0))
+        self._profile = profile[self._stretches, None]
+        self._bands = grid.edges - 1
+        self._band_of = np.repeat(np.arange(len(grid.edges) - 1), np.diff(self._bands))
+        sizes = np.add.reduceat(1 - blocks.taken, self._bands[:-1])
+        self._degrees = float(sizes.sum())
+        self._squares = self._weighed(blocks.series**2) + 1e-300
+
+        # Sizes far beyond the record's own range would add nothing to the sum.
+        quietest = np.mean(blocks.series[count // 2 :] ** 2, axis=0).min() * count
+        reach = -math.log(max(quietest, 1e-20), _SIZE_RATIO) / 2
+        prior = _SIZE_PRIOR[: max(3, round(3 + reach))]
+        self._ridges = (_SMALLEST_SIZE * _SIZE_RATIO ** np.arange(len(prior))) ** -2.0
+        self._constants = np.log(prior) + (sizes @ grid.log_precisions / 2)[:, None]
+        # Only in noise of brief memory can a change be told, so its prior leans that way.
+        noises = np.array([grid.prior, grid.long_prior])
+        self._priors = noises / prior.sum(), (noises + grid.brief_prior) / 2
+
+    def marginals(self, design: Floats) -> Marginals:
+        (_, width), series, grid = design.shape, self._blocks.series, self._grid
+        table = np.hstack([design, series])
+        banded = np.zeros((len(self._bands) - 1, width, table.shape[1]))
+        _banded_products(table, self._bands, banded)
+        products = (grid.precisions.T @ banded.reshape(len(banded), -1)).reshape(
+            len(self._squares), *banded.shape[1:]
+        )
+        left = np.empty((*self._constants.shape, series.shape[1]))
+        occam = np.empty_like(self._constants)
+        _ridge_fits(products, self._squares, self._ridges, banded[0], left, occam)
+        logs = (self._constants - np.log(occam) / 2)[:, :, None] - self._degrees / 2 * np.log(left)
+        top, priors = logs.max(axis=(0, 1)), self._priors[bool(width)]
+        likelihoods = np.exp(np.maximum(logs - top, -700)).sum(axis=1)
+        likeliest = (likelihoods * priors[0, :, None]).argmax(axis=0)
+        variances = left[likeliest, -1, np.arange(len(top))] / max(1.0, self._degrees - width)
+        weights = (grid.precisions[:, likeliest] / variances).T[:, self._band_of]
+        return Marginals(top + np.log(priors @ likelihoods), likeliest, weights)
+
+    def tail_gains(self, design: Floats, marginals: Marginals) -> Floats:
+        """How much the log likelihood gains if the innovations may be heavy-tailed and uneven.
+
+        A path that only mends a burst of the noise gains less by that than a constant does.
+        """
+        residuals = self._blocks.series
+        if design.size:
+            weighted = design.T * marginals.weights[:, None, :]
+            sizes = inverse(weighted @ design) @ (weighted @ residuals.T[:, :, None])
+            residuals = residuals - design @ sizes[:, :, 0].T
+        noise = self._blocks.transform.T @ residuals
+        squares = spectra.innovations(noise, self._grid.shapes[marginals.likeliest]) ** 2
+        variances = squares.mean(axis=0) + 1e-300
+        gains = self._gains(squares / variances)
+        if len(self._stretches) == 1:
+            return gains
+        # Loud stretches must choose neither the mean nor the dependence of the quiet ones.
+        profile = np.repeat(self._profile, np.diff(self._stretches, append=len(noise)), axis=0)
+        noise = noise - np.average(noise, axis=0, weights=1 / profile[:, 0])
+        powers = (self._blocks.transform @ (noise / np.sqrt(profile))) ** 2
+        misfits = self._degrees / 2 * np.log(self._weighed(powers) + 1e-300)
+        misfits[self._grid.prior == 0] = np.inf
+        likeliest = np.argmax(self._constants[:, :1] - misfits, axis=0)
+        squares = spectra.innovations(noise, self._grid.shapes[likeliest]) ** 2
+        return np.maximum(gains, self._gains(squares / variances))
+
+    def _weighed(self, squares: Floats) -> Floats:
+        """Sums over the cosines, with each noise's weights: (noises, series)."""
+        return np.asarray(self._grid.precisions.T @ np.add.reduceat(squares, self._bands[:-1]))
+
+    def _gains(self, squares: Floats) -> Floats:
+        """For squared innovations, over normal ones whose variance is 1."""
+        variances = self._local_variances(squares)
+        scales = np.mean(squares / variances, axis=0) + 1e-300
+        uneven = -np.log(variances * scales).sum(axis=0) / 2
+        heavy = math.log(_HEAVY_TAILS) + _student_gains(squares / (variances * scales))
+        return np.asarray(uneven + np.logaddexp(math.log(1 - _HEAVY_TAILS), heavy))
+
+    def _local_variances(self, squares: Floats) -> Floats:
+        """Each stretch of the profile has a variance of its own, of which the profile is a hint."""
+        lengths = np.diff(self._stretches, append=len(squares))
+        sums = np.add.reduceat(squares, self._stretches) + _PROFILE_ROWS * self._profile
+        return np.repeat(sums / (lengths[:, None] + _PROFILE_ROWS), lengths, axis=0)
+
+
+def inverse(grams: Floats) -> Floats:
+    """Of cross-products, some of whose columns may be collinear."""
+    diagonals = grams.diagonal(axis1=1, axis2=2)[..., None]
+    ridges = 1e-11 * diagonals + 1e-14 * diagonals.max(axis=1, keepdims=True, initial=1e-100)
+    return np.asarray(np.linalg.inv(grams + ridges * np.eye(grams.shape[-1])))
+
+
+def _student_gains(squares: Floats) -> Floats:
+    """The log likelihood of Student's t over the normal's, for squares whose mean is 1."""
+    degrees, variances = _TAIL_DEGREES, np.full(squares.shape[1], 0.5)
+    for _ in range(3):  # EM
+        weights = 1 / (degrees + squares / variances)
+        variances = np.maximum((weights * squares).sum(axis=0) / weights.sum(axis=0), 1e-12)
+    constant = math.lgamma((degrees + 1) / 2) - math.lgamma(degrees / 2)
+    each = constant + (1 - np.log(variances * degrees / 2)) / 2
+    tails = np.log1p(squares / (degrees * variances)).sum(axis=0)
+    return np.asarray(len(squares) * each - (degrees + 1) / 2 * tails)
+
+
+@kernel
+def _banded_products(table: Floats, edges: Integers, banded: Floats) -> None:
+    """The upper triangle of X'[X, Y] within each band."""
+    for band in range(len(banded)):
+        for row in range(edges[band], edges[band + 1]):
+            for i in range(banded.shape[1]):
+                for j in range(i, banded.shape[2]):
+                    banded[band, i, j] += table[row, i] * table[row, j]
+
+
+@kernel
+def _ridge_fits(
+    products: Floats, squares: Floats, ridges: Floats, work: Floats, left: Floats, occam: Floats
+) -> None:
+    """For each noise and ridge: each series' penalised residual squares, and det(I + X'WX / ridge).
+
+    Gaussian elimination on X'W[X, Y] gives both.
+    """
+    width, columns = work.shape
+    for noise in range(len(products)):
+        for scale in range(len(ridges)):
+            for i in range(width):
+                for j in range(i, columns):
+                    work[i, j] = products[noise, i, j]
+            determinant = 1.0
+            for i in range(width):
+                pivot = ridges[scale] + (work[i, i] if work[i, i] > 0 else 0.0)
+                determinant *= pivot / ridges[scale]
+                work[i, i] = 1 / pivot
+                for k in range(i + 1, width):
+                    factor = work[i, k] * work[i, i]
+                    for j in range(k, columns):
+                        work[k, j] -= factor * work[i, j]
+            occam[noise, scale] = determinant
+            for j in range(width, columns):
+                rest, least = squares[noise, j - width], _ROUNDING * squares[noise, j - width]
+                for i in range(width):
+                    rest -= work[i, j] * work[i, j] * work[i, i]
+                left[noise, scale, j - width] = rest if rest > least else least

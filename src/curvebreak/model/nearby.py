@@ -1,0 +1,41 @@
+"""One change by the rows around it, where the whole record's blocks are too coarse to see it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from curvebreak.arrays import Floats
+from curvebreak.model.known import Known
+from curvebreak.model.paths import SHORTEST, Family, Path
+from curvebreak.model.posterior import JUMPS, Posterior, Rows, posterior_of
+from curvebreak.noise.model import Source
+
+_BLOCKS_A_SIDE = 32
+_FEWEST_BLOCKS = 8  # on the shorter side, if it has so many rows
+
+
+def around(date: int, changes: Sequence[int], count: int) -> Rows:
+    """The date between its two neighbours, or the ends of the record."""
+    before = max((change for change in changes if change < date), default=0)
+    return before, date, min((change for change in changes if change > date), default=count)
+
+
+def jump_posterior(scores: Floats, source: Source, known: Known, rows: Rows) -> Posterior | None:
+    """That of these rows alone; None unless the mean surely jumps at the date among them."""
+    (start, date, end), count = rows, len(scores)
+    if (shorter := min(date - start, end - date)) < max(SHORTEST, known.shortest):
+        return None
+    size = max(1, min(-(-(end - start) // (2 * _BLOCKS_A_SIDE)), shorter // _FEWEST_BLOCKS))
+    before, after = (min(side // size, _BLOCKS_A_SIDE) for side in (date - start, end - date))
+    window, blocks = slice(date - before * size, date + after * size), before + after
+    series = scores[window].reshape(blocks, size, -1).mean(axis=1)
+    times = np.arange(count)[window] if known.times is None else known.times[window]
+    local = Known(times=times.reshape(blocks, size).mean(axis=1), level=known.level)
+    family, start_path = Family(blocks, max(SHORTEST, known.shortest // size)), Path((before,))
+    profile = source.loudness[window][size // 2 :: size]
+    posterior = posterior_of(
+        series, local, family, source.memory, profile / profile.mean(), start_path, thorough=False
+    )
+    rows = 0, before, blocks
+    is_jump = posterior.log_odds_of_date(rows) > JUMPS and posterior.may_jump(rows)
+    return posterior if is_jump else None
