@@ -5,6 +5,7 @@ from .analysis.detect import detect as detect
 from .analysis.diagnostics.diagnose import diagnose as diagnose
 from .analysis.effects.effect import effect as effect
 from .analysis.effects.result import Effect as Effect
+from .analysis.homogenizing.homogenize import homogenize as homogenize
 from .analysis.monitoring.monitor import monitor as monitor
 from .analysis.monitoring.result import Monitoring as Monitoring
 from .analysis.report import report as report
@@ -13,6 +14,7 @@ from .analysis.results import Detection as Detection
 from .analysis.results import Segmentation as Segmentation
 from .analysis.results.comparison import Comparison as Comparison
 from .analysis.results.diagnosis import Diagnosis as Diagnosis
+from .analysis.results.homogenization import Homogenization as Homogenization
 from .analysis.results.report import Report as Report
 from .analysis.results.screening import Screening as Screening
 from .analysis.results.stability import Stability as Stability

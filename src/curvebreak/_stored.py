@@ -21,6 +21,7 @@ _PARTS = {
     **dict.fromkeys(("Candidate", "VariableShift"), "analysis.results.change"),
     "Departure": "analysis.monitoring.result",
     "Portion": "analysis.effects.result",
+    "Panel": "analysis.results.homogenization",
     "Scan": "methods.protocol",
     "Windows": "analysis.results.stability",
     "PowerCurve": "study.planning",

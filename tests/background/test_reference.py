@@ -47,3 +47,13 @@ def test_the_correction_leaves_the_weather_in_and_the_last_segment_alone(generat
     assert corrected.values[50:] == pytest.approx(own.values[50:])
     assert corrected.values[:50] == pytest.approx(own.values[:50] + 1, abs=0.15)
     assert "1900 to 1949" in corrected.notes[-1]
+
+
+def test_a_neighbours_break_inside_a_year_and_in_shape_is_taken_out(generator):
+    own, first, *others = network(generator, 0, 0, 0, 0)
+    after = (np.arange(1200) >= 603).reshape(100, 12)
+    moved = first.values + after * (1 + 2 * (np.arange(12) == 3))
+    reference = [cb.Curves(moved, labels=first.labels, name="moved"), *others]
+    parts = cb.segment(own, reference=reference, **FAST)
+    assert parts.changes == ()
+    assert parts.background.details["neighbour_breaks"] == {"moved": (1950,)}

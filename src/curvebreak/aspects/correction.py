@@ -59,10 +59,17 @@ class Changed:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """What to add to the record, and that in words."""
+    """What to add to the record, and that in words.
+
+    Attributes:
+        segments: For steps, the segment of each value. One may begin at any point of a curve.
+        stretch: For a change of scale, how much more is added to each curve for each unit more.
+    """
 
     added: Floats
     notes: Sequence[str]
+    segments: Integers | None = None
+    stretch: Floats | None = None
 
 
 def along_path(curves: Curves, taken: Floats, note: str) -> Correction:

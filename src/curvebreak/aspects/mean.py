@@ -37,7 +37,7 @@ def correct(changed: Changed) -> Correction:
         f"{label_text(curves.labels[start])} to {label_text(curves.labels[end - 1])}."
         for start, end in pairwise([0, *firsts])
     ]
-    return Correction(-taken, notes)
+    return Correction(-taken, notes, np.broadcast_to(segments[:, None], taken.shape))
 
 
 def _splines(changed: Changed, size: int) -> Floats:

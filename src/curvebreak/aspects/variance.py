@@ -119,17 +119,18 @@ def _ratios(energies: Floats, split: int, alpha: float) -> Floats:
 def correct(changed: Changed) -> Correction:
     """Bring each segment's departures from its mean curve to the size of the last one's."""
     curves, rows, factor = changed.curves, changed.rows, 1.0
-    added, notes = np.zeros(curves.values.shape), []
+    added, stretch, notes = np.zeros(curves.values.shape), np.zeros(len(curves)), []
     starts = [0, *(change.index for change in changed.changes[:-1])]
     for start, change in zip(starts[::-1], changed.changes[::-1], strict=True):
         factor *= change.ratio or 1.0
         segment = changed.rest[start : change.index]
         added[rows[start : change.index]] = (factor - 1) * (segment - segment.mean(axis=0))
+        stretch[rows[start : change.index]] = factor - 1
         notes.append(
             f"Multiplied the departures from the mean curve by {factor:.3g} in the segment that "
             f"ends with {label_text(curves.labels[rows[change.index - 1]])}."
         )
-    return Correction(added, notes[::-1])
+    return Correction(added, notes[::-1], stretch=stretch)
 
 
 def _squared_steps(series: Series) -> Floats:

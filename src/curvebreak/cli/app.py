@@ -14,6 +14,7 @@ from curvebreak.cli.detect import detect
 from curvebreak.cli.diagnose import diagnose
 from curvebreak.cli.effect import effect
 from curvebreak.cli.groups import with_option_groups
+from curvebreak.cli.homogenize import homogenize
 from curvebreak.cli.inspect import inspect
 from curvebreak.cli.interrupts import announcing_compilation, prompt_interrupt
 from curvebreak.cli.monitor import monitor
@@ -35,6 +36,7 @@ COMMANDS: list[Callable[..., None]] = [
     rolling,
     inspect,
     screen,
+    homogenize,
     study,
     demo,
 ]

@@ -10,13 +10,23 @@ import typer
 
 from curvebreak.cli.method_options import Json
 from curvebreak.cli.terminal import show, tell
-from curvebreak.errors import CurvebreakError
+from curvebreak.errors import CurvebreakError, one_of
 from curvebreak.files import atomic, check_outputs
 from curvebreak.present.figures.saving import check_figure_path, save_figure
 
 
 def _option(flag: str, text: str) -> Any:
     return typer.Option(flag, help=text, metavar="FILE", rich_help_panel="Output")
+
+
+CorrectionKind = Annotated[
+    str,
+    typer.Option(
+        help="Correct by shift or by ratio; auto takes a ratio for rain and flow.",
+        metavar="KIND",
+        rich_help_panel="Output",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -86,10 +96,12 @@ class ChangeOutputOptions(_TableOutputOptions):
     ] = None
 
     corrected: Annotated[
-        Path | None, _option("--corrected", "Write the curves as CSV, with the changes taken out.")
+        Path | None, _option("--corrected", "Write the data as CSV, with the changes taken out.")
     ] = None
+    correction: CorrectionKind = "auto"
 
     def check(self, *inputs: Path, **others: Path | None) -> None:
+        one_of("--correction", self.correction, ("auto", "shift", "ratio"))
         if str(self.corrected) == "-":
             raise CurvebreakError("--corrected writes a file. Give it a name.")
         super().check(*inputs, corrected=self.corrected, **others)
@@ -101,7 +113,7 @@ class ChangeOutputOptions(_TableOutputOptions):
             super().deliver(answer)
         finally:
             if self.corrected:
-                _save_corrected(answer, self.corrected)
+                _save_corrected(answer, self.corrected, self.correction)
 
     def _table(self, answer: Any) -> str:
         from curvebreak.present.spreadsheet import changes_csv
@@ -109,11 +121,11 @@ class ChangeOutputOptions(_TableOutputOptions):
         return changes_csv(answer)
 
 
-def _save_corrected(answer: Any, path: Path) -> None:
-    from curvebreak.ingest.export import write_csv
+def _save_corrected(answer: Any, path: Path, correction: str) -> None:
+    from curvebreak.present.corrected_files import write_corrected
 
-    curves = answer.corrected()
-    write_csv(curves, path)
+    curves = answer.corrected(correction)
+    write_corrected(curves, path)
     for note in curves.notes:
         if note not in answer.curves.notes:
             tell(note)

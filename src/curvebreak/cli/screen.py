@@ -72,15 +72,10 @@ def screen(
       curvebreak screen meters.csv --id meter --value kwh --covariates temp --at 2021-06-01
       curvebreak screen grid.nc --value tas -o changes.nc --plot map.png
     """
-    from curvebreak.ingest.many.opening import named_files
-    from curvebreak.ingest.sources import parquet_parts
     from curvebreak.present.screening_files import check_table_path
 
     others = {name: texts for name, texts in vars(question).items() if isinstance(texts, list)}
-    # A folder may also hold what an earlier run wrote, which is no input.
-    inputs = [*named_files(files).values(), *question.files()]
-    for folder in filter(Path.is_dir, map(Path.expanduser, files)):
-        inputs += [part for part in parquet_parts(folder) if many.id or part.parent != folder]
+    inputs = [*series_files(files, bool(many.id)), *question.files()]
     outputs.check(*inputs, output=output, checkpoint=many.checkpoint)
     if output:
         check_table_path(output)
@@ -99,6 +94,17 @@ def screen(
         raise CurvebreakError(f"No series could be tested. The first says: {errors.iloc[0]}")
     if not output and not outputs.as_json:
         tell("\nFor the whole table, add: --output changes.csv")
+
+
+def series_files(given: list[Path], has_id: bool) -> list[Path]:
+    """Those that will be read. A folder may also hold what an earlier run wrote, which is not."""
+    from curvebreak.ingest.many.opening import named_files
+    from curvebreak.ingest.sources import parquet_parts
+
+    files = list(named_files(given).values())
+    for folder in filter(Path.is_dir, map(Path.expanduser, given)):
+        files += [part for part in parquet_parts(folder) if has_id or part.parent != folder]
+    return files
 
 
 def _items(option: str, text: str, reading: ReadOptions) -> list[Any]:

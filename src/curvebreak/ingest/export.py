@@ -9,12 +9,15 @@ from curvebreak.files import PathLike, atomic, spreadsheet_text
 
 
 def write_csv(curves: Curves, path: PathLike) -> None:
-    positions = curves.grid_labels or curves.grid.tolist()
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow([_corner(curves), *map(_cell, positions)])
+        writer.writerow(map(cell_text, heading(curves)))
         for label, row in zip(curves.labels, curves.values, strict=True):
-            writer.writerow([_cell(label), *row.tolist()])
+            writer.writerow([cell_text(label), *row.tolist()])
+
+
+def heading(curves: Curves) -> list[object]:
+    return [_corner(curves), *(curves.grid_labels or curves.grid.tolist())]
 
 
 def _corner(curves: Curves) -> str:
@@ -23,5 +26,5 @@ def _corner(curves: Curves) -> str:
     return "year" if curves.period == "year" else "label"
 
 
-def _cell(label: object) -> str:
+def cell_text(label: object) -> str:
     return label_text(label) if isinstance(label, Real) else spreadsheet_text(label_text(label))

@@ -10,14 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import lfilter
-from scipy.special import stdtrit
+from scipy.special import gammainc, stdtrit
 
 from curvebreak.arrays import Floats
 from curvebreak.network.fit import NetworkFit, Runner
+from curvebreak.network.kalman import JUMPS
 from curvebreak.network.search import Search, log_sum
 from curvebreak.network.series import Series, variance_of_mean
 
 _DRAWS = 199
+_FOUND = 3  # standard errors, at which a break begins to be found
 _TAIL = 10  # draws; beyond so few, the tail is carried on by its bound
 
 
@@ -69,8 +71,7 @@ def _judged(
     log_factor = found.log_odds - series.log_odds[found.step]
     log_factor -= 0 if documented else math.log(len(series.values))
     # The search took the neighbours' sizes as known, though they were fitted beside this one.
-    square = found.jump[0] ** 2 / found.variance[0]
-    log_factor -= max(0, square * (1 - 1 / inflation) - math.log(inflation)) / 2
+    log_factor -= found.discount(inflation)
 
     start, _, end = [0, *search.steps, len(series.values)][number : number + 3]
     variance = _size_variance(series, search, start, found.step, end) * inflation
@@ -80,20 +81,24 @@ def _judged(
     return Break(found.step, *dates, jump, float(margin), pvalue, documented, found.seasonal, rival)
 
 
-def _posterior(series: Series, search: Search) -> Floats:
-    terms = search.noises + np.log(series.prior.noises.ravel())
+def _posterior(series: Series, likelihoods: Floats) -> Floats:
+    terms = likelihoods + np.log(series.prior.noises.ravel())
     return np.asarray(np.exp(terms - log_sum(terms)))
 
 
 def _size_variance(series: Series, search: Search, start: int, split: int, end: int) -> float:
-    """Of the difference between the means of two segments, averaged over the noises."""
-    weights = ~np.isnan(series.values) / series.spread**2
-    total = sum(
-        chance * variance_of_mean(noise, int(np.count_nonzero(side))) / side.sum()
-        for chance, noise in zip(_posterior(series, search), series.noises, strict=True)
-        for side in (weights[start:split], weights[split:end])
-    )
-    return float(total * series.scale**2)
+    """Of the difference between the means of two segments."""
+    weights, total = ~np.isnan(series.values) / series.spread**2, 0.0
+    chances, level = _posterior(series, search.noises), series.prior.level
+    for side in (weights[start:split], weights[split:end]):
+        count = int(np.count_nonzero(side))
+        variances = [variance_of_mean(noise, count) for noise in series.noises]
+        noise = chances @ variances * series.scale**2 / side.sum()
+        # The segment may hide a break too small to find. On average a third of its square then
+        # separates the segment's mean from the level at its end.
+        hidden = level**2 * gammainc(1.5, (_FOUND * 2) ** 2 * noise / (2 * level**2))
+        total += noise + series.prior.rate * count * hidden / 3
+    return float(total)
 
 
 def _null_draws(task: tuple[Series, Search, int]) -> Floats:
@@ -103,9 +108,14 @@ def _null_draws(task: tuple[Series, Search, int]) -> Floats:
     steps, draws = search.steps, np.empty((len(search.steps), _DRAWS))
     documented, free = np.isin(steps, series.documented), np.delete(np.arange(count), steps)
     spread = np.where(np.isnan(series.values), np.nan, series.spread)
-    noises = generator.choice(len(series.noises), _DRAWS, p=_posterior(series, search))
+    # If the weakest break is chance, it is part of the noise.
+    weakest = min(search.breaks, key=lambda each: each.log_odds).step
+    likelihoods = series.smooth([step for step in steps if step != weakest]).log_likelihood
+    noises = generator.choice(len(series.noises), _DRAWS, p=_posterior(series, likelihoods))
     for draw, noise in enumerate(noises):
         values = spread * _noise(series.noises[noise], generator.standard_normal((3, count)))
+        creep = generator.normal(0, math.sqrt(series.jumps[JUMPS]), (count, JUMPS)).cumsum(axis=0)
+        values += np.einsum("tj,tj->t", creep, series.design[:, :JUMPS])
         factors = series.smooth(steps, noise, values).log_factors()[0]
         anywhere = log_sum(factors[free]) - math.log(count)
         draws[:, draw] = np.where(documented, -factors[steps], anywhere)

@@ -18,6 +18,7 @@ Runner = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # as ``
 
 _ROUNDS = 4  # in which breaks may come and move; after them they may only go
 _SEGMENTS = 8  # the weights in the fit suit means over this part of the record
+_UNTOLD = 10  # the inflation of its variance, past which a size is hardly told from the weather
 _SLACK = 2  # steps
 _FIRST_BREAKS = 5  # a station, as expected in the first round: to drop one is easier than to add it
 
@@ -69,13 +70,27 @@ def fit_network(
         tasks = ((series[s], own.steps, own.noise, turn < _ROUNDS) for s, own in searches.items())
         found = dict(zip(searches, run(_search, tasks), strict=True))
         if turn and all(found[s].steps == searches[s].steps for s in found):
-            return NetworkFit(stations, series, found, sizes)
+            fit, found = (
+                NetworkFit(stations, series, found, sizes),
+                _standing(stations, found, sizes),
+            )
+            if all(found[s].steps == searches[s].steps for s in found):
+                return replace(fit, sizes=fit_sizes(stations, precisions, found, prior, anchors))
+            turn = max(turn, _ROUNDS)
         searches = _strongest_claims(stations, found, searches) if 0 < turn < _ROUNDS else found
         prior = learnt_prior(first, searches, series)
         precisions = _precisions(stations, series, searches)
-        sizes = fit_sizes(stations, precisions, searches, prior, anchors)
+        sizes = fit_sizes(stations, precisions, _all_seasonal(searches), prior, anchors)
         series = _differences(stations, sizes.means, sizes.paths, events, prior)
         turn += 1
+
+
+def _all_seasonal(searches: dict[int, Search]) -> dict[int, Search]:
+    """A neighbour's faint wave is not worth reporting, but left in it would pass for a break."""
+    return {
+        s: replace(own, breaks=[replace(each, seasonal=True) for each in own.breaks])
+        for s, own in searches.items()
+    }
 
 
 def _search(task: tuple[Series, list[int], int, bool]) -> Search:
@@ -128,6 +143,21 @@ def _strongest_claims(
             and _may_be(claim, *rival.interval(0.99))
         ]
         kept[s] = replace(own, breaks=[each for each in own.breaks if each not in lost])
+    return kept
+
+
+def _standing(stations: Stations, found: dict[int, Search], sizes: Sizes) -> dict[int, Search]:
+    """Breaks of all neighbours near one date hold each other up. Of those, the weakest goes."""
+    weak: dict[int, tuple[float, int, Candidate]] = {}
+    for s, own in found.items():
+        for each, inflation in zip(own.breaks, sizes.inflation(stations, s), strict=True):
+            odds = each.log_odds - each.discount(inflation)
+            if inflation > _UNTOLD and odds < weak.get(s, (0,))[0]:
+                weak[s] = odds, s, each
+    kept = dict(found)
+    for s, (odds, _, candidate) in weak.items():
+        if all((odds, s) < weak[j][:2] for j in stations.neighbours[s].stations if j in weak):
+            kept[s] = replace(found[s], breaks=[x for x in found[s].breaks if x is not candidate])
     return kept
 
 

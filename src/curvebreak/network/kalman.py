@@ -57,7 +57,8 @@ def smooth(
     """
     Args:
         design: For each step: 1, the cosine, the sine, and twice the noise's deviation.
-        jumps: The variances of the jumps in the level, the cosine and the sine.
+        jumps: The variances of the jumps in the level, the cosine and the sine; and last, of the
+            creep of each at every step.
         noises: A row for each: the variance of white noise, the variances of the two AR(1) noises,
             and their coefficients.
     """
@@ -110,9 +111,8 @@ def _filter(
     variance[3, 3], variance[4, 4] = noise[1], noise[2]
     squares, logarithm, product = 0.0, 0.0, 1.0
     for t in range(len(values)):
-        if broken[t]:
-            for i in range(JUMPS):
-                variance[i, i] += jumps[i]
+        for i in range(JUMPS):
+            variance[i, i] += jumps[JUMPS] + broken[t] * jumps[i]
         innovation, spread = values[t], noise[0] * design[t, 3] ** 2
         for i in range(_STATES):
             total = 0.0

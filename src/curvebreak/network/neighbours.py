@@ -56,8 +56,11 @@ def choose_neighbours(anomalies: Floats) -> list[Neighbours]:
         useful = _beyond_chance(correlations, seen[rows] @ seen.T)
         for station, (own, among) in enumerate(zip(correlations, useful, strict=True), first):
             ranked = np.flatnonzero(among)[np.argsort(-own[among], kind="stable")]
-            # A copy of the station, like the station itself, would vouch for its every break.
-            others = (j for j in ranked if own[j] < 0.999 or not _same(anomalies[[station, j]]))
+            # A copy would vouch for its original's every break, or have two votes against a third.
+            pairs = zip([station, *ranked], ranked, strict=False)
+            others = (
+                b for a, b in pairs if abs(own[a] - own[b]) > 1e-9 or not _same(anomalies[[a, b]])
+            )
             stations = _covering(np.fromiter(others, np.int64), present, station)
             chosen.append(_weighed(stations, own[stations], steps[[station, *stations]]))
     return chosen
@@ -116,7 +119,7 @@ def _beyond_chance(correlations: Floats, counts: Floats) -> Floats:
 
 def _same(pair: Floats) -> bool:
     steps = np.diff(pair[0] - pair[1])
-    return bool(np.nanmax(np.abs(steps)) <= 1e-9 * np.nanmax(np.abs(pair)))
+    return not np.any(np.abs(steps) > 1e-9 * np.nanmax(np.abs(pair)))
 
 
 def _covering(ranked: Integers, present: Floats, station: int) -> Integers:

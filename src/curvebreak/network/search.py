@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.network.kalman import Smoothed
+from curvebreak.network.kalman import JUMPS, Smoothed
 from curvebreak.network.series import LASTING, Series, variance_of_mean
 from curvebreak.numerics.cusum import partial_sums, residuals
 
@@ -30,6 +30,7 @@ class Candidate:
         dates: The probability that it is at each step.
         jump, variance: The posterior of its level, cosine and sine, in the data's unit.
         seasonal: Whether the wave is beyond chance.
+        square: The chi-square that its level is worth, with the noise integrated out.
     """
 
     step: int
@@ -38,10 +39,15 @@ class Candidate:
     jump: Floats
     variance: Floats
     seasonal: bool
+    square: float
 
     @property
     def strength(self) -> float:
         return float(np.sum(self.jump**2 / self.variance))
+
+    def discount(self, inflation: float) -> float:
+        """How much lower its log odds would be if its level had so many times the variance."""
+        return float(max(0, self.square * (1 - 1 / inflation) - np.log(inflation)) / 2)
 
     def interval(self, level: float, inflation: float = 1.0) -> tuple[int, int]:
         """For the date, if the noise's variance were so many times larger."""
@@ -105,7 +111,9 @@ def _assessed(series: Series, steps: list[int]) -> Search:
         # The factor is for this date, and the break may be at any other near it.
         elsewhere = 0 if step in series.documented else total - odds[step]
         log_odds = factors[number] + series.log_odds[step] + elsewhere
-        breaks.append(_sized(series, without, step, log_odds, np.exp(odds - total)))
+        breaks.append(
+            _sized(series, without, step, factors[number], log_odds, np.exp(odds - total))
+        )
     return Search(breaks, smoothed.log_likelihood, noise)
 
 
@@ -200,13 +208,20 @@ def _weakest(series: Series, found: Search) -> list[int]:
     return []
 
 
-def _sized(series: Series, without: Smoothed, step: int, odds: float, dates: Floats) -> Candidate:
+def _sized(
+    series: Series, without: Smoothed, step: int, factor: float, odds: float, dates: Floats
+) -> Candidate:
     score, information = without.scores[step], without.information[step]
-    covariance = np.linalg.inv(information + np.diag(1 / series.jumps))
+    covariance = np.linalg.inv(information + np.diag(1 / series.jumps[:JUMPS]))
     jump = covariance @ score
     scale = max(without.squares[0] - without.gains[0, step], 1e-12) / without.freedom
     # The wave is tested without its prior, which is slight where most breaks have none.
     free = np.linalg.solve(information + 1e-9 * np.eye(len(score)), score) @ score
     seasonal = (free - score[0] ** 2 / (information[0, 0] + 1e-9)) / scale > _SEASONAL
     variance = np.diag(covariance) * scale * series.scale**2
-    return Candidate(step, float(odds), dates, jump * series.scale, variance, bool(seasonal))
+    # Twice the log Bayes factor is a chi-square, less the price of the jump's freedom.
+    square = 2 * factor + np.log(without.determinants[0, step])
+    square = float(min(square, jump[0] ** 2 / (covariance[0, 0] * scale)))
+    return Candidate(
+        step, float(odds), dates, jump * series.scale, variance, bool(seasonal), square
+    )

@@ -14,6 +14,10 @@ from curvebreak.network.neighbours import deviation
 BRIEF = (0.0, 0.2, 0.6, 2.5)
 LASTING = (0.0, 0.01, 0.025, 0.06, 0.15, 0.4, 1.2)
 _BRIEF_COEFFICIENT = 0.6
+# Neighbours' breaks that were too small to find make the difference creep. This is the variance
+# that they add for each break that was found, over that of the noise.
+_HIDDEN = 0.05
+_WIDER = 1.5  # most waves are nil and a few are large, and a narrow prior would split those in two
 _POOLED = 30  # steps' worth of belief that every season is as noisy as the others
 
 
@@ -56,8 +60,8 @@ class Series:
     @cached_property
     def jumps(self) -> Floats:
         level = max(self.prior.level / self.scale, 1.0)
-        wave = level * self.prior.wave / self.prior.level
-        return np.array([level**2, wave**2, wave**2])
+        wave = _WIDER * level * self.prior.wave / self.prior.level
+        return np.array([level**2, wave**2, wave**2, _HIDDEN * self.prior.rate])
 
     @cached_property
     def noises(self) -> Floats:

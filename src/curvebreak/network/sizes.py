@@ -39,6 +39,8 @@ class Sizes:
 
     def inflation(self, stations: Stations, station: int) -> Floats:
         """For each break, how many times its variance grows as the neighbours' sizes are fitted."""
+        if not len(self.jumps[station]):
+            return np.empty(0)
         group = [station, *stations.neighbours[station].stations]
         widths = {each: len(self.blocks[each, each]) for each in group}
         normal = np.block(
@@ -78,16 +80,18 @@ def fit_sizes(
         deviations = np.maximum(found, [prior.level, prior.wave, prior.wave])
         ridge[seasons:] = deviations.T[designs.fitted(station)] ** -2
         block += np.diag(ridge)
+    anchored = dict(blocks)  # the anchors are no further data, so the error bars go without them
     for station, anchor in (anchors or {}).items():
         levels = slice(seasons, seasons + len(breaks[station]))
         weights = _ANCHOR * precisions[station] * ~np.isnan(anchor)
         steps = designs.matrix(station)[:, levels]
         steps = steps - weights @ steps / weights.sum()
-        blocks[station, station][levels, levels] += (steps.T * weights) @ steps
+        anchored[station, station] = blocks[station, station].copy()
+        anchored[station, station][levels, levels] += (steps.T * weights) @ steps
         sides[station][levels] += (weights * np.nan_to_num(anchor)) @ steps
     means, paths = np.empty((2, size, count))
     jumps = [np.zeros((len(own), JUMPS)) for own in breaks]
-    for station, solution in enumerate(_solve(blocks, sides)):
+    for station, solution in enumerate(_solve(anchored, sides)):
         means[station] = np.resize(solution[:seasons], count)
         paths[station] = designs.matrix(station)[:, seasons:] @ solution[seasons:]
         jumps[station].T[designs.fitted(station)] = solution[seasons:]

@@ -41,7 +41,7 @@ def save(screening: Screening, path: PathLike) -> None:
             table.attrs = {"curvebreak": _provenance(screening)}
             table.to_parquet(scratch)
         else:
-            _write_csv(_storable(screening.table).reset_index(), scratch)
+            write_table(_storable(screening.table).reset_index(), scratch)
 
 
 def dataset(screening: Screening, layout: Any) -> "xarray.Dataset":
@@ -87,7 +87,7 @@ def _storable(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis(names.set_index(list(names)).index)
 
 
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path) -> None:
     def harmless(cell: Any) -> Any:
         return spreadsheet_text(printable(cell)) if isinstance(cell, str) else cell
 

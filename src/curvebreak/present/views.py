@@ -24,6 +24,12 @@ _VIEWS = {
         "panel": "figures.effect:measured",
         "file": "report.effect_page:write_page",
     },
+    "Homogenization": {
+        "text": "network_text:network_text",
+        "figure": "figures.network:overview",
+        "panel": "figures.network:break_dates",
+        "file": "network_files:save",
+    },
     "Screening": {
         "text": "screening_text:screening_text",
         "figure": "figures.screening:overview",

@@ -72,13 +72,17 @@ class Finding(Result):
         if not self.verdict:
             del vars(self)["verdict"]
 
-    def corrected(self) -> Curves:
+    def corrected(self, correction: str = "auto") -> Curves:
         """The curves with the changes taken out, brought to the last segment.
 
-        The background stays in, and a note says what was subtracted. The correction is shrunk
-        where it is mostly noise.
+        The background stays in, and a note says what was done. The correction is shrunk
+        where it is mostly noise. Curves of logarithms stay so.
+
+        Args:
+            correction: "shift" adds, and "ratio" multiplies, so that zeros stay zeros and nothing
+                turns negative. "auto" takes a ratio for amounts, such as rain and flow.
         """
-        return without_changes(self, self._significant())
+        return without_changes(self, self._significant(), correction)
 
     def _significant(self) -> tuple[Change, ...]:
         raise NotImplementedError

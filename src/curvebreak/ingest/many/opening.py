@@ -29,12 +29,12 @@ from curvebreak.ingest.table import Table
 _GLIMPSE = 1 << 16
 
 
-def checked_reading(given: Mapping[str, Any]) -> dict[str, Any]:
+def checked_reading(given: Mapping[str, Any], call: str = "screen") -> dict[str, Any]:
     """The reading options that say something. A bad one stops the run, and not every series."""
     defaults = {field.name: field.default for field in dataclasses.fields(Options)}
     if unknown := sorted(given.keys() - defaults.keys()):
         raise CurvebreakError(
-            f"screen has no option {unknown[0]!r}. Beside its own, such as rng and alpha, it "
+            f"{call} has no option {unknown[0]!r}. Beside its own, such as rng and alpha, it "
             f"takes those of read: {listed(list(defaults), len(defaults))}."
         )
     reading: dict[str, Any] = {

@@ -1,0 +1,1 @@
+"""Correct a whole network of stations."""
