@@ -118,6 +118,12 @@ def real(_):
         for _, table in real_table("station_networks.csv").groupby("network")
     ]
     show("COST-HOME", [measures(seen, true) for seen, true in networks])
+    small = []  # the three oldest stations of each large network, with two of the rest
+    for seen, true in (each for each in networks if len(each[0]) > 5):
+        order = np.argsort(np.isnan(seen).argmin(axis=1), kind="stable")
+        groups = ([*order[:3], *pair] for pair in order[3:].reshape(2, -1).T)
+        small += [measures(seen[group], true[group]) for group in groups]
+    show("COST-HOME, in fives", small)
     show("COST-HOME, true series", [measures(true, true, []) for _, true in networks])
     seen = real_table("pha_network.csv").set_index("date").to_numpy().T
     true, breaks = seen.copy(), []
