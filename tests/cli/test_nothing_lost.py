@@ -10,14 +10,14 @@ from curvebreak.cli.app import app
 
 COMMANDS = {x.callback.__name__: x.callback.__annotations__ for x in app.registered_commands}
 del COMMANDS["demo"]  # which reads no file
-NEEDS = {"monitor": ["--at", "20"], "rolling": ["--window", "20"]}
+NEEDS = {"effect": ["--at", "20"], "monitor": ["--at", "20"], "rolling": ["--window", "20"]}
 SUFFIXES = {"--plot": ".png"}
 
 
 def outputs(command):
     """Every option that takes a path, so that a new one is held to this too."""
     paths = {name for name, kind in COMMANDS[command].items() if "pathlib" in str(kind)}
-    return [f"--{name}" for name in sorted(paths - {"file", "files"})]
+    return [f"--{name}" for name in sorted(paths - {"file", "files", "events"})]
 
 
 def inputs(command):
@@ -53,9 +53,8 @@ def test_no_input_is_overwritten(run, command, source, flag, link):
 @pytest.mark.parametrize(("command", "flag", "other"), PAIRS)
 def test_two_outputs_cannot_be_one_file(run, command, flag, other):
     Path("link.png").symlink_to("out.png")
-    done = run(
-        command, "size" if command == "study" else "a.csv", flag, "out.png", other, "link.png"
-    )
+    given = ["size" if command == "study" else "a.csv", *NEEDS.get(command, [])]
+    done = run(command, *given, flag, "out.png", other, "link.png")
     assert (done.status, "both name" in done.err) == (2, True), done.err
 
 

@@ -21,7 +21,7 @@ def _option(text: str, metavar: str, *flags: str, panel: str = "The network") ->
 
 
 def homogenize(
-    stations: Annotated[
+    files: Annotated[
         list[Path],
         typer.Argument(
             metavar="STATIONS...",
@@ -55,20 +55,20 @@ def homogenize(
       curvebreak homogenize network.csv --id station --value tmax --events moves.csv -o homogenised
       curvebreak homogenize gauges.nc --value rain --correction ratio -o homogenised
     """
-    inputs = [*series_files(stations, bool(id)), *filter(None, [events])]
-    outputs.check(*inputs)
+    inputs = [*series_files(files, bool(id)), *filter(None, [events])]
+    outputs.check(*inputs, output=None if output and output.is_dir() else output)
     if output:
         draw_offscreen()
         from curvebreak.present.network_files import check_folder
 
         check_outputs(check_folder(output) | {"--plot": outputs.plot}, inputs)
-        if output.is_dir() and any(x.is_dir() and x.samefile(output) for x in stations):
+        if output.is_dir() and any(x.is_dir() and x.samefile(output) for x in files):
             raise CurvebreakError(
                 f"{output} holds the stations, and a second run would take the results for more "
                 "of them. Choose another folder."
             )
     network = cb.homogenize(
-        source_of(stations[0]) if len(stations) == 1 else stations,
+        source_of(files[0]) if len(files) == 1 else files,
         events=events,
         correction=correction,
         id=id,
