@@ -70,4 +70,44 @@ DESIGNS = {
     "two neighbours": beside_neighbours,
     "a trend": trending,
 }
-TABLES = {"effect": (DESIGNS, covered, 200)}
+
+
+def building(rho=0.6, fall=0.0, shift=0.0, deviation=10, warming=1.5, tails=None):
+    """Two years of days. At any date in the middle half, the slope falls or the level shifts."""
+
+    def record(seed):
+        generator, days = np.random.default_rng(seed), np.arange(730)
+        weather, noise = (
+            autoregression(generator, each, shape=(730, 1))[:, 0] for each in (0.7, rho)
+        )
+        if tails:
+            noise /= np.sqrt(generator.chisquare(tails, 730) / tails)
+        date, slope = generator.integers(180, 550), generator.uniform(8, 20)
+        air = 10 - 9 * np.cos(2 * np.pi * (days - 15) / 365) + 2 * weather + warming * (days >= 365)
+        heat = slope * np.maximum(generator.uniform(12, 18) - air, 0) * (1 - fall * (days >= date))
+        use = 100 - 20 * (days % 7 < 2) + heat + shift * (days >= date) + deviation * noise
+        return cb.Curves(use, labels=DAYS), cb.Curves(air, labels=DAYS), date if fall else None
+
+    return record
+
+
+def responded(record, method, seed):
+    curves, air, date = record
+    options = {"covariates": air, "aspect": "response", "n_resamples": 199, "rng": seed}
+    found, parts = (call(curves, **options, workers=1) for call in (cb.detect, cb.segment))
+    rates = {"detect": found.rejected, "segment": bool(parts.changes)}
+    if date is None:
+        return rates
+    low, high = found.change.interval
+    return rates | {"one change": len(parts.changes) == 1, "date covered": low <= date <= high}
+
+
+RESPONSES = {
+    "no change": building(),
+    "no change, little noise": building(0.0, deviation=3),
+    "no change, t(4)": building(tails=4),
+    "the level shifts by 40": building(shift=40),
+    "the slope falls by a third": building(fall=1 / 3),
+    "the same, twice the noise": building(fall=1 / 3, deviation=20),
+}
+TABLES = {"effect": (DESIGNS, covered, 200), "response": (RESPONSES, responded, 200)}

@@ -24,15 +24,20 @@ def record(aspect, kind, generator, changed=True):
         values += 3 * (ROWS >= 60)
     elif changed and aspect == "slope":
         values += 0.3 * np.maximum(ROWS - 60, 0)
+    elif changed and aspect == "response":
+        values += 3 * other[:, :1] * np.where(ROWS >= 60, 1, -1)
     elif changed:
         values *= np.where(ROWS >= 60, 4, 1)
     added, option = {
         None: (0, None),
         "trend": (0.1 * ROWS, "linear"),
         "covariates": (5 * weather, cb.Curves(weather)),
-        "reference": (5 * weather, cb.Curves(5 * weather + 0.1 * other)),
+        "reference": (5 * weather, cb.Curves(5 * weather + 0.1 * other[::-1])),
     }[kind]
-    return values + added, {"aspect": aspect} | ({kind: option} if kind else {})
+    options = {"aspect": aspect} | ({kind: option} if kind else {})
+    if aspect == "response":
+        options["covariates"] = [*[option] * (kind == "covariates"), cb.Curves(other[:, 0])]
+    return values + added, options
 
 
 @each_aspect

@@ -100,6 +100,12 @@ CASES = {
     "slope": Case(
         {"aspect": "slope"}, NOISE + 2 * LATE * (ROWS - SPLIT + 0.5), bent, refused_by=("monitor",)
     ),
+    "response": Case(
+        {"aspect": "response", "covariates": WEATHER[:, [0] * 8]},
+        NOISE + 9 * WEATHER[:, :1] * (1 - 2 * LATE),
+        dated,
+        refused_by=("monitor",),
+    ),
     "scale": Case({"scale": True}, UNITS * (NOISE + SHIFT * LATE * (UNITS < 1)), dated),
     "adjust": Case({"adjust": "weekday"}, STEPPED + 40 * (ROWS % 7 == 2), settings={}),
     "until": Case({"until": str(DAYS[60])}, STEPPED + 30 * (ROWS > 60), flags={"to": DAYS[60]}),

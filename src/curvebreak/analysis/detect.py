@@ -46,8 +46,8 @@ def detect(
             list of them.
         at: The label of the first curve after a date that was chosen beforehand. Only that
             date is tested.
-        aspect: What may have changed: "mean", "slope", "variance", "covariance" or
-            "distribution".
+        aspect: What may have changed: "mean", "slope", "variance", "covariance",
+            "distribution", or the "response" to the covariates.
         scale: True if the columns are in different units.
         basis: ``Fourier(size)``, ``Cosine(size)`` or ``BSpline(size)``; "none" to use the
             columns as scores; None to choose from the grid.

@@ -148,7 +148,7 @@ def pose(
         curves=curves, projection=projection, mixed=mixed,
     )  # fmt: skip
     fitted, left = _less_background(expected, projection, given)
-    series, known = aspect.transform(left, given)
+    series, known = aspect.transform(left, dataclasses.replace(given, parts=fitted.parts))
     series = chosen.tame(series, known) if chosen.tame else series
     level = known.level if aspect.is_level and projection.basis else None
     known = dataclasses.replace(known, shortest=aspect.shortest, level=level)

@@ -1,12 +1,13 @@
 """What an aspect receives, and what it hands back."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from curvebreak.arrays import Floats
 from curvebreak.aspects.correction import Changed, Correction
 from curvebreak.aspects.sequential import Monitored
+from curvebreak.background.protocol import Fit
 from curvebreak.curves import Curves
 from curvebreak.methods.protocol import Known, Method
 from curvebreak.numerics.bases import Projection
@@ -18,11 +19,13 @@ class Given(Known):
 
     Attributes:
         mixed: Whether the columns are in different units.
+        parts: The background that was taken out of them.
     """
 
     curves: Curves
     projection: Projection
     mixed: bool = False
+    parts: Mapping[str, Fit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,7 @@ class Aspect:
             in bursts, which would pass for short segments.
         correct: Takes its changes out of a record; None if there is no simple way.
         monitored: How it is followed curve by curve; None if that cannot be calibrated.
+        background: The kind of background that it is about, and so is not tested apart from.
     """
 
     name: str
@@ -83,6 +87,7 @@ class Aspect:
     shortest: int = 0
     correct: Callable[[Changed], Correction] | None = None
     monitored: Monitored | None = None
+    background: str | None = None
 
     @property
     def shifts_level(self) -> bool:

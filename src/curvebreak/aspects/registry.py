@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from curvebreak.aspects import covariance, distribution, mean, slope, variance
+from curvebreak.aspects import covariance, distribution, mean, response, slope, variance
 from curvebreak.aspects.protocol import Aspect
 
 _ALL = [
@@ -12,6 +12,7 @@ _ALL = [
     variance.ASPECT,
     covariance.ASPECT,
     distribution.ASPECT,
+    response.ASPECT,
 ]
 ASPECTS = {aspect.name: aspect for aspect in _ALL}
 

@@ -61,9 +61,10 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     )
     notes = _notes([part.words for part in parts], [str(each.name) for each in covariates])
     details = {"covariates": tuple(each.name for each in covariates)}
+    levels = {own[0].covariate: own[0].values.mean(axis=1) for own in found}
 
     def fit(values: Floats, beside: Floats) -> Fit:
-        return Fit(fitted(parts, len(curves), values, beside), notes, details)
+        return Fit(fitted(parts, len(curves), values, beside), notes, details, levels)
 
     doubts = partial(covariate_doubts, curves, [own[0] for own in found])
     return Source(columns, fit, pointwise=True, doubts=doubts, weather=True)

@@ -19,11 +19,13 @@ class Fit:
         values: What it adds to every curve; zero on average over the rows that were fitted.
         notes: What was fitted, in sentences.
         details: Figures for the result, such as the neighbours' weights.
+        covariates: Those that it is a response to, each as one number a curve.
     """
 
     values: Floats
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,6 +51,7 @@ class BackgroundOptions:
 @dataclass(frozen=True)
 class QuestionOptions(BackgroundOptions):
     aspect: Annotated[
-        str, _option("NAME", "What to watch: mean, slope, variance, covariance or distribution.")
+        str,
+        _option("NAME", "Watch the mean, slope, variance, covariance, distribution or response."),
     ] = "mean"
     scale: Annotated[bool, _option(None, "The columns are in different units.", "--scale")] = False

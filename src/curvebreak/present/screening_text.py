@@ -38,7 +38,8 @@ def screening_verdict(screening: Screening) -> str:
     name = name.replace("mean", "median") if settings["method"] == "robust" else name
     at = settings.get("at")
     when = "" if at is None else " at the given dates" if at == "given" else f" at {label_text(at)}"
-    allowed = [words for option, words in _BACKGROUNDS.items() if option in settings]
+    asked = settings.keys() - {aspect_in(settings).background}
+    allowed = [words for option, words in _BACKGROUNDS.items() if option in asked]
     apart = f", apart from {phrases.listed(allowed)}" if allowed else ""
     if found:
         counts = [f"{kinds[kind]:,} {words}" for kind, words in _KINDS.items() if kind in kinds]

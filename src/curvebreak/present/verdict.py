@@ -110,6 +110,7 @@ def _date(result: _Result) -> str:
 
 def _apart(result: _Result, lead: str) -> str:
     names = {"trend": "the trend", "covariates": "the covariates", "reference": "the neighbours"}
+    names.pop(aspect_of(result).background or "", None)
     given = [name for option, name in names.items() if option in result.settings]
     return f"{lead}apart from {listed(given)}" if given else ""
 

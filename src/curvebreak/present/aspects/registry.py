@@ -1,6 +1,6 @@
 """The words of every aspect, by its name."""
 
-from curvebreak.present.aspects import covariance, distribution, mean, slope, variance
+from curvebreak.present.aspects import covariance, distribution, mean, response, slope, variance
 from curvebreak.present.aspects.wording import Result, Wording
 from curvebreak.present.showing import aspect_of
 
@@ -10,6 +10,7 @@ WORDINGS = {
     "variance": variance.WORDING,
     "covariance": covariance.WORDING,
     "distribution": distribution.WORDING,
+    "response": response.WORDING,
 }
 
 
