@@ -9,6 +9,7 @@ from curvebreak import imputation
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text
+from curvebreak.numerics import cusum
 
 _FEWEST_AROUND = 20
 _LEAST_OVERALL, _LEAST_IN_A_COLUMN = 0.05, 0.25  # changes in the share that is missing
@@ -85,13 +86,11 @@ def _missing_around(curves: Curves, change: Change) -> tuple[str, float, float] 
     start = max(0, change.index - reach)
     missing = ~curves.observed[start : change.index + reach]
     shares = np.column_stack([missing.mean(axis=1), missing[:, missing.any(axis=0)]])
-    count, sizes = len(shares), np.arange(1, len(shares))[:, None]
-    sums = np.cumsum(shares, axis=0)
-    before, after = sums[:-1] / sizes, (sums[-1] - sums[:-1]) / (count - sizes)
-    gains = (after - before) ** 2 * sizes * (1 - sizes / count) / (shares.var(axis=0) + 1e-12)
+    gains = cusum.step_gains(shares) / (shares.var(axis=0) + 1e-12)
     first, last = (max(0, end - start - 1) for end in change.interval)
     splits, series = first + gains[first : last + 1].argmax(axis=0), np.arange(shares.shape[1])
-    before, after, gain = before[splits, series], after[splits, series], gains[splits, series]
+    is_before, gain = np.arange(len(shares))[:, None] <= splits, gains[splits, series]
+    before, after = (shares.mean(axis=0, where=side) for side in (is_before, ~is_before))
     is_plain = gain >= np.where(series, 8 + 2 * np.log(len(series)), 8)
     is_plain &= np.abs(after - before) >= np.where(series, _LEAST_IN_A_COLUMN, _LEAST_OVERALL)
     is_plain &= gain >= _NEARLY_THE_BEST * gains.max(axis=0)

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from curvebreak.arrays import Floats, chunks
 from curvebreak.background.joint import Expected
+from curvebreak.numerics.robust import median_size, running_median
 
 _SIDE = 4  # a running median over so many on each side follows the shortest segment
 _FENCE = 4.0  # median departures; about three deviations of normal noise
@@ -59,12 +59,8 @@ def date_slack(values: Floats, index: int, alpha: float) -> int:
 def _clipped(values: Floats) -> Floats:
     count, result = len(values), np.empty(values.shape)
     for columns in chunks(values.shape[1], count * (2 * _SIDE + 1)):
-        series = np.ascontiguousarray(values[:, columns].T)
-        windows = sliding_window_view(series, 2 * _SIDE + 1, axis=1)
-        centres = np.pad(np.sort(windows, axis=2)[:, :, _SIDE], ((0, 0), (_SIDE, _SIDE)), "edge")
-        # Ties and the centres themselves depart by nothing, and say nothing of the scale.
-        departures = np.sort(np.abs(series - centres), axis=1)
-        middle = count - 1 - np.count_nonzero(departures, axis=1, keepdims=True) // 2
-        fences = _FENCE * np.take_along_axis(departures, middle, axis=1)
-        result[:, columns] = np.clip(series, centres - fences, centres + fences).T
+        series = values[:, columns]
+        centres = running_median(series, _SIDE)
+        fences = _FENCE * median_size(series - centres)
+        result[:, columns] = np.clip(series, centres - fences, centres + fences)
     return result

@@ -8,6 +8,7 @@ import numpy as np
 from curvebreak.arrays import Floats, chunks
 from curvebreak.curves import Curves
 from curvebreak.numerics.bases import BasisOption, Projection, projection_for
+from curvebreak.numerics.robust import local_deviation
 
 _MOST_NAMED = 64  # more columns than this are the points of a curve
 _HUNDREDFOLD = 80  # as a sample may show it
@@ -48,12 +49,10 @@ def unit_doubts(curves: Curves) -> Iterator[str]:
 
 
 def _spreads(curves: Curves) -> Floats:
-    """From differences between neighbours, which a change hardly enters. One for each variable."""
+    """One for each column, and the same throughout a variable."""
     spreads = np.empty(len(curves.grid))
     for columns in chunks(len(spreads), len(curves)):
-        steps = np.diff(curves.values[:, columns].astype(np.float64), axis=0)
-        largest = np.abs(steps).max(axis=0) + 1e-300
-        spreads[columns] = largest * np.sqrt(np.mean((steps / largest) ** 2, axis=0) / 2)
+        spreads[columns] = local_deviation(curves.values[:, columns].astype(np.float64))
     for variable in curves.variables:
         spreads[variable.columns] = spreads[variable.columns].mean()
     return spreads

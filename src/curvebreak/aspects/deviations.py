@@ -12,13 +12,12 @@ from curvebreak.methods.protocol import Known
 from curvebreak.model.steps import plain_steps
 from curvebreak.noise.model import Source
 from curvebreak.noise.outliers import wild_rows, without
-from curvebreak.numerics.covariance import positive_part
-from curvebreak.numerics.dependence import products
-from curvebreak.numerics.terms import NO_TERMS, Terms, spline_columns, terms_of
+from curvebreak.numerics.dependence import innovation_squares, products
+from curvebreak.numerics.robust import winsorized_axes
+from curvebreak.numerics.terms import NO_TERMS, Terms, spline_columns, spline_penalty, terms_of
 
 _SPLINES = (1, 3, 6, 12, 24, 48)
 _CURVES_PER_TERM = 4
-_PENALTY = 3.0  # for each term of a spline, on the scale of chi-square
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,9 +76,7 @@ def steps_and_outliers(scores: Floats, terms: Terms) -> tuple[list[int], tuple[i
 
 def principal_axes(rows: Floats) -> tuple[Floats, Floats]:
     """Shares of the variance, and their axes. The longest rows count as ordinary ones."""
-    lengths = (rows**2).sum(axis=1)
-    longest = np.quantile(lengths[lengths > 0], 0.9)
-    variances, axes = positive_part(rows.T @ (rows / np.maximum(lengths, longest)[:, None]))
+    variances, axes = winsorized_axes(rows, 0.9)
     return variances / variances.sum(), axes
 
 
@@ -110,7 +107,7 @@ def _about_drifts(
         path = terms_of(spline_columns(times, size), *[given.terms.columns] * bool(given.terms))
         rest = _about(modes, path, steps, outliers)
         # The deviations are scaled up for what the fit took, which already costs 1 a regressor.
-        own = _costs(without(rest, outliers), rounding) + _PENALTY * (size + 1) - size
+        own = _costs(without(rest, outliers), rounding) + spline_penalty(size) - size
         if (better := own < costs).any():
             left[:, better], costs[better], widest = rest[:, better], own[better], path
     return left @ axes.T * (np.abs(left).max() > rounding), widest
@@ -118,9 +115,8 @@ def _about_drifts(
 
 def _costs(noise: Floats, rounding: float) -> Floats:
     """-2 times each column's log-likelihood as AR(1) noise."""
-    squares = products(noise, noise) + len(noise) * rounding**2
-    lagged = np.maximum(products(noise[1:], noise[:-1]), 0)
-    return np.asarray(len(noise) * np.log(squares * (1 - (lagged / squares) ** 2)))
+    sums = products(noise, noise), products(noise[1:], noise[:-1])
+    return len(noise) * np.log(innovation_squares(*sums, len(noise) * rounding**2))
 
 
 def _about(values: Floats, path: Terms, steps: Sequence[int], outliers: Sequence[int]) -> Floats:

@@ -27,10 +27,8 @@ def filling_regressors(curves: Curves, beside: Terms = NO_TERMS) -> Terms:
 def filling_warnings(curves: Curves) -> Iterator[str]:
     if not (terms := filling_regressors(curves)):
         return
-    count = len(curves)
-    splits = cusum.trimmed_splits(count, 0.1)
-    taken = (cusum.contrasts(cusum.partial_sums(terms.columns), 0, splits, count) ** 2).sum(axis=1)
-    if 1 - taken.max() < _LEAST_KEPT:
+    taken = cusum.step_gains(terms.columns).sum(axis=1)
+    if 1 - taken[cusum.trimmed_splits(len(curves), 0.1) - 1].max() < _LEAST_KEPT:
         yield (
             "Filled values vary less than measured ones, and the test allows for that. But their "
             "share changes over the record, so a true change that came with it can go unseen."

@@ -6,7 +6,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves
 from curvebreak.estimates.bands import student_multiplier
 from curvebreak.numerics import cusum
-from curvebreak.numerics.dependence import long_run_variance, products
+from curvebreak.numerics.dependence import difference_errors
 
 
 def stretch_edges(curves: Curves, most: int = 12) -> Integers:
@@ -22,13 +22,7 @@ def stretch_means(values: Floats, edges: Integers) -> Floats:
 
 def margins(series: Floats, split: int, alpha: float) -> Floats:
     """For each column, the half-width of an interval for its mean after less its mean before."""
-    noise, count = cusum.residuals(series, [split]), len(series)
-    long_run, degrees_of_freedom = long_run_variance(noise, 2)
-    sides = np.split(noise, [split])
-    # Each side counts with its own variance, as in Welch's test, unless that is the smaller.
-    own = sum(products(side, side) / (len(side) * max(1, len(side) - 1)) for side in sides)
-    pooled = 1 / split + 1 / (count - split)
-    spread = np.maximum(pooled, own / (products(noise, noise) / count + 1e-300))
-    fewest = max(2, 2 * min(split, count - split) - 2)
-    multipliers = [student_multiplier(alpha, min(each, fewest)) for each in degrees_of_freedom]
-    return np.asarray(multipliers * np.sqrt(long_run * spread))
+    edges = np.array([0, split, len(series)])
+    (errors,), (freedom,) = difference_errors(cusum.residuals(series, [split]), edges)
+    fewest = max(2, 2 * np.diff(edges).min() - 2)
+    return np.asarray(errors * [student_multiplier(alpha, min(each, fewest)) for each in freedom])

@@ -30,8 +30,8 @@ def plain_zone(curves: Curves, learnt: int) -> str | None:
         return None
     shapes = _shapes(curves.values[:learnt])
     shapes = np.clip(shapes, *np.quantile(shapes, [0.03, 0.97], axis=0))
-    sums = cusum.partial_sums(shapes - shapes.mean(axis=0))
-    jumps = sums[2 * _WEEK :] - 2 * sums[_WEEK:-_WEEK] + sums[: -2 * _WEEK]
+    weeks = cusum.moving_sums(shapes - shapes.mean(axis=0), _WEEK)
+    jumps = weeks[_WEEK:] - weeks[:-_WEEK]
     variances, axes = np.linalg.eigh(jumps.T @ jumps)
     if variances[-1] <= 0:
         return None

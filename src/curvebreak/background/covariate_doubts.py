@@ -8,6 +8,7 @@ from curvebreak.arrays import Floats
 from curvebreak.background.drivers import Driver
 from curvebreak.calendars.terms import YEAR, day_numbers, harmonics
 from curvebreak.curves import Curves, label_text
+from curvebreak.numerics.dependence import long_run_variance
 from curvebreak.numerics.terms import Terms, terms_of
 
 _MARGIN, _SHARE = 0.05, 0.1  # how far out of the range, for what share of the curves
@@ -58,16 +59,9 @@ def _seasons(curves: Curves, start: int, end: int) -> Terms:
 
 
 def _steps_at(levels: Floats, index: int, seasons: Terms) -> bool:
-    count, splits = len(levels), np.arange(1, len(levels))
-    noise = seasons.residuals(levels[:, None], [index])[:, 0]
-    squares = noise @ noise + 1e-24 * (levels @ levels) + 1e-300
-    rho = np.clip(noise[1:] @ noise[:-1] / squares + 4 / count, 0, 0.97)
-    variance = squares / count * (1 + rho) / (1 - rho)
-    sums = seasons.residuals(levels[:, None], [])[:, 0].cumsum()[:-1]
-    free = splits * (count - splits) / count - (seasons.columns.cumsum(axis=0)[:-1] ** 2).sum(
-        axis=1
-    )
-    evidence = sums**2 / np.maximum(free, 1e-6) / variance
+    series = levels[:, None]
+    (variance,), _ = long_run_variance(seasons.residuals(series, [index]), 2)
+    evidence = seasons.step_gains(series)[:, 0] / (variance + 1e-24 * np.mean(levels**2) + 1e-300)
     near = evidence[max(0, index - 4) : index + 3].max()
     return bool(evidence[index - 1] > _PLAIN_STEP**2 and near > evidence.max() - _NEAR)
 

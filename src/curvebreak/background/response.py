@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, chunks
+from curvebreak.numerics.dependence import pooled_lag_one
 from curvebreak.numerics.terms import terms_of
 
 Points = slice | Integers
 _SAMPLED_POINTS = 12
 _PRICE_OF_PART, _PRICE_OF_COLUMN = 5.0, 2.0  # in twice the log likelihood
-_STRONGEST_FILTER = 0.8
 _RIDGE = 1e-9
 _FENCE = 2.5  # times the 90% residual: four deviations, if they are normal
 _ROUNDS = 8
@@ -54,8 +54,7 @@ def choose(
     used = np.concatenate([places[part] for part in _forward(plain, places, count, most)])
     coefficients, residuals = _resistant(table[:, :, used], table[:, :, -1:])
     table[:, :, -1:] = table[:, :, used] @ coefficients + residuals
-    rho = np.vdot(residuals[:, 1:], residuals[:, :-1]) / (np.vdot(residuals, residuals) + 1e-300)
-    table = table[:, 1:] - np.clip(rho, 0, _STRONGEST_FILTER) * table[:, :-1]
+    table = table[:, 1:] - max(0, pooled_lag_one(residuals[:, :, 0].T)) * table[:, :-1]
     chosen = _forward(table.mT @ table, places, count, most)
     means = [
         block.mean(axis=0) for part, block in zip(parts, blocks, strict=True) if part in chosen

@@ -16,6 +16,7 @@ from curvebreak.calendars.terms import (
 )
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
+from curvebreak.numerics.terms import terms_of
 
 CYCLES = ("weekday", "annual")
 _MOST_STEPS = 5
@@ -110,15 +111,10 @@ def _with_steps(terms: Floats, values: Floats) -> Floats:
     """The terms, a constant, and the steps that explain most, chosen one at a time."""
     count = len(values)
     design = np.column_stack([terms, np.ones(count)])
-    sizes = np.arange(1, count)
     for _ in range(_MOST_STEPS):
-        vectors, singular, _ = np.linalg.svd(design, full_matrices=False)
-        basis = vectors[:, singular > 1e-9 * singular[0]]
-        residuals = values - basis @ (basis.T @ values)
-        # A step explains its product with the residuals, squared, over its own unexplained part.
-        products = np.square(residuals.cumsum(axis=0)[:-1]).sum(axis=1)
-        unexplained = sizes - np.square(basis.cumsum(axis=0)[:-1]).sum(axis=1)
-        gains = products / np.maximum(unexplained, 1e-6)
+        fitted = terms_of(design)
+        residuals = fitted.residuals(values, ())
+        gains = fitted.step_gains(residuals).sum(axis=1)
         if gains.max() <= max(_LEAST_GAIN, 15 / count) * np.square(residuals).sum():
             break
         design = np.column_stack([design, np.arange(count) > gains.argmax()])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers, chunks
 from curvebreak.numerics.cusum import residuals
-from curvebreak.numerics.dependence import long_run_variance, products
+from curvebreak.numerics.dependence import difference_errors, products
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ def segment_levels(
     cuts = [int(cut) for cut in np.searchsorted(rows, changes)]
     edges = np.array([0, *cuts, len(rows)])
     sizes, width = np.diff(edges)[:, None], values.shape[1]
-    means, scatters = np.empty((2, len(sizes), width))
-    variances, long_run, freedom = np.empty((3, width))
+    means, variances = np.empty((len(sizes), width)), np.empty(width)
+    errors, freedom = np.empty((2, len(cuts), width))
     first = values[rows[0]].astype(np.float64)
     path_length, previous = 0.0, np.empty((len(rows), 0))
     for columns in chunks(width, 4 * len(rows)):
@@ -48,17 +48,10 @@ def segment_levels(
         noise = residuals(block, cuts)
         squares = products(noise, noise)
         variances[columns] = squares / max(1, len(rows) - len(sizes))
-        scatters[:, columns] = np.add.reduceat(noise**2, edges[:-1]) / np.maximum(1, sizes - 1)
-        long_run[columns], freedom[columns] = long_run_variance(noise, len(sizes))
+        errors[:, columns], freedom[:, columns] = difference_errors(noise, edges)
         units = np.hstack([previous, noise / np.sqrt(np.where(squares > 0, squares, 1))])
         path_length += np.arccos(np.clip(products(units[:, 1:], units[:, :-1]), -1, 1)).sum()
         previous = units[:, -1:]
-    # A noisier segment counts with its own variance, as in Welch's test, and that rests on fewer
-    # curves. A quieter one may be so by chance.
-    own = scatters / np.where(variances > 0, variances, 1) / sizes
-    pooled = 1 / sizes[:-1] + 1 / sizes[1:]
-    excess = np.maximum(1, (own[:-1] + own[1:]) / pooled)
-    errors, freedom = np.sqrt(long_run * pooled * excess), np.maximum(3, freedom / excess)
     # Half of the error rate is kept back: a date chosen from the data exaggerates the difference.
     multipliers = _student(_simultaneous(alpha / 2, width, path_length), freedom)
     return Levels(means + first, np.diff(means, axis=0), multipliers * errors, variances)

@@ -9,7 +9,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
-from curvebreak.numerics.dependence import lag_one, long_run_variance
+from curvebreak.numerics.dependence import lag_one, long_run_variance, variance_inflation
 from curvebreak.numerics.ridge import RIDGES, RidgeFamily, normal_scores, ridge_family
 from curvebreak.numerics.terms import NO_TERMS, Terms
 
@@ -78,7 +78,7 @@ def noise_metric(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS
     noise = noise @ axes
     persistence = np.maximum(lag_one(noise, len(changes) + 1 + terms.columns.shape[1]), 0)
     # The floor gives noiseless steps a metric too.
-    variances = variances * (1 + persistence) / (1 - persistence) + 1e-20 * np.mean(scores**2)
+    variances = variances * variance_inflation(persistence) + 1e-20 * np.mean(scores**2)
     family = ridge_family(variances, RIDGES)
     return Metric(cusum.partial_sums(scores @ axes), noise, tuple(changes), family, axes, terms)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats
 from curvebreak.numerics.bases import Projection
-from curvebreak.numerics.cusum import contrasts, partial_sums, residuals, trimmed_splits
+from curvebreak.numerics.cusum import residuals, step_gains, trimmed_splits
 from curvebreak.numerics.dependence import long_run_variance
 
 _NEIGHBOURS = 20  # frequencies on each side that set the background of a peak
@@ -45,7 +45,7 @@ def escapes_basis(values: NDArray[np.floating[Any]], projection: Projection) -> 
     means -= means.mean(axis=0)
     left = means - projection.curves(projection.coefficients(means))
     splits = trimmed_splits(count, 0.1)
-    paths = np.abs(contrasts(partial_sums(left), 0, splits, count)) / (left.std(axis=0) + 1e-300)
+    paths = step_gains(left)[splits - 1] / (left.var(axis=0) + 1e-300)
     row, column = np.unravel_index(np.argmax(paths), paths.shape)
     series, split = left[:, [column]], int(splits[row])
     (variance,), _ = long_run_variance(residuals(series, [split]), 2)

@@ -1,12 +1,12 @@
 """What a record without a finding can rule out."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from curvebreak.arrays import Floats
 from curvebreak.estimates.dating import Metric
-from curvebreak.numerics.dependence import lag_one
+from curvebreak.numerics.dependence import lag_one, variance_inflation
 from curvebreak.numerics.ridge import form_at_score
+from curvebreak.numerics.robust import local_deviation, running_median
 
 FEWEST_INDEPENDENT = 12
 _WIDEST_RANGE = 9  # local deviations; chance gives at most 8 with a correlation of 0.5
@@ -17,11 +17,10 @@ _SEARCH_GAIN = 0.3  # the best split stands so much above the true one, as a nor
 def wanders(noise: Floats, courses: Floats) -> bool:
     """Whether this noise is so slow, or a column of courses so wide, that a change could hide."""
     count, highest = len(noise), lag_one(noise).max(initial=0)
-    if highest > 2.5 / count**0.5 and count * (1 - highest) / (1 + highest) < FEWEST_INDEPENDENT:
+    if highest > 2.5 / count**0.5 and count / variance_inflation(highest) < FEWEST_INDEPENDENT:
         return True
-    local = np.sqrt(np.mean(np.diff(courses, axis=0) ** 2, axis=0) / 2)
-    smoothed = np.median(sliding_window_view(courses, 5, axis=0), axis=2)
-    return bool((np.ptp(smoothed, axis=0) > _WIDEST_RANGE * local).any())
+    ranges = np.ptp(running_median(courses, 2), axis=0)
+    return bool((ranges > _WIDEST_RANGE * local_deviation(courses)).any())
 
 
 def detectable_shift(metric: Metric, unit: Floats, critical: float, at: int | None) -> float:

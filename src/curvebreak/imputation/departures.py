@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats
+from curvebreak.numerics.dependence import pooled_lag_one
 
 Mask = NDArray[np.bool_]
 
@@ -68,10 +69,8 @@ class Departures:
         """How much of what its own curve does not explain in a value lasts to the next curve."""
         surprises = completed @ self.precision / np.sqrt(np.diag(self.precision))
         pairs = ~self.missing[1:] & ~self.missing[:-1]
-        earlier, later = surprises[:-1][pairs], surprises[1:][pairs]
-        squares = (earlier @ earlier + later @ later) / 2
-        correlation = earlier @ later / squares if squares > 0 else 0.0
-        return min(float(correlation), 0.98) if correlation * np.sqrt(len(later)) > 2 else 0.0
+        correlation = pooled_lag_one(surprises, pairs)
+        return correlation if correlation * np.sqrt(pairs.sum()) > 2 else 0.0
 
     def noise(self, generator: np.random.Generator) -> Floats:
         """A draw of what the best predictions leave out."""

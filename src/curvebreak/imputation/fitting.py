@@ -7,7 +7,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.imputation.departures import Departures, fit_departures
-from curvebreak.imputation.surroundings import Surroundings
+from curvebreak.imputation.surroundings import Surroundings, fit_by_column
 
 _MOST_ROUNDS, _MOST_TERMS = 8, 40
 _MOST_ITERATIONS = 200
@@ -38,7 +38,7 @@ def fit(values: Floats, grid: Floats | None, times: Floats) -> Fit:
         surroundings = surroundings.refined(departures.completed(units - means), departures)
         if not terms.shape[1] < surroundings.terms.shape[1] <= _MOST_TERMS:
             break
-        means += _by_column(units - means, ~missing, surroundings.terms)
+        means += fit_by_column(units - means, 1.0 * ~missing, surroundings.terms, 1e-3)
         departures = fit_departures(units - means, missing, grid)
     # Errors in the first, plain means of the columns had passed for roughness.
     departures = fit_departures(units - means, missing, grid)
@@ -54,14 +54,6 @@ def _scales(values: Floats, grid: Floats | None) -> Floats:
     if grid is not None and known.any():
         scales = np.interp(grid, grid[known], scales[known])
     return np.where(scales > 0, scales, 1.0)
-
-
-def _by_column(residuals: Floats, observed: np.ndarray, terms: Floats) -> Floats:
-    """A quick fit of the terms to each column alone."""
-    grams = np.array([terms[rows].T @ terms[rows] for rows in observed.T])
-    products = (residuals * observed).T @ terms
-    ridge = 1e-3 * np.eye(terms.shape[1])
-    return np.asarray(terms @ np.linalg.solve(grams + ridge, products[..., None])[..., 0].T)
 
 
 def _ties(departures: Departures, scales: Floats, grid: Floats | None) -> Floats:

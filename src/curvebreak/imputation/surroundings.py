@@ -7,12 +7,15 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.imputation.departures import Departures
+from curvebreak.numerics import cusum
+from curvebreak.numerics.dependence import innovation_squares, products
+from curvebreak.numerics.terms import spline_penalty
 
 _FEWEST = 3  # measured values on each side of a step
 _FEWEST_TO_CLIP = 20  # fewer would be left with two levels, which a step fits too well
 _COMPONENTS = 10
 # What each shape must add to twice the log-likelihood: chance does so about once in 300 records.
-_STEP, _EPISODE, _LINE, _BEND = 15.0, 22.0, 10.0, 16.0
+_STEP, _EPISODE, _TREND = 15.0, 22.0, 4.0  # a trend pays for its size too
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +48,9 @@ class Surroundings:
             powers = _polynomials(self.times, start, stop)
             gains = stretch.step_gains()
             evidence = {0: stretch.step_evidence(gains)}
-            for degree, price in (1, _LINE), (3, _BEND):
+            for degree in 1, 3:
                 if (start, stop, degree) not in trends:
+                    price = _TREND + spline_penalty(degree)
                     evidence[degree] = stretch.trend_evidence(powers[rows, :degree]) - price
             surplus = {degree: each - handicaps[usable] for degree, each in evidence.items()}
             degree = max(surplus, key=lambda degree: surplus[degree].max())
@@ -62,6 +66,15 @@ class Surroundings:
         return Surroundings(
             self.times, np.column_stack(terms), tuple(sorted(edges)), frozenset(trends)
         )
+
+
+def fit_by_column(values: Floats, weights: Floats, design: Floats, ridge: float) -> Floats:
+    """Weighted least squares, for each column alone."""
+    grams = np.array([design.T * own @ design for own in weights.T])
+    sums = ((values * weights).T @ design)[..., None]
+    return np.asarray(
+        design @ np.linalg.solve(grams + ridge * np.eye(len(design.T)), sums)[..., 0].T
+    )
 
 
 def _series(completed: Floats, departures: Departures) -> tuple[Floats, Floats, Floats]:
@@ -109,11 +122,9 @@ class _Stretch:
 
     def step_gains(self) -> Floats:
         """The squares that a step after each row but the last would explain."""
-        sums = np.cumsum(self.values * self.weights, axis=0)[:-1]
-        clock, seen = np.cumsum(self.weights, axis=0), np.cumsum(self.weights > 0, axis=0)
+        seen = np.cumsum(self.weights > 0, axis=0)
         allowed = np.minimum(seen, seen[-1] - seen)[:-1] >= _FEWEST
-        spans = clock[:-1] * (1 - clock[:-1] / clock[-1])
-        return np.asarray(sums**2 / np.where(allowed, spans, np.inf))
+        return np.where(allowed, cusum.step_gains(self.values, self.weights), 0)
 
     def step_evidence(self, gains: Floats) -> Floats:
         """For one step, or for two that bound an episode, which one step would not explain."""
@@ -124,12 +135,7 @@ class _Stretch:
 
     def trend_evidence(self, powers: Floats) -> Floats:
         design = np.column_stack([np.ones(len(powers)), powers])
-        grams = np.tensordot(self.weights.T, design[:, :, None] * design[:, None, :], 1)
-        products = (self.values * self.weights).T @ design
-        ridge = 1e-9 * np.eye(design.shape[1])
-        return self._evidence(
-            design @ np.linalg.solve(grams + ridge, products[..., None])[..., 0].T
-        )
+        return self._evidence(fit_by_column(self.values, self.weights, design, 1e-9))
 
     def chances_passed(self, gains: Floats, series: int) -> Floats:
         """For each row but the first, the chance that the step lies before it.
@@ -155,6 +161,4 @@ class _Stretch:
     def _unforeseen(self, fit: Floats | float) -> Floats:
         errors = (self.values - fit) * np.sqrt(self.weights)
         earlier = np.take_along_axis(errors, self.previous, axis=0) * (self.previous >= 0)
-        squares = (errors**2).sum(axis=0) + 1e-12
-        lasting = np.maximum((errors * earlier).sum(axis=0) / squares, 0)
-        return np.asarray(squares * (1 - lasting**2))
+        return innovation_squares(products(errors, errors), products(errors, earlier), 1e-12)

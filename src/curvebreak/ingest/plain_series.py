@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import FEWEST_CURVES
+from curvebreak.numerics.cusum import moving_sums
 
 _USUAL_LENGTHS = (4, 7, 12, 24, 48, 52, 96, 365)
 _FEWEST_CYCLES = 3
@@ -57,9 +58,8 @@ def _cycle_share(values: Floats, phases: Integers, length: int) -> float:
     if length < 2 or len(values) < max(_FEWEST_CYCLES * length, 24) or not np.ptp(values):
         return 0.0
     values = (values - values[0]) / np.ptp(values)
-    sums = np.cumsum(np.append(0, values))
     inner = slice(length // 2, len(values) - (length - 1) // 2)
-    departures = values[inner] - (sums[length:] - sums[:-length]) / length
+    departures = values[inner] - moving_sums(values[:, None], length)[:, 0] / length
     departures -= departures.mean()
     if (total := departures @ departures) < 1e-12:
         return 0.0

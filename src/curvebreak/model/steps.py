@@ -109,9 +109,7 @@ def _prune(
 
 
 def _slow_correlations(residuals: Floats) -> Floats:
-    span = round(len(residuals) ** (1 / 3))
-    running = cusum.partial_sums(residuals)
-    sums = running[span:] - running[:-span]
+    sums = cusum.moving_sums(residuals, round(len(residuals) ** (1 / 3)))
     sums /= np.linalg.norm(sums, axis=0) + 1e-300
     return np.asarray(sums.T @ sums)
 

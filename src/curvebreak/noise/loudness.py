@@ -6,9 +6,9 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum, window_scan
-from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.intervals import seeded_intervals, windows
 from curvebreak.numerics.ridge import ridge_family
+from curvebreak.numerics.robust import winsorized_axes
 
 _SHORTEST = 4
 _RIDGE = 0.02
@@ -49,11 +49,8 @@ def contrast_variances(
 
 
 def _whitened(scores: Floats) -> Floats:
-    steps = np.diff(scores, axis=0)
-    lengths = (steps**2).sum(axis=1)
     # Loud curves would shape the metric to themselves, and look ordinary in it.
-    shrinkage = np.minimum(lengths, np.median(lengths)) / (lengths + 1e-300)
-    variances, axes = positive_part(steps.T @ (steps * shrinkage[:, None]))
+    variances, axes = winsorized_axes(np.diff(scores, axis=0), 0.5)
     if not variances.any():
         return np.zeros((len(scores), 1))
     return np.asarray(scores @ (axes * np.sqrt(ridge_family(variances, [_RIDGE]).precisions[0])))

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from curvebreak.arrays import Floats, Integers, chunks
-from curvebreak.numerics.covariance import positive_part
+from curvebreak.arrays import Floats, Integers
+from curvebreak.numerics.robust import quantile, running_median, winsorized_axes
 
 _FENCE = 6.0  # times the gap from the median distance to the 90% one
 _LONGEST_RUN = 4
@@ -19,25 +18,23 @@ def wild_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int, ..
     run = max(1, min(min_size - 1, _LONGEST_RUN))
     # A row that is itself the median departs from it by zero, so the scale comes from the steps.
     steps = np.diff(scores, axis=0) / np.sqrt(2)
-    lengths = (steps**2).sum(axis=1)
-    shrinkage = np.minimum(lengths, _quantile(lengths, 0.9)) / (lengths + 1e-300)
-    variances, axes = positive_part(steps.T @ (steps * shrinkage[:, None]) / count)
-    if not variances.any():
+    if not quantile((steps**2).sum(axis=1), 0.9):
         # With no noise to measure by, whatever strays is wild.
-        departures = np.abs(scores - _running_median(scores, np.arange(count), run)).max(axis=1)
+        departures = np.abs(scores - running_median(scores, run)).max(axis=1)
         return _isolated(np.flatnonzero(departures > 1e-9 * np.abs(scores).max()), run)
 
+    variances, axes = winsorized_axes(steps, 0.9)
     # The fine ridge sees strays in quiet directions, but only a long record knows which those are.
     ridges = np.array([0.001 if count >= 8 * width else 4 / count, 1.0])
     precisions = 1 / (variances[:, None] + ridges * variances.sum())
     jumps = np.sqrt((steps @ axes) ** 2 @ precisions)
-    median, high = _quantile(jumps, 0.5), _quantile(jumps, 0.9)
+    median, high = quantile(jumps, 0.5), quantile(jumps, 0.9)
     fence = np.maximum(median + _FENCE * (high - median), 2 * high) * (1 + 5 / count)
     sudden = np.flatnonzero((jumps * np.sqrt(2) > fence).any(axis=1))
     rows = np.unique(np.clip(sudden[:, None] + np.arange(1 - run, run + 1), 0, count - 1))
-    departures = (scores[rows] - _running_median(scores, rows, run)) @ axes
+    departures = (scores[rows] - running_median(scores, run, rows)) @ axes
     # A stretch of noisier curves is not a string of outliers.
-    local = np.maximum(*(_running_median(jumps, rows + way * _SIDE, _SIDE) for way in (-1, 1)))
+    local = np.maximum(*(running_median(jumps, _SIDE, rows + way * _SIDE) for way in (-1, 1)))
     fences = fence * np.maximum(1, local / (1.5 * median + 1e-6 * high))
     return _isolated(rows[(departures**2 @ precisions > fences**2).any(axis=1)], run)
 
@@ -51,7 +48,7 @@ def without(scores: Floats, rows: Sequence[int]) -> Floats:
     tamed = scores.copy()
     # A longer run needs a steadier median, or it becomes a plateau of noise.
     side = 2 * int(np.bincount(nearest).max()) + 1
-    tamed[list(rows)] = _running_median(scores[ordinary], nearest, side)
+    tamed[list(rows)] = running_median(scores[ordinary], side, nearest)
     tamed -= tamed[0].copy()  # exact zeros, if nothing else varies
     return np.asarray(tamed - tamed.mean(axis=0))
 
@@ -60,19 +57,3 @@ def _isolated(rows: Integers, run: int) -> tuple[int, ...]:
     """Leave out clusters large enough to be a segment."""
     clusters = np.split(rows, np.flatnonzero(np.diff(rows) > 2) + 1)
     return tuple(int(row) for cluster in clusters if len(cluster) <= run for row in cluster)
-
-
-def _quantile(values: Floats, share: float) -> Floats:
-    # Never one of the two largest: those are the steps to and from a single wild curve.
-    return np.asarray(np.sort(values, axis=0)[min(int(share * len(values)), len(values) - 3)])
-
-
-def _running_median(scores: Floats, rows: Integers, side: int) -> Floats:
-    """At these rows only. Near an end, the window stops sliding."""
-    side = min(side, (len(scores) - 1) // 2)
-    windows = sliding_window_view(scores, 2 * side + 1, axis=0)
-    starts = np.clip(rows - side, 0, len(windows) - 1)
-    medians = np.empty((len(rows), scores.shape[1]))
-    for part in chunks(len(rows), windows[0].size):
-        medians[part] = np.sort(windows[starts[part]], axis=2)[:, :, side]
-    return medians

@@ -19,6 +19,25 @@ def partial_sums(scores: Floats) -> Floats:
     return sums
 
 
+def moving_sums(series: Floats, span: int) -> Floats:
+    """The sum of every run of so many rows."""
+    sums = partial_sums(series)
+    return sums[span:] - sums[:-span]
+
+
+def step_gains(series: Floats, weights: Floats | None = None) -> Floats:
+    """The squares that a step after each row but the last would explain, in each column.
+
+    Without weights these are the squared ``contrasts`` of the whole record. A weight of zero marks
+    a hole. ``Terms.step_gains`` is the same scan beside regressors.
+    """
+    weights = np.ones((len(series), 1)) if weights is None else weights
+    sums, before = np.cumsum(series * weights, axis=0), np.cumsum(weights, axis=0)
+    shares = before[:-1] / before[-1]
+    variances = before[:-1] * (1 - shares)
+    return np.asarray((sums[:-1] - shares * sums[-1]) ** 2 / np.where(variances, variances, np.inf))
+
+
 def contrasts(sums: Floats, start: int | Integers, split: Integers, end: int | Integers) -> Floats:
     """√N_k Δ_k in the paper: the mean after each split less the mean before, at unit variance."""
     before, after = (split - start)[:, None], (end - split)[:, None]

@@ -57,6 +57,11 @@ class Terms:
         variances = 1 + np.sum(whole @ _inverse(free) * (whole - 2 * within), axis=1, keepdims=True)
         return np.where(variances > 1e-4, np.maximum(variances, 1e-4) ** -0.5, 0)
 
+    def step_gains(self, series: Floats) -> Floats:
+        """``cusum.step_gains``, for a step that is fitted jointly with the terms."""
+        scales = self.scales((), 0, np.arange(1, len(series)), len(series))
+        return cusum.step_gains(self.removed(series)) * scales**2
+
     def hold_step(self, split: int) -> bool:
         """Whether they leave nothing of a step there."""
         return bool(self) and not self.scales((), 0, np.array([split]), len(self.columns)).any()
@@ -89,6 +94,14 @@ def spline_columns(times: Floats, freedom: int) -> Floats:
     knots = np.quantile(places, np.linspace(0, 1, max(2, freedom - 1))[1:-1])
     outward = np.maximum((places - knots) * np.where(knots < 0, -1, 1), 0)
     return np.hstack([places ** np.arange(1, min(freedom, 3) + 1), outward**3])
+
+
+def spline_penalty(size: int) -> float:
+    """What a smooth path of so many columns must add to twice the log likelihood.
+
+    This is the cheap rule, for series that are too many to give each the model's posterior.
+    """
+    return 3.0 * (size + 1)
 
 
 def _inverse(free: Floats) -> Floats:

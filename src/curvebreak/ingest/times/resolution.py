@@ -13,6 +13,7 @@ from curvebreak.ingest.notes import Notes, counted, listed
 from curvebreak.ingest.times import calendar
 from curvebreak.ingest.times.calendar import DAY, time_text
 from curvebreak.ingest.times.spacing import Spacing
+from curvebreak.numerics.cusum import step_gains
 
 _MONTH = 30 * DAY  # stands for any step of 28 to 31 days
 _STEADY = 12  # equal steps in a row, which holes at random do not make
@@ -36,7 +37,7 @@ def at_one_step(
     is_fine = counts > max(1, step // coarse)
     if is_fine.all() or not is_fine.any():
         return None
-    switch = int(np.abs(np.cumsum(is_fine - is_fine.mean())).argmax()) + 1
+    switch = int(step_gains(is_fine[:, None].astype(float)).argmax()) + 1
     near = np.abs(np.arange(len(means)) - switch) <= _NEAR
     usual = np.median(counts[is_fine]) / np.median(counts[~is_fine])
     readings: dict[str, Any] = {"averaged": means}

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.bends import hinges
 from curvebreak.numerics import cusum
+from curvebreak.numerics.dependence import innovation_squares
 from curvebreak.numerics.ridge import RidgeFamily, normal_scores
 from curvebreak.numerics.terms import Terms, orthonormal
 
@@ -58,18 +59,14 @@ class Rivals:
         sizes, crossed = added.T @ rest, added[1:].T @ rest[:-1] + added[:-1].T @ rest[1:]
         own = np.sum(added[1:] * added[:-1], axis=0)[:, None]
         floor = 1e-13 * np.sum(blocks**2, axis=0) + 1e-300
-        bent = _unexplained(squares - sizes**2, lagged - sizes * (crossed - sizes * own), floor)
+        left = squares - sizes**2, lagged - sizes * (crossed - sizes * own)
+        straight, bent = (innovation_squares(*sums, floor) for sums in ((squares, lagged), left))
         freedom = max(1, len(rest) - self.held.shape[1] - 2)
-        ratios = freedom * np.log(np.maximum(_unexplained(squares, lagged, floor) / bent, 1))
+        ratios = freedom * np.log(np.maximum(straight / bent, 1))
         family = self.family
         forms = family.weights @ ratios.reshape(len(ratios), family.weights.shape[1], -1)
         first, second = family.centres[:, None], family.spreads[:, None] ** 2 / 2
         return np.asarray(normal_scores(forms, first, second, np.inf).max(axis=1))
-
-
-def _unexplained(squares: Floats, lagged: Floats, floor: Floats) -> Floats:
-    squares = np.maximum(squares, floor)
-    return np.asarray(np.maximum(squares - np.maximum(lagged, 0) ** 2 / squares, floor))
 
 
 def _unit(columns: Floats) -> Floats:
