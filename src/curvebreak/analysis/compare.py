@@ -35,6 +35,20 @@ def compare(
             tests of the mean, without "robust".
 
     The other arguments are those of ``detect``.
+
+    Returns:
+        A ``Comparison``, whose ``results`` hold each method's ``Detection`` by its name.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> both = cb.compare(cb.nile(), ["adaptive", "ars"], rng=0)
+        >>> {name: found.change.first_after for name, found in both.results.items()}
+        {'adaptive': 1899, 'ars': 1899}
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data. It describes "rht", and compares it with "ars" (Aue, Rice and Sönmez 2018), "bghk"
+        (Berkes and others 2009) and "sn" (Zhang and others 2011).
     """
     chosen = _by_name(OF_THE_MEAN if methods is None else methods)
     curves, seed = testable(curves), root_seed(rng)

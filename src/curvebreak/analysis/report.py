@@ -50,6 +50,20 @@ def report(
 
     The arguments are theirs, with one seed. With ``at``, the page leads with the test of that date.
     ``report(curves).save("report.html")`` writes the page.
+
+    Returns:
+        A ``Report``, which holds the ``segmentation``, ``detection``, ``comparison`` and
+        ``diagnosis``. Whatever could not run on these curves is in ``skipped``, with the reason.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> page = cb.report(cb.nile(), n_resamples=199, rng=0)
+        >>> page.detection.change.first_after
+        1899
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
     """
     data = testable(curves)
     shared: dict[str, Any] = {

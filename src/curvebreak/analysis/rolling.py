@@ -41,6 +41,21 @@ def rolling(
         progress: As in ``detect``, but it counts windows.
 
     The other arguments are those of ``detect``.
+
+    Returns:
+        A ``Stability``. Its ``table`` has a row for each window, and its ``frequencies`` give the
+        share of each length that find a change. The p-values are not corrected for the number of
+        windows.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> stability = cb.rolling(cb.nile(), 50, step=50, rng=0)
+        >>> stability.windows[0].rejected.tolist()  # 1871 to 1920, and 1921 to 1970
+        [True, False]
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
     """
     problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers)
     data, simulation = problem.curves, problem.simulation

@@ -18,5 +18,16 @@ def adjust(curves: Any, cycles: str | Iterable[str] = CYCLES) -> Curves:
     Args:
         curves: Curves labelled by their dates, such as those of ``fold(series, period="day")``.
         cycles: "weekday", "annual", or both, as a list or joined by a comma.
+
+    Returns:
+        New ``Curves``, whose ``adjusted`` names what was removed.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> import pandas as pd
+        >>> days = pd.date_range("2024-01-01", periods=28)  # from a Monday
+        >>> load = pd.Series([10, 10, 10, 10, 10, 3, 3] * 4, days)
+        >>> cb.adjust(load, "weekday").values[:7, 0].round(6).tolist()
+        [8.0, 8.0, 8.0, 8.0, 8.0, 8.0, 8.0]
     """
     return remove_cycles(testable(curves), cycles)

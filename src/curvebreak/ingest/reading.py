@@ -130,6 +130,16 @@ def fold(
     Args:
         series: A pandas Series or an xarray DataArray with times, in any order; or, if
             ``period`` is a count of samples, any sequence of numbers.
+
+    Returns:
+        ``Curves``, with a row for each period. Their ``notes`` say what was filled or left out.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> import pandas as pd
+        >>> hours = pd.date_range("2024-01-01", periods=240, freq="h")
+        >>> cb.fold(pd.Series(range(240), hours), period="day").values.shape
+        (10, 24)
     """
     given = dict(locals())
     if loading.is_file(given.pop("series")):

@@ -132,6 +132,20 @@ def power(
         n_resamples: Simulated bridges.
 
     The other arguments are those of ``detect``.
+
+    Returns:
+        A ``Power``: the ``power`` with n curves, the ``curves_needed`` for the target, and the
+        ``smallest_change`` that n curves find that often.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> plan = cb.power([0.2, 0], 1000, covariance=[[1, 0], [0, 1]], rng=0)
+        >>> round(plan.power, 1)
+        0.7
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
     """
     settings = _rht_settings(method)
     alpha = number_between("alpha", alpha, 0.0005, 0.5)

@@ -80,6 +80,22 @@ def simulate(
             scores, each with θ(1 - θ)‖δ‖² / trace(Ω) = snr, where θ is its index over n.
         directions: How many scores that random set holds.
         rng: A seed or a NumPy generator.
+
+    Returns:
+        A ``Sample``: the ``scores``, the same as ``curves()``, and the true ``changes`` and
+        ``jumps``.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> sample = cb.simulate(100, changes=[40], jumps=[[5.0]], rng=0)
+        >>> sample.scores.shape
+        (100, 21)
+        >>> cb.detect(sample.curves(), rng=0).change.index
+        40
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
     """
     count, seed = whole_number("n", n, 2), root_seed(rng)
     noise = Noise() if noise is None else noise

@@ -94,6 +94,20 @@ def run_study(
         scheduler: A Dask client, or a scheduler's address, to run on instead.
         progress: True for a bar on standard error, or a function to call with the replications
             done and wanted.
+
+    Returns:
+        A ``Study``. Its ``table`` has a row for each cell, method and measure, with the value and
+        its standard error.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> study = cb.run_study("size", methods=["bghk"], replications=2, rng=0, workers=1)
+        >>> set(study.table["measure"])
+        {'rejection_rate'}
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
     """
     design, chosen = STUDIES[one_of("The study", name, STUDIES)], _checked_methods(methods)
     if replications is None:

@@ -61,6 +61,21 @@ def diagnose(
             without heavy tails they are drawn from their normal limit.
 
     The other arguments are those of ``detect``.
+
+    Returns:
+        A ``Diagnosis``: the ``pvalue`` for independent residuals, the four ``diagnostics`` behind
+        it, the ``autocorrelations`` by lag, and each of the ``changes`` in the basis.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> cb.diagnose(cb.nile(), [], rng=0).rejected  # a step that is left in looks like memory
+        True
+        >>> cb.diagnose(cb.nile(), [28], rng=0).rejected
+        False
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
     """
     alpha, wanted = number_between("alpha", alpha, 0, 1), whole_number("lags", lags, 1, _MOST_LAGS)
     simulation = plan_simulation(n_resamples, rng, workers)
