@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.numerics.robust import median_size
 
 FEWEST_STEPS = 8
 LEAST_CORRELATION = 0.4
@@ -77,8 +78,7 @@ def deviation(values: Floats) -> float:
     sizes = np.abs(values[~np.isnan(values)])
     if not sizes.any():
         return 0.0
-    # Rounded or dry records are mostly zeros, so the fence comes from the rest.
-    fence = _FENCE * 1.4826 * np.median(sizes[sizes > 0])
+    fence = _FENCE * 1.4826 * median_size(sizes)
     return float(np.sqrt(np.mean(np.minimum(sizes, fence) ** 2)))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.network.kalman import Smoothed, smooth
 from curvebreak.network.neighbours import deviation
+from curvebreak.numerics.dependence import variance_inflation
 
 # The noise is white, plus a brief and a lasting AR(1). These are their variances, over the white.
 BRIEF = (0.0, 0.2, 0.6, 2.5)
@@ -134,4 +135,4 @@ def variance_of_mean(noise: Floats, length: float) -> float:
     """The variance of the mean of so many steps of one noise, times their number."""
     variances, decay = noise[1:3], noise[3:]
     ends = 2 * decay * (1 - decay**length) / (length * (1 - decay) ** 2)
-    return float(noise[0] + variances @ ((1 + decay) / (1 - decay) - ends))
+    return float(noise[0] + variances @ (variance_inflation(decay) - ends))

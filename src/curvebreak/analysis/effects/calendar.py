@@ -9,6 +9,7 @@ from curvebreak.aspects.sequential import on_history
 from curvebreak.background.joint import Expected
 from curvebreak.background.protocol import linear_source
 from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words, harmonics
+from curvebreak.numerics.terms import terms_of
 
 SINGLE_YEAR = 1.5  # years of baseline, under which most times of year were seen once
 _HARMONICS = (1, 2, 3, 4, 6)
@@ -86,7 +87,8 @@ def _helpful(expected: Expected, days: Integers) -> int:
     if errors[best] >= (1 - _LEAST_GAIN) * errors[0]:
         return 0
     # A single year's change of level must not be expected again in the next.
-    stepped = on_history(np.column_stack([terms, _best_step(fits[0], levels)]), learnt)
+    after = np.arange(learnt) > terms_of(fits[0]).step_gains(levels[:, None]).argmax()
+    stepped = on_history(np.column_stack([terms, after]), learnt)
     is_step = years < SINGLE_YEAR and _held_out_error(stepped, levels, blocks) < errors[best]
     return 0 if is_step else best
 
@@ -99,9 +101,3 @@ def _held_out_error(columns: Floats, levels: Floats, blocks: list[Integers]) -> 
         own, left = columns[rows], residuals[rows]
         total += np.square(left + own @ np.linalg.solve(identity - own.T @ own, own.T @ left)).sum()
     return float(total)
-
-
-def _best_step(columns: Floats, levels: Floats) -> Floats:
-    residuals, rows = levels - columns @ (columns.T @ levels), np.arange(len(levels))
-    free = rows[1:] - np.square(columns.cumsum(axis=0)[:-1]).sum(axis=1)
-    return np.asarray(rows > np.argmax(residuals.cumsum()[:-1] ** 2 / (free + 1e-6)), np.float64)

@@ -7,6 +7,7 @@ import numpy as np
 
 from curvebreak.analysis.monitoring import kernel
 from curvebreak.arrays import Floats, Integers, Singles
+from curvebreak.numerics.cusum import partial_sums
 from curvebreak.numerics.lanes import lane_array
 
 
@@ -64,7 +65,7 @@ class Scanner:
 
 def _variances(columns: Floats, windows: Integers) -> Floats:
     """Of each window's sum: its own noise, and the error of what the history predicts for it."""
-    sums = np.vstack([np.zeros(columns.shape[1]), np.cumsum(columns, axis=0)])
+    sums = partial_sums(columns)
     ends = np.arange(1, len(sums))
     errors = [np.square(sums[1:] - sums[np.maximum(ends - w, 0)]).sum(axis=1) for w in windows]
     return np.asarray(windows + np.column_stack(errors))
