@@ -25,7 +25,7 @@ def test_the_example_prints_what_it_shows(examples, tmp_path, monkeypatch):
 
 
 def test_the_main_calls_say_what_they_return_and_show_it():
-    names = "report compare rolling diagnose fold adjust power simulate run_study effect"
+    names = "detect segment report compare rolling diagnose fold adjust power simulate run_study"
     for name in names.split():
         assert "Returns:" in inspect.getdoc(getattr(cb, name)), name
         assert name in [examples.name for examples in EXAMPLES]

@@ -58,8 +58,23 @@ def detect(
         progress: True for a bar on standard error, or a function to call with the draws done
             and wanted.
 
+    Returns:
+        A ``Detection``: the ``pvalue``, whether it is ``rejected`` at alpha, the ``verdict``, and
+        the likeliest ``change`` with its date, size and their intervals. That change is given even
+        if it is not significant. Read the ``warnings`` before you rely on it.
+
     Raises:
         CurvebreakError: If the data or an option cannot be used.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> found = cb.detect(cb.nile(), rng=0)
+        >>> found.rejected, found.verdict, found.change.first_after
+        (True, 'step', 1899)
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data. Its theorems cover "rht"; docs/method.md describes the default.
     """
     question = Question(
         trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale

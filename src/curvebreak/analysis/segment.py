@@ -56,6 +56,23 @@ def segment(
 
     The other arguments are those of ``detect``. Here ``alpha`` is the accepted chance of
     reporting any change in a record that has none.
+
+    Returns:
+        A ``Segmentation``: the ``changes`` in time order, each with its date, size and their
+        intervals, the ``means`` of the segments, the ``verdict`` and any ``warnings``.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> sample = cb.simulate(120, changes=[40, 80], jumps=[[6.0], [-6.0]], rng=0)
+        >>> cb.segment(sample.curves(), rng=0).indices
+        (40, 80)
+
+    References:
+        Zhao, P. and Feng, L. Adaptive Ridge-Regularized Hotelling Change-Point Tests for Functional
+        Data.
+
+        Fryzlewicz, P. (2014). Wild binary segmentation for multiple change-point detection. Annals
+        of Statistics 42, 2243-2281.
     """
     question = Question(
         trend=trend, covariates=covariates, reference=reference, aspect=aspect, scale=scale

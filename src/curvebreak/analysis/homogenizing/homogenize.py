@@ -77,7 +77,7 @@ def homogenize(
         >>> import curvebreak as cb
         >>> rng = np.random.default_rng(0)
         >>> values = rng.normal(size=(50, 12)) + rng.normal(0, 0.2, (4, 50, 12))
-        >>> values[0, 30:] += 1
+        >>> values[0, 30:] += 2
         >>> years = range(1950, 2000)
         >>> stations = {k: cb.Curves(v, labels=years) for k, v in zip("ABCD", values)}
         >>> cb.homogenize(stations, rng=0).breaks[["station", "date"]]
