@@ -68,6 +68,14 @@ def test_two_stations_that_move_together_are_outvoted(generator):
     assert list(run_on(seen).breaks["station"]) == ["A", "B"]
 
 
+@pytest.mark.parametrize("noise", [0.01, 0.001])
+def test_a_break_that_dwarfs_the_noise_goes_to_its_station(generator, noise):
+    seen = table(generator, noise=noise)
+    seen.loc["1980-04":, "A"] += 1
+    (row,) = run_on(seen).breaks.itertuples()
+    assert (row.station, row.date, round(row.size, 2)) == ("A", pd.Timestamp("1980-04"), 1)
+
+
 def test_neither_persistence_nor_a_common_step_is_a_break(generator):
     count = 0
     for _ in range(4):
@@ -162,12 +170,14 @@ def test_curves_without_a_calendar(generator, tmp_path, points):
     true = generator.normal(size=(80, points)) + generator.normal(0, 0.2, (4, 80, points))
     seen = true.copy()
     seen[1, :50] -= 2
+    seen[2, 7, 0] = np.nan
     network = cb.homogenize(dict(enumerate(seen)), **QUICK)
     assert network.breaks[["station", "date"]].to_numpy().tolist() == [[1, 51]]
+    assert len(network.corrected()) == 4
     assert network.corrected()[1].values == pytest.approx(true[1], abs=0.2)
     if points == 2:
         network.save(tmp_path)
-        assert pd.read_csv(tmp_path / "corrected.csv").shape == (320, 4)
+        assert pd.read_csv(tmp_path / "corrected.csv").count().sum() == 320 * 4 - 1
 
 
 def test_units_order_and_workers_change_nothing(generator):

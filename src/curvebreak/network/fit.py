@@ -147,16 +147,16 @@ def _strongest_claims(
 
 
 def _standing(stations: Stations, found: dict[int, Search], sizes: Sizes) -> dict[int, Search]:
-    """Breaks of all neighbours near one date hold each other up. Of those, the weakest goes."""
+    """Breaks of all neighbours near one date hold each other up. Of those, the smallest goes."""
     weak: dict[int, tuple[float, int, Candidate]] = {}
     for s, own in found.items():
         for each, inflation in zip(own.breaks, sizes.inflation(stations, s), strict=True):
-            odds = each.log_odds - each.discount(inflation)
-            if inflation > _UNTOLD and odds < weak.get(s, (0,))[0]:
-                weak[s] = odds, s, each
+            size, is_weak = float(each.jump @ each.jump), each.log_odds < each.discount(inflation)
+            if is_weak and inflation > _UNTOLD and size < weak.get(s, (np.inf,))[0]:
+                weak[s] = size, s, each
     kept = dict(found)
-    for s, (odds, _, candidate) in weak.items():
-        if all((odds, s) < weak[j][:2] for j in stations.neighbours[s].stations if j in weak):
+    for s, (size, _, candidate) in weak.items():
+        if all((size, s) < weak[j][:2] for j in stations.neighbours[s].stations if j in weak):
             kept[s] = replace(found[s], breaks=[x for x in found[s].breaks if x is not candidate])
     return kept
 

@@ -34,7 +34,9 @@ def rough_paths(stations: Stations, precisions: Floats) -> Floats:
     degrees = laplacian.diagonal()
     noise = 1 / np.sqrt(np.median(degrees[degrees > 0]))
     climate = _Climate(stations, starts)
-    paths, steps = np.zeros_like(pulls), np.full_like(pulls[:, 1:], noise)
+    # From small steps, so few passes would never reach one that is huge beside the noise.
+    gaps = np.divide(pulls.ravel(), degrees, out=np.zeros(pulls.size), where=degrees > 0)
+    paths, steps = np.zeros_like(pulls), np.hypot(np.diff(gaps.reshape(pulls.shape)), noise)
     for turn in range(_PASSES):
         eased = 1 + steps / (_LARGE * noise) * (turn >= _PASSES / 2)
         stiffness = _PENALTY / (noise * steps * eased)

@@ -140,7 +140,9 @@ def _read(
 def _curves(data: Any, reading: Mapping[str, Any]) -> Curves:
     if isinstance(data, Unusable):
         raise CurvebreakError(data.reason)
-    curves = series_curves(data, reading, gaps=reading.get("gaps", "keep"))
+    gaps = {"gaps": reading.get("gaps", "keep")}
+    has_holes = isinstance(data, np.ndarray) and data.dtype.kind == "f" and np.isnan(data).any()
+    curves = series_curves(data, {**reading, **gaps} if has_holes else reading, **gaps)
     if curves.variables:
         raise CurvebreakError("It has several variables. Name one with --value.")
     return curves
