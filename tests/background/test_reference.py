@@ -57,3 +57,14 @@ def test_a_neighbours_break_inside_a_year_and_in_shape_is_taken_out(generator):
     parts = cb.segment(own, reference=reference, **FAST)
     assert parts.changes == ()
     assert parts.background.details["neighbour_breaks"] == {"moved": (1950,)}
+
+
+@pytest.mark.parametrize("size", [50, 500])
+def test_a_huge_step_goes_to_the_one_station_that_explains_it(size):
+    rng = np.random.default_rng(1)
+    record, *others = rng.normal(size=(100, 12)) + 0.3 * rng.normal(size=(4, 100, 12))
+    record[40:] += size
+    neighbours = [cb.Curves(each) for each in others]
+    found = cb.detect(record, reference=neighbours, n_resamples=39, rng=0, workers=1)
+    assert found.change.level_shift == pytest.approx(size, abs=0.08)
+    assert not found.background.details["neighbour_breaks"]

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.analysis.dates import dated, find_onsets
 from curvebreak.analysis.doubts import doubts
-from curvebreak.analysis.holes import dilution
+from curvebreak.analysis.holes import dilution, step_in_holes
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import date_slack
 from curvebreak.analysis.results import Change
@@ -23,7 +24,7 @@ from curvebreak.model.fit import Model, fit_model
 from curvebreak.model.nearby import around
 from curvebreak.noise.outliers import without
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import NO_TERMS
+from curvebreak.numerics.terms import NO_TERMS, Terms
 from curvebreak.records import Record
 
 _SAME_CHANGE = 4  # a plain step this near the reported one is that one
@@ -55,6 +56,14 @@ def describe(
 
     # A split that only stands for a drift, or for nothing, must not bend the background.
     fitted = problem.expected.beside(problem.fitted, reading.steps, reading.drift)
+    between = model.path.straddling if model and marks and problem.method.informed else ()
+    onsets = find_onsets(problem, fitted.rest, reading, (*outliers, *between))
+    blamed = onsets.outliers(outliers)
+    outliers = tuple(sorted({*blamed, *onsets.straddling}))  # these belong to no segment
+    if onsets.straddling:
+        fitted = problem.expected.beside(
+            problem.fitted, reading.steps, reading.drift + onsets.terms
+        )
     series = without(problem.scores, outliers)
     record = Watched(fitted.rest, problem.projection, series, problem.known, indices, problem.alpha)
     metric = _metric(problem, series, marks or indices, reading)
@@ -62,25 +71,27 @@ def describe(
     judged = judge(problem, shown, fitted, metric, reading, outliers, critical)
     if not significant:
         record = replace(record, values=problem.expected.beside(fitted, indices, NO_TERMS).rest)
-    means, sizes = _sizes(problem, record, reading, outliers)
+    means, sizes = _sizes(problem, record, reading, outliers, onsets.terms)
 
     changes = []
     for change in found:
         is_local = reading.abrupt.get(change.index) or not single
         rows = around(change.index, marks if is_local else (), len(series))
+        interval = _date_interval(problem, record, metric, rows, outliers)
         fields = sizes[change.index] | {
-            "interval": _date_interval(problem, record, metric, rows, outliers),
+            "interval": interval,
             "abrupt": reading.abrupt.get(change.index),
         }
+        fields |= dated(problem, change.index, interval, onsets)
         fields |= agreeing(problem, fields, change.pvalue) if single else {}
         own = problem.aspect.describe(record, around(change.index, indices, len(series)))
         changes.append(_change(problem, change, fields | dict(own)))
-    warnings = doubts(problem, record, metric, changes, outliers, judged, single)
+    warnings = doubts(problem, record, metric, changes, blamed, judged, single)
     return tuple(changes), {
         "curves": problem.curves,
         "means": read_only(means),
         "levels": read_only(means @ problem.projection.weights),
-        "outliers": outliers,
+        "outliers": blamed,
         "warnings": tuple(warnings),
         "verdict": judged.verdict,
         "trend": judged.trend,
@@ -92,9 +103,9 @@ def describe(
 
 
 def _sizes(
-    problem: Problem, record: Watched, reading: Reading, outliers: tuple[int, ...]
+    problem: Problem, record: Watched, reading: Reading, outliers: tuple[int, ...], apart: Terms
 ) -> tuple[Floats, dict[int, dict[str, Any]]]:
-    """The segments' means, and each change's size."""
+    """The segments' means, and each change's size. ``apart`` spans the half-changed rows."""
     background, values, steps = problem.expected.terms(), record.values, reading.steps
     if not reading.drift and len(steps) > len(record.changes):
         # Steps that go unreported are in the segments' means, but are no noise about those.
@@ -102,7 +113,9 @@ def _sizes(
     means, sizes = measure(problem, replace(record, values=values), outliers, background)
     if reading.drift and steps and problem.aspect.shifts_level:
         # On a drift, the means of two segments differ by more than the step between them.
-        level = replace(record, values=reading.drift.removed(values, steps), changes=steps)
+        level = replace(
+            record, values=(reading.drift + apart).removed(values, steps), changes=steps
+        )
         sizes |= measure(problem, level, outliers, background + reading.drift)[1]
     return means, sizes
 
@@ -139,6 +152,10 @@ def _date_interval(
     fit, thin = dating.profile(metric, start, end), dilution(problem.curves, index)
     low, high = dating.date_interval(metric, fit, problem.alpha, thin**2)
     slack = round(thin) - 1
+    if problem.weighs_holes:
+        weights = problem.projection.weights
+        if step := step_in_holes(problem.curves, record.values, rows, outliers, weights):
+            (low, high), slack = (start + split for split in step.splits(problem.alpha)), 0
     if problem.method.tame:  # its series has drawn each curve towards its own side of the date
         slack += date_slack(record.values[start:end], index - start, problem.alpha)
     low, high = max(first, min(low, index) - slack), min(last, max(high, index) + slack)

@@ -9,11 +9,13 @@ from curvebreak import imputation
 from curvebreak.analysis.results import Change
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text
+from curvebreak.estimates.incomplete import MeasuredStep, measured_step
 from curvebreak.numerics import cusum
 
 _FEWEST_AROUND = 20
 _LEAST_OVERALL, _LEAST_IN_A_COLUMN = 0.05, 0.25  # changes in the share that is missing
 _NEARLY_THE_BEST = 0.75
+_NEARLY_WHOLE = 0.95
 
 
 def hole_doubts(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
@@ -42,6 +44,25 @@ def hole_widening(curves: Curves, changes: Sequence[int]) -> Floats:
     own, full = 1 / np.maximum(counts, 0.5), 1 / sizes
     quietness = len(curves) / np.maximum(counts.sum(axis=0), 1)
     return np.asarray(np.sqrt(quietness * (own[:-1] + own[1:]) / (full[:-1] + full[1:])))
+
+
+def step_in_holes(
+    curves: Curves,
+    values: Floats,
+    rows: tuple[int, int, int],
+    omitted: Sequence[int],
+    weights: Floats,
+) -> MeasuredStep | None:
+    """The step at (start, index, end) by the measured values; None if few were filled."""
+    start, index, end = rows
+    if not curves.has_holes or curves.variables:
+        return None
+    measured = curves.observed[start:end].copy()
+    if min(measured[: index - start].mean(), measured[index - start :].mean()) > _NEARLY_WHOLE:
+        return None
+    measured[np.isin(np.arange(start, end), omitted)] = False
+    own = np.asarray(values[start:end], np.float64)
+    return measured_step(own, measured, index - start, weights, curves.ordered)
 
 
 def dilution(curves: Curves, index: int) -> float:

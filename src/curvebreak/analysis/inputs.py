@@ -61,6 +61,12 @@ class Problem:
     known: Known
     given: Curves
 
+    @property
+    def weighs_holes(self) -> bool:
+        """Whether a step is to be sized and dated by a mean of the measured values alone."""
+        is_mean = self.aspect.shifts_level and not (self.method.tame or self.question.scale)
+        return bool(is_mean and self.method.informed)
+
     def record(self, settings: Any) -> dict[str, Any]:
         """Everything needed to repeat the run, given the method's filled-in settings."""
         return {

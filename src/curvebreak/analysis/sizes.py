@@ -1,12 +1,13 @@
 """How large each change is, and how sure that is."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.holes import hole_widening
+from curvebreak.analysis.holes import hole_widening, step_in_holes
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import about_medians
 from curvebreak.analysis.results.change import VariableShift
@@ -15,6 +16,7 @@ from curvebreak.arrays import Floats, Integers, read_only, weighted
 from curvebreak.aspects.protocol import Watched
 from curvebreak.curves import Curves
 from curvebreak.estimates.bands import Levels, segment_levels
+from curvebreak.estimates.incomplete import MeasuredStep
 from curvebreak.estimates.smoothing import smooth_differences
 from curvebreak.estimates.timing import fit_shift
 from curvebreak.numerics.terms import Terms
@@ -42,12 +44,14 @@ def measure(
     weights = _level_weights(curves, problem.projection.weights)
     averages = weighted(values, weights)
     overall = segment_levels(averages[:, :1], changes, rows, 2 * kept * alpha)
+    edges = np.array([0, *changes, len(curves)])
+    measured = _measured_steps(problem, values, edges.tolist(), outliers)
+    levels = _at_measured_levels(curves, levels, edges, measured, weights[:, 0])
     smooth, smooth_margins = smooth_differences(curves, values, changes, rows, alpha) or (
         levels.differences,
         levels.margins,
     )
     each = segment_levels(averages[:, 1:], changes, rows, 2 * alpha) if curves.variables else None
-    edges = np.array([0, *changes, len(curves)])
     # What a background could have done, too, is that much less sure.
     scales = terms.scales(changes, edges[:-2], edges[1:-1], edges[2:])
     sizes, proportional = {}, _is_proportional(problem)
@@ -55,6 +59,8 @@ def measure(
         pointwise = holes / max(scales[number, 0], 1e-3)
         widening = float(pointwise @ weights[:, 0])
         shift, margin = overall.differences[number, 0], widening * overall.margins[number, 0]
+        if step := measured.get(number):
+            shift, margin = step.shift, step.margin(kept * alpha) / max(scales[number, 0], 1e-3)
         smooth_band = _band(smooth[number], pointwise * smooth_margins[number])
         band = _band(levels.differences[number], pointwise * levels.margins[number])
         if ((smooth[number] < band[0]) | (smooth[number] > band[1])).any():
@@ -94,6 +100,37 @@ def agreeing(problem: Problem, fields: Mapping[str, Any], pvalue: float | None) 
     if fields.get("percent"):
         return wider | _per_cent(shift, margin, 100 * shift / fields["percent"])
     return wider
+
+
+def _measured_steps(
+    problem: Problem, values: Floats, edges: list[int], outliers: tuple[int, ...]
+) -> dict[int, MeasuredStep]:
+    """By the changes' numbers, where so much was filled that it matters."""
+    if not problem.weighs_holes:
+        return {}
+    spans, weights = zip(edges, edges[1:], edges[2:], strict=False), problem.projection.weights
+    steps = (step_in_holes(problem.curves, values, rows, outliers, weights) for rows in spans)
+    return {number: step for number, step in enumerate(steps) if step}
+
+
+def _at_measured_levels(
+    curves: Curves,
+    levels: Levels,
+    edges: Integers,
+    steps: Mapping[int, MeasuredStep],
+    weights: Floats,
+) -> Levels:
+    """Move the means, where they rest on filled values, until they differ by these shifts."""
+    if not steps:
+        return levels
+    means, sizes = levels.means.copy(), np.diff(edges)[:, None]
+    filled = np.add.reduceat(~curves.observed, edges[:-1], dtype=np.int64) / sizes + 1e-9
+    shares, gaps = filled @ weights, np.zeros(len(means))
+    for number, step in steps.items():
+        gaps[number + 1 :] += step.shift - levels.differences[number] @ weights
+    gaps -= np.average(gaps, weights=1 / shares)
+    means += (gaps / shares)[:, None] * filled
+    return replace(levels, means=means, differences=np.diff(means, axis=0))
 
 
 def _ordinary_rows(count: int, indices: list[int], outliers: tuple[int, ...]) -> Integers:

@@ -1,5 +1,6 @@
 """What an aspect needs to take its changes out of a record."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -17,6 +18,8 @@ class Reported(Protocol):
 
     @property
     def index(self) -> int: ...
+    @property
+    def date(self) -> dt.date | None: ...
     @property
     def abrupt(self) -> bool | None: ...
     @property

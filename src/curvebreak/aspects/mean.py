@@ -1,14 +1,16 @@
 """The mean curve: the scores are their own series."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from curvebreak.arrays import Floats, weighted
-from curvebreak.aspects.correction import Changed, Correction, along_path, amount
+from curvebreak.arrays import Floats, Integers, Mask, weighted
+from curvebreak.aspects.correction import Changed, Correction, Reported, along_path, amount
 from curvebreak.aspects.protocol import Aspect, Watched
 from curvebreak.aspects.sequential import Monitored
-from curvebreak.curves import label_text
+from curvebreak.calendars.points import point_time, point_times
+from curvebreak.curves import Curves, label_text
 from curvebreak.numerics.terms import spline_columns, terms_of
 
 _MOST_BENDS = 8
@@ -22,22 +24,51 @@ def summary(record: Watched) -> Floats:
 def correct(changed: Changed) -> Correction:
     """Bring every segment to the last. A drift gets a path, as stairs would leave teeth."""
     curves, rows, changes = changed.curves, changed.rows, changed.changes
-    firsts = [int(rows[change.index]) for change in changes if change.abrupt or not changed.drifts]
-    segments = np.searchsorted(firsts, np.arange(len(curves)), "right")
-    steps = (segments[:, None] == np.arange(len(firsts))).astype(np.float64)
+    stepped = [change for change in changes if change.abrupt or not changed.drifts]
+    firsts = [int(rows[change.index]) for change in stepped]
+    by_row = np.searchsorted(firsts, np.arange(len(curves)), "right")[:, None]
+    steps = (by_row == np.arange(len(firsts))).astype(np.float64)
+    segments = _segments(curves, by_row, stepped)
+    halved = np.flatnonzero((segments != by_row).any(axis=1)[rows])
+    changed = replace(changed, outliers=sorted({*changed.outliers, *halved.tolist()}))
     if changed.drifts:
         size = min(2 + len(changes) - len(firsts), _MOST_BENDS, len(rows) // 5)
         # Steps and splines can stand in for each other, so each alone would be shrunk away.
         both = terms_of(steps, _splines(changed, size)).columns
-        note = "Took out a smooth drift, and brought the curves to its end."
-        return along_path(curves, changed.fitted(both - both[-1]), note)
-    taken = changed.fitted(steps)
+        taken = changed.fitted(both - both[-1])
+    else:
+        taken = changed.fitted(steps)
     notes = [
-        f"Subtracted {amount(curves, taken[start])} from the curves "
-        f"{label_text(curves.labels[start])} to {label_text(curves.labels[end - 1])}."
-        for start, end in pairwise([0, *firsts])
+        f"Subtracted {amount(curves, taken[start])} from {_span(curves, segments == number)}."
+        for number, start in enumerate([0, *firsts][:-1])
     ]
-    return Correction(-taken, notes, np.broadcast_to(segments[:, None], taken.shape))
+    if len(halved):
+        levels = np.cumsum([0 * taken[0], *(taken[row] - taken[row - 1] for row in firsts)], axis=0)
+        taken = taken + np.take_along_axis(levels, segments, axis=0) - levels[by_row[:, 0]]
+    if changed.drifts:
+        note = "Took out a smooth drift, and brought the curves to its end."
+        return along_path(curves, taken, note)
+    return Correction(-taken, notes, segments)
+
+
+def _segments(curves: Curves, by_row: Integers, steps: Sequence[Reported]) -> Integers:
+    """The segment of each value: a step begins at its date, which may lie inside a curve."""
+    whole = np.broadcast_to(by_row, curves.values.shape)
+    dates = np.array([step.date for step in steps if step.date], dtype="datetime64[us]")
+    if not len(dates) or (times := point_times(curves)) is None:
+        return whole
+    segments = np.searchsorted(np.sort(dates), times, "right")
+    return np.where(((segments != whole) & curves.observed).any(axis=1)[:, None], segments, whole)
+
+
+def _span(curves: Curves, inside: Mask) -> str:
+    """Which values these are, by their curves' labels if the curves are whole."""
+    rows = np.flatnonzero(inside.any(axis=1))[[0, -1]].tolist()
+    if inside[rows].all():
+        return "the curves " + " to ".join(label_text(curves.labels[row]) for row in rows)
+    columns = np.flatnonzero(inside[rows[0]])[0], np.flatnonzero(inside[rows[1]])[-1]
+    times = (point_time(curves, row, column) for row, column in zip(rows, columns, strict=True))
+    return "the values of " + " to ".join(map(label_text, times))
 
 
 def _splines(changed: Changed, size: int) -> Floats:

@@ -41,7 +41,7 @@ def rough_paths(stations: Stations, precisions: Floats) -> Floats:
         eased = 1 + steps / (_LARGE * noise) * (turn >= _PASSES / 2)
         stiffness = _PENALTY / (noise * steps * eased)
         weather = climate.precision(paths, noise**2)
-        paths = _solve(laplacian, stiffness, weather, pulls + weather(climate.means), paths)
+        paths = _solve(laplacian, stiffness, weather, pulls + weather(climate.means), paths, noise)
         steps = np.hypot(np.diff(paths), 0.02 * noise)
     return paths[:, np.arange(count) // width]
 
@@ -97,17 +97,21 @@ def _solve(
     weather: Callable[[Floats], Floats],
     pulls: Floats,
     guess: Floats,
+    noise: float,
 ) -> Floats:
     springs = np.pad(stiffness, ((0, 0), (1, 0))).ravel()  # each block to the one before
     own = springs + np.roll(springs, -1) + 1e-6 * laplacian.diagonal().mean()
     chain = sparse.diags_array([-springs[1:], own, -springs[1:]], offsets=[-1, 0, 1])
     normal, shape = laplacian + chain, laplacian.shape
     factor = cholesky_banded([-springs, own + laplacian.diagonal()]), False
+    # What moves a break to the fewest stations is as faint as the noise, however large the break.
+    scale = min(float(np.linalg.norm(pulls)), _LARGE * np.sqrt(pulls.size) / noise)
     solution, _ = cg(
         LinearOperator(shape, lambda x: normal @ x + weather(x.reshape(pulls.shape)).ravel()),
         pulls.ravel(),
         guess.ravel(),
-        rtol=1e-3,
+        rtol=0,
+        atol=1e-3 * scale,
         maxiter=50,
         M=LinearOperator(shape, lambda x: cho_solve_banded(factor, x, check_finite=False)),
     )

@@ -1,5 +1,6 @@
 """A screening as a short verdict."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping
 from itertools import compress
 from typing import Any
@@ -11,6 +12,7 @@ from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import phrases, text
+from curvebreak.present.dates import span_words
 
 _LISTED = 10
 _QUOTED = 3
@@ -73,14 +75,13 @@ def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]
     header = ["Series", "Verdict", "Change", interval, "p", "q", "RMS size", "Effect"]
     lines = []
     for name, row in found.astype(object).where(found.notna(), None).iterrows():
-        bounds = map(label_text, (row["earliest_after"], row["latest_after"]))
         is_dated = row["verdict"] != "drift"
         lines.append(
             [
                 name_text(name),
                 "step or drift" if row["verdict"] == "change" else row["verdict"],
                 f"{label_text(row['last_before'])} | {label_text(row['first_after'])}" * is_dated,
-                " to ".join(dict.fromkeys(bounds)) * (is_dated and "at" not in settings),
+                _interval(row) * (is_dated and "at" not in settings),
                 phrases.pvalue_text(row["pvalue"]),
                 phrases.pvalue_text(row["qvalue"]),
                 phrases.figures(row["size"]) * (is_dated and aspect_in(settings).shifts_level),
@@ -89,6 +90,15 @@ def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]
         )
     used = [any(column) for column in zip(*lines, strict=True)]
     return [list(compress(line, used)) for line in (header, *lines)]
+
+
+def _interval(row: "pd.Series[Any]") -> str:
+    if not row.get("inside_curve"):
+        bounds = map(label_text, (row["earliest_after"], row["latest_after"]))
+        return " to ".join(dict.fromkeys(bounds))
+    texts = row["date"], row["earliest_date"], row["latest_date"]
+    kind = dt.datetime if any(":" in text for text in texts) else dt.date
+    return span_words(*map(kind.fromisoformat, texts))
 
 
 def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:

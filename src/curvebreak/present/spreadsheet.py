@@ -13,6 +13,7 @@ from curvebreak.present.positions import rate_span
 from curvebreak.present.showing import aspect_of, mixed_units
 
 _LABELS = ("last_before", "first_after", "earliest_after", "latest_after")
+_DATES = ("date", "earliest_date", "latest_date")
 _LEVELS = ("level_before", "level_after", "level_shift", "level_share", "size")
 # New columns go at the end, since spreadsheets refer to them by place.
 _COLUMNS = (
@@ -23,6 +24,7 @@ _COLUMNS = (
     *("time_shift", "time_shift_low", "time_shift_high"),
     *("ratio", "ratio_low", "ratio_high"),
     *("rate", "rate_low", "rate_high", "rate_before", "rate_after", "rate_per"),
+    *_DATES,
 )
 
 
@@ -34,6 +36,8 @@ def changes_csv(result: Detection | Segmentation) -> str:
     for number, change in enumerate(significant_changes(result)):
         labels = (change.last_before, change.first_after, *change.interval_labels)
         row = vars(change) | dict(zip(_LABELS, map(label_cell, labels), strict=True))
+        if change.date_interval:
+            row |= zip(_DATES, map(label_text, (change.date, *change.date_interval)), strict=True)
         row |= {
             "verdict": result.verdict,
             "reading": _reading(result, change),

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from curvebreak.analysis.dates import lies_inside
 from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
@@ -12,11 +13,11 @@ from curvebreak.estimates.trend import Trend
 from curvebreak.methods.registry import METHODS
 from curvebreak.present.aspects.mean import rate_words
 from curvebreak.present.aspects.registry import wording
+from curvebreak.present.dates import date_and_split, date_span, first_after
 from curvebreak.present.phrases import (
     amounts,
     boundary,
     confidence,
-    interval_span,
     item,
     listed,
     pvalue_text,
@@ -71,7 +72,8 @@ def change_table(result: Detection | Segmentation) -> list[list[str]]:
         chance = "-" if change.pvalue is None else pvalue_text(change.pvalue)
         header[3:] = sizes
         if change.abrupt is not False:
-            rows.append([boundary(change), interval_span(change), chance, *sizes.values()])
+            dates = date_and_split(result.curves, change), date_span(result.curves, change)
+            rows.append([*dates, chance, *sizes.values()])
     return [header, *rows]
 
 
@@ -80,10 +82,13 @@ def _findings(result: Detection | Segmentation) -> Iterator[tuple[str, str]]:
     dated = [change for change in changes if change.abrupt is not False]
     if isinstance(result, Detection) and result.verdict != "drift":
         if result.rejected and "at" not in result.settings:
-            yield "When", f"{boundary(result.change)}; {interval_words(result, result.change)}"
+            date = date_and_split(result.curves, result.change)
+            yield "When", f"{date}; {interval_words(result, result.change)}"
         elif result.pvalue < 1 and "at" not in result.settings:
             yield "Best split", f"{boundary(result.change)}, which is not significant"
     elif lists_changes(result):
+        finer = any(lies_inside(result.curves, change) for change in dated)
+        row += ", or measurement," * finer
         yield "Intervals", f"give the range of the first {row} after each change"
     if len(dated) == 1 and result.verdict != "drift":
         yield from wording(result).facts(result, dated[0])
@@ -120,7 +125,8 @@ def without_notes(text: str, notes: Iterable[str]) -> str:
 
 def interval_words(result: Detection | Segmentation, change: Change) -> str:
     level = confidence(result.settings["alpha"])
-    return f"first {item(result.curves)} after it: {interval_span(change)} ({level} interval)"
+    span = date_span(result.curves, change)
+    return f"{first_after(result.curves, change)}: {span} ({level} interval)"
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:

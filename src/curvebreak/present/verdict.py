@@ -7,6 +7,7 @@ from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.present.aspects.mean import level_words
 from curvebreak.present.aspects.registry import wording
+from curvebreak.present.dates import when
 from curvebreak.present.phrases import (
     NO_PROOF,
     amount,
@@ -80,16 +81,16 @@ def _dated(result: _Result) -> list[str]:
     changes = [change for change in significant_changes(result) if change.abrupt is not False]
     name, evidence = watched_name(result).capitalize(), evidence_words(result)
     words = wording(result).change(result, changes[0]) if len(changes) == 1 else ""
-    when = f"at {boundary(changes[0])}" if len(changes) == 1 else f"{len(changes)} times"
+    date = when(result.curves, changes[0]) if len(changes) == 1 else f"{len(changes)} times"
     apart = _apart(result, ", ")
     if result.gradual and "at" not in result.settings:
         return [
             f"{name} changed{apart} ({evidence}), but the record cannot tell a step from a drift.",
-            f"If abruptly, it changed {when}{f', and {words}' if words else ''}.",
+            f"If abruptly, it changed {date}{f', and {words}' if words else ''}.",
             _if_gradual(result, result.gradual),
         ]
     on_top = ", on top of a gradual drift" if on_a_drift(result) else ""
-    headline = f"{name} changed {when}{on_top}{apart} ({evidence}){f': {words}' if words else ''}."
+    headline = f"{name} changed {date}{on_top}{apart} ({evidence}){f': {words}' if words else ''}."
     doubt = "The record alone cannot tell a step there from a drift." if result.gradual else ""
     return [headline, doubt, _unsure(changes) if result.verdict == "step" else ""]
 

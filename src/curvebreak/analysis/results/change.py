@@ -1,5 +1,6 @@
 """One change, in the data's own terms."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -76,6 +77,9 @@ class Change:
         time_shift_interval: Its confidence interval.
         variables: What each of several variables did.
         details: What else the aspect measured, if anything.
+        date: That of the first measurement after the change, which may lie inside a curve. It has
+            a time if the measurements have one. None without a calendar.
+        date_interval: The earliest and latest that it could be, at level 1 - alpha.
     """
 
     index: int
@@ -105,6 +109,8 @@ class Change:
     time_shift_interval: tuple[float, float] | None = None
     variables: tuple[VariableShift, ...] = ()
     details: Mapping[str, Any] | None = None
+    date: dt.date | None = None
+    date_interval: tuple[dt.date, dt.date] | None = None
 
     def __repr__(self) -> str:
         return f"<Change at index {self.index}: {self.last_before!r} | {self.first_after!r}>"

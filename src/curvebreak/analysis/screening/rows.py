@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from curvebreak._times import PERIOD_DAYS
+from curvebreak.analysis.dates import lies_inside
 from curvebreak.analysis.results import Detection
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import Curves, time_axis
@@ -35,6 +36,10 @@ class Row:
     first_after: Any = None
     earliest_after: Any = None
     latest_after: Any = None
+    date: str | None = None
+    earliest_date: str | None = None
+    latest_date: str | None = None
+    inside_curve: bool = False
     interval_low: int | None = None
     interval_high: int | None = None
     level_shift: float | None = None
@@ -65,6 +70,7 @@ def row_of(found: Detection) -> Row:
     change, curves, settings = found.change, found.curves, found.settings
     level_low, level_high = change.level_interval or (None, None)
     slope_before, slope_after = change.slopes or (None, None)
+    earliest_date, latest_date = plain(change.date_interval) or (None, None)
     is_level = aspect_in(settings).shifts_level and not (settings.get("scale") or curves.variables)
     path = (found.trend or found.gradual) if is_level else None
     rate_per, steps = _rate_span(curves)
@@ -77,6 +83,10 @@ def row_of(found: Detection) -> Row:
         first_after=plain(change.first_after),
         earliest_after=plain(change.interval_labels[0]),
         latest_after=plain(change.interval_labels[1]),
+        date=plain(change.date),
+        earliest_date=earliest_date,
+        latest_date=latest_date,
+        inside_curve=lies_inside(curves, change),
         interval_low=int(change.interval[0]),
         interval_high=int(change.interval[1]),
         level_shift=change.level_shift,

@@ -21,6 +21,8 @@ _TYPES = {
     **dict.fromkeys(("slope_before", "slope_after", "ratio", "long_memory_pvalue"), "float64"),
     **dict.fromkeys(("n_curves", "n_resamples", "seed"), "Int64"),
     **dict.fromkeys(("notes", "warnings", "error"), "string"),
+    **dict.fromkeys(("date", "earliest_date", "latest_date"), "string"),
+    "inside_curve": "bool",
 }
 
 

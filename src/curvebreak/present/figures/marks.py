@@ -11,13 +11,15 @@ from matplotlib.transforms import Bbox, TransformedBbox, offset_copy
 from curvebreak.analysis.results import Detection
 from curvebreak.analysis.results.change import Candidate
 from curvebreak.curves import label_text
+from curvebreak.present.dates import when
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Findings, Result
 from curvebreak.present.figures.scales import Timeline
 from curvebreak.present.figures.style import Entries
-from curvebreak.present.phrases import boundary, confidence, pvalue_text
+from curvebreak.present.phrases import confidence, pvalue_text
 
 _FEW_CHANGES = 10
+_LONGEST_SPLIT, _LONGEST_DATE = 16, 26  # characters that the key has room for
 _ROW = 5  # points between rows of intervals
 _BAR: dict[str, Any] = {"color": style.INK, "linewidth": 1.1, "marker": "o", "markersize": 3.5}
 _NEAR: dict[str, Any] = {"color": style.GREY, "ls": "none", "marker": "v", "ms": 5, "mfc": "white"}
@@ -74,9 +76,13 @@ def _changes(
         _above(lanes[0], [low, place, high], number % rows, markevery=[1], **_BAR)
     if not changes:
         return []
-    date, level = style.literal(boundary(changes[0])), confidence(result.settings["alpha"])
+    date, level = (
+        style.literal(when(result.curves, changes[0])),
+        confidence(result.settings["alpha"]),
+    )
     name = "If a step," if all(unsure) else "Change"
-    name = f"{name} at {date}" if len(changes) == 1 and len(date) <= 13 else name.rstrip(",")
+    fits = len(date) <= (_LONGEST_SPLIT if "|" in date else _LONGEST_DATE)
+    name = f"{name} {date}" if len(changes) == 1 and fits else name.rstrip(",")
     entries: Entries = [(Line2D([], [], **_BAR), f"{name}, {level} interval")]
     if any(unsure) and not all(unsure):
         entries.append((Line2D([], [], color=style.INK, ls=_UNSURE, lw=1.1), "May be gradual"))

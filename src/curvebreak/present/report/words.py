@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
-from curvebreak.present import comparison_text, diagnosis_text, phrases, text
+from curvebreak.present import comparison_text, dates, diagnosis_text, phrases, text
 from curvebreak.present.layout import page
 from curvebreak.present.showing import dated_changes, watched_name
 from curvebreak.present.verdict import sentences
@@ -43,8 +43,8 @@ def verdict(report: Report) -> tuple[str, str]:
     headline, rest = sentences(result)
     changes = dated_changes(result)
     if 1 < len(changes) <= _MOST_LISTED and not result.gradual:
-        places = phrases.listed([phrases.boundary(change) for change in changes])
-        headline = headline.replace(f" {len(changes)} times", f" at {places}", 1)
+        places = phrases.listed(dates.when_all(result.curves, changes))
+        headline = headline.replace(f" {len(changes)} times", f" {places}", 1)
     other = _of_test(report) if isinstance(result, Segmentation) else _of_search(report)
     return headline, " ".join(filter(None, [rest, other, _of_spread(report)]))
 
@@ -76,13 +76,14 @@ def _of_test(report: Report) -> str:
         return f"The test for a single change picks {best} ({evidence})."
     if found.change.index != changes[0].index:
         return f"The test for a single change puts it at {best} instead ({evidence})."
-    (low, high), span = changes[0].interval, phrases.interval_span(changes[0])
-    if found.change.interval[0] < low or found.change.interval[1] > high:
-        span += f", or {phrases.interval_span(found.change)} by the test for a single change"
+    (low, high), span = changes[0].interval, dates.date_span(parts.curves, changes[0])
+    other = dates.date_span(found.curves, found.change)
+    if other != span and (found.change.interval[0] < low or found.change.interval[1] > high):
+        span += f", or {other} by the test for a single change"
     return (
         f"{'If it was a step, the' if parts.gradual else 'The'} "
-        f"{phrases.confidence(parts.settings['alpha'])} interval for the first "
-        f"{phrases.item(parts.curves)} after it is {span}."
+        f"{phrases.confidence(parts.settings['alpha'])} interval for the "
+        f"{dates.first_after(parts.curves, changes[0])} is {span}."
     )
 
 
@@ -93,9 +94,9 @@ def _of_search(report: Report) -> str:
         if "at" in found.settings:
             return f"{search}, which needs more evidence, finds no change ({evidence})."
         return f"A search for several changes does not confirm it ({evidence})." * found.rejected
-    if not (places := [phrases.boundary(change) for change in dated_changes(parts)]):
+    if not (places := dates.when_all(parts.curves, dated_changes(parts))):
         return f"{search} finds a gradual drift ({evidence})."
-    what = f"{'a change' if len(places) == 1 else 'changes'} at {phrases.listed(places, 3)}"
+    what = f"{'a change' if len(places) == 1 else 'changes'} {phrases.listed(places, 3)}"
     what = what if len(places) <= _MOST_LISTED else f"{len(places)} changes"
     return f"{search} finds {what} ({evidence})."
 
