@@ -109,6 +109,8 @@ CASES = {
     "scale": Case({"scale": True}, UNITS * (NOISE + SHIFT * LATE * (UNITS < 1)), dated),
     "adjust": Case({"adjust": "weekday"}, STEPPED + 40 * (ROWS % 7 == 2), settings={}),
     "until": Case({"until": str(DAYS[60])}, STEPPED + 30 * (ROWS > 60), flags={"to": DAYS[60]}),
+    "tolerance": Case({"tolerance": 5.0}, STEPPED + 0.3 * (ROWS >= 40)),
+    "tolerance in per cent": Case({"tolerance": "10%"}),
     "horizon": Case({"horizon": 30}),
     **{name: Case({"method": name}, check=dated) for name in ("robust", "ars", "bghk", "sn")},
     "adaptive": tuned(cb.Adaptive, memory="none", trim=0.2, ridges=[0.1, 0.5]),

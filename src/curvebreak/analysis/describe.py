@@ -27,6 +27,7 @@ from curvebreak.numerics import cusum
 from curvebreak.numerics.terms import NO_TERMS, Terms
 from curvebreak.records import Record
 
+_AVERAGE = ("level_shift", "level_interval", "percent", "percent_interval")
 _SAME_CHANGE = 4  # a plain step this near the reported one is that one
 
 
@@ -83,7 +84,8 @@ def describe(
             "abrupt": reading.abrupt.get(change.index),
         }
         fields |= dated(problem, change.index, interval, onsets)
-        fields |= agreeing(problem, fields, change.pvalue) if single else {}
+        if single and problem.tolerance is None:  # else the p-value is not about zero
+            fields |= agreeing(problem, fields, change.pvalue)
         own = problem.aspect.describe(record, around(change.index, indices, len(series)))
         changes.append(_change(problem, change, fields | dict(own)))
     warnings = doubts(problem, record, metric, changes, blamed, judged, single)
@@ -117,6 +119,12 @@ def _sizes(
             record, values=(reading.drift + apart).removed(values, steps), changes=steps
         )
         sizes |= measure(problem, level, outliers, background + reading.drift)[1]
+        if (at := problem.known.at) in steps:  # the jump there is not what the date did overall
+            plain = measure(
+                problem, replace(record, values=problem.fitted.rest), outliers, background
+            )
+            average = {k: x for k, x in plain[1][at].items() if k in _AVERAGE}
+            sizes[at]["details"] = {"average": average}
     return means, sizes
 
 

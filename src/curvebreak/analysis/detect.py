@@ -7,6 +7,7 @@ from curvebreak.analysis.doubts import edge_doubts
 from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Detection
+from curvebreak.analysis.tolerance import tolerant_fields, tolerant_outcome
 from curvebreak.arrays import read_only
 from curvebreak.methods.protocol import Found, Outcome, nothing_varies
 from curvebreak.numerics.bases import BasisOption
@@ -25,6 +26,7 @@ def detect(
     at: object = None,
     aspect: str = "mean",
     scale: bool = False,
+    tolerance: float | str | None = None,
     basis: BasisOption = None,
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -49,6 +51,9 @@ def detect(
         aspect: What may have changed: "mean", "slope", "variance", "covariance",
             "distribution", or the "response" to the covariates.
         scale: True if the columns are in different units.
+        tolerance: The smallest change that matters, as a root mean square: in the data's unit,
+            as a share of the level such as "5%", or with ``scale`` in deviations. The answer is
+            then about larger changes only.
         basis: ``Fourier(size)``, ``Cosine(size)`` or ``BSpline(size)``; "none" to use the
             columns as scores; None to choose from the grid.
         alpha: The accepted rate of false alarms. Intervals and bands have level 1 - alpha.
@@ -77,7 +82,13 @@ def detect(
         Data. Its theorems cover "rht"; docs/method.md describes the default.
     """
     question = Question(
-        trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
+        trend=trend,
+        covariates=covariates,
+        reference=reference,
+        at=at,
+        aspect=aspect,
+        scale=scale,
+        tolerance=tolerance,
     )
     problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers, question)
     with running(problem, progress) as simulation:
@@ -92,6 +103,7 @@ def conclude(problem: Problem, outcome: Outcome) -> Detection:
     (change,), shared = describe(problem, outcome.model, [found], rejected, critical=critical)
     if not problem.known.at and shared["verdict"] != "drift":
         shared["warnings"] += tuple(edge_doubts(outcome, rejected))
+    shared |= tolerant_fields(problem, shared, outcome.details)
     return Detection(
         **shared,
         settings=Record(problem.record(outcome.settings)),
@@ -112,6 +124,7 @@ def conclude(problem: Problem, outcome: Outcome) -> Detection:
 def run_test(problem: Problem, simulation: Simulation) -> Outcome:
     """The bare test, for callers that run many and need no description."""
     if problem.scores.any():
-        return problem.method.test(problem.scores, problem.settings, problem.alpha, simulation)
+        outcome = problem.method.test(problem.scores, problem.settings, problem.alpha, simulation)
+        return tolerant_outcome(problem, outcome)
     quiet = nothing_varies(len(problem.scores), problem.settings)
     return replace(quiet, index=problem.known.at or quiet.index)

@@ -102,9 +102,10 @@ def search_doubts(problem: Problem, partition: Partition, drifting: bool) -> Ite
     if left_out := [step for step in partition.steps if step not in reported]:
         places = [_place(curves, step) for step in left_out]
         subject = problem.aspect.subject.removesuffix(" curve").capitalize()
+        limits = "the tolerance, " * (problem.tolerance is not None)
         yield (
-            f"{subject} also changes at {_first_few(places)}, which min_size, max_changes or the "
-            "intervals keep out of this result."
+            f"{subject} also changes at {_first_few(places)}, which {limits}min_size, max_changes "
+            "or the intervals keep out of this result."
         )
     elif not partition.steps and len(reported) == partition.search.max_changes:
         yield f"The search stopped at max_changes = {len(reported)}; there may be more."
@@ -133,7 +134,7 @@ def _about_change(curves: Curves, change: Change, of_mean: bool) -> Iterator[str
     if of_mean and change.relative_size is not None and change.relative_size < _TINY:
         yield (
             f"The change at {place} is significant but tiny: {change.relative_size:.0%} of the "
-            "curves' own variation. Consider whether it matters."
+            "curves' own variation. If that does not matter, give a tolerance (--tolerance)."
         )
 
 

@@ -21,6 +21,7 @@ from curvebreak.aspects.registry import ASPECTS
 from curvebreak.background.joint import Expected, Fitted, align, expect
 from curvebreak.curves import FEWEST_CURVES, Curves, time_axis
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
+from curvebreak.estimates.relevance import Tolerance, tolerance_for
 from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.protocol import Known, Method
 from curvebreak.methods.registry import resolve
@@ -60,6 +61,7 @@ class Problem:
     aspect: Aspect
     known: Known
     given: Curves
+    tolerance: Tolerance | None = None
 
     @property
     def weighs_holes(self) -> bool:
@@ -163,7 +165,23 @@ def pose(
     return Problem(
         curves, projection, series, chosen, settings, alpha, simulation,
         question, expected, fitted, aspect, known, whole,
+        _tolerance(question, aspect, curves),
     )  # fmt: skip
+
+
+def _tolerance(question: Question, aspect: Aspect, curves: Curves) -> Tolerance | None:
+    if question.tolerance is None:
+        return None
+    require_sized(aspect)
+    return tolerance_for(question.tolerance, curves, question.scale)
+
+
+def require_sized(aspect: Aspect) -> None:
+    if not aspect.shifts_level:
+        raise CurvebreakError(
+            f'A tolerance is for changes of the mean, and not for the aspect "{aspect.name}". '
+            "Leave one of them out."
+        )
 
 
 def _less_background(

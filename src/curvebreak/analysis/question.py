@@ -7,6 +7,7 @@ import numpy as np
 
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
+from curvebreak.estimates.relevance import parse_tolerance
 from curvebreak.records import plain
 
 _FEWEST_ON_A_SIDE = 5
@@ -22,6 +23,10 @@ class Question:
     at: object = None
     aspect: str = "mean"
     scale: bool = False
+    tolerance: float | str | None = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(tolerance=parse_tolerance(self.tolerance))
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

@@ -39,6 +39,7 @@ def report(
     at: object = None,
     aspect: str = "mean",
     scale: bool = False,
+    tolerance: float | str | None = None,
     basis: BasisOption = None,
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -76,7 +77,7 @@ def report(
     }
     asked = shared.copy()
     asked.update(trend=trend, covariates=covariates, reference=reference)
-    asked.update(aspect=aspect, scale=scale)
+    asked.update(aspect=aspect, scale=scale, tolerance=tolerance)
     parts = segment(
         data,
         method,
@@ -105,7 +106,7 @@ def report(
     spread = None
     try:
         if shifts_level:
-            brief["aspect"] = "variance"
+            brief.update(aspect="variance", tolerance=None)
             spread = detect(data, at=at, **brief)
     except CurvebreakError as error:
         skipped["spread"] = str(error)

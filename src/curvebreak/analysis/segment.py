@@ -12,6 +12,7 @@ from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.change import Candidate
+from curvebreak.analysis.tolerance import tolerant_fields, tolerant_partition
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.methods.protocol import Found, Partition, Search, nothing_to_split
@@ -36,6 +37,7 @@ def segment(
     reference: object = None,
     aspect: str = "mean",
     scale: bool = False,
+    tolerance: float | str | None = None,
     basis: BasisOption = None,
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -75,7 +77,12 @@ def segment(
         of Statistics 42, 2243-2281.
     """
     question = Question(
-        trend=trend, covariates=covariates, reference=reference, aspect=aspect, scale=scale
+        trend=trend,
+        covariates=covariates,
+        reference=reference,
+        aspect=aspect,
+        scale=scale,
+        tolerance=tolerance,
     )
     problem = prepare(curves, method, basis, alpha, n_resamples, rng, workers, question)
     count = len(problem.curves)
@@ -94,6 +101,7 @@ def segment(
             problem, partition.model, found, bool(found), partition.steps, critical, single=False
         )
     shared["warnings"] += tuple(search_doubts(problem, partition, shared["verdict"] == "drift"))
+    shared |= tolerant_fields(problem, shared, partition.details)
     return Segmentation(
         **shared,
         settings=Record(problem.record(partition.settings) | vars(partition.search)),
@@ -115,9 +123,10 @@ def run_search(problem: Problem, options: Search, simulation: Simulation) -> Par
     """The bare search, for callers that run many and need no description."""
     if not problem.scores.any():
         return nothing_to_split(problem.settings, options)
-    return problem.method.search(
+    partition = problem.method.search(
         problem.scores, problem.settings, options, problem.alpha, simulation
     )
+    return tolerant_partition(problem, partition)
 
 
 def _checked_intervals(intervals: Any, count: int) -> int | Literal["seeded"] | Integers | None:

@@ -55,3 +55,6 @@ class QuestionOptions(BackgroundOptions):
         _option("NAME", "Watch the mean, slope, variance, covariance, distribution or response."),
     ] = "mean"
     scale: Annotated[bool, _option(None, "The columns are in different units.", "--scale")] = False
+    tolerance: Annotated[
+        str | None, _option("SIZE", "The smallest change that matters: 0.5, or 5%.")
+    ] = None

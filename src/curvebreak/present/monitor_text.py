@@ -9,7 +9,17 @@ from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import counted
 from curvebreak.present.layout import page
-from curvebreak.present.phrases import amount, item, listed, settings_words, signed, subject
+from curvebreak.present.phrases import (
+    SMALL_ADVICE,
+    amount,
+    beyond_tolerance,
+    is_small,
+    item,
+    listed,
+    settings_words,
+    signed,
+    subject,
+)
 from curvebreak.present.positions import position_name
 
 _MOST_NAMED = 3
@@ -23,8 +33,8 @@ def headline(watch: Monitoring) -> str:
     noun = item(watch.curves)
     if watch.alarm is not None and watch.change:
         return (
-            f"Alarm at {_label(watch, watch.alarm)}: {_subject(watch)} changed, from about "
-            f"{label_text(watch.change.first_after)} on. {_size(watch, watch.change)}"
+            f"Alarm at {_label(watch, watch.alarm)}: {_subject(watch)} changed{_beyond(watch)}, "
+            f"from about {label_text(watch.change.first_after)} on. {_size(watch, watch.change)}"
         )
     if watch.nearness is None:
         return f"No alarm: no {noun} has been watched yet."
@@ -51,6 +61,8 @@ def _facts(watch: Monitoring) -> Iterator[tuple[str, str]]:
         yield "Latest", f"{_share(watch.nearness)} of the limit, at {where}"
     if advice := _advice(watch):
         yield "To go on", advice
+    if watch.change and is_small(watch.change.percent) and "tolerance" not in watch.settings:
+        yield "Small", SMALL_ADVICE
     if watch.waiting is not None:
         yield "Waiting", f"{label_text(watch.waiting)} is unfinished, and is not yet judged."
     yield from (("Warning", warning) for warning in watch.warnings)
@@ -58,7 +70,7 @@ def _facts(watch: Monitoring) -> Iterator[tuple[str, str]]:
     yield "History", f"{counted(len(watch.history), noun)}, {first} to {last}"
     chance = f"with a {100 * alpha:g}% chance of any false alarm among them"
     yield "Horizon", f"{counted(watch.horizon, noun)}, {chance}"
-    yield "Watched", f"{subject(curves)}, for a change in {_subject(watch)}"
+    yield "Watched", f"{subject(curves)}, for a change in {_subject(watch)}{_beyond(watch)}"
     yield from (("Allowed for", note) for note in watch.allowed_for)
     yield from (("Data", note) for note in curves.notes)
     yield "Settings", settings_words(watch.settings)
@@ -117,6 +129,10 @@ def _against(shift: float, unit: str | None, remark: str = "") -> str:
 def _subject(watch: Monitoring) -> str:
     subject = aspect_in(watch.settings).subject
     return subject.removesuffix(" curve") if len(watch.curves.grid) == 1 else subject
+
+
+def _beyond(watch: Monitoring) -> str:
+    return beyond_tolerance(watch.settings, watch.curves.unit, "by more")
 
 
 def _share(height: float) -> str:

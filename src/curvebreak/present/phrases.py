@@ -8,6 +8,8 @@ from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.analysis.results.change import Candidate
 from curvebreak.curves import Curves, label_text
 
+_SMALL = 3  # per cent
+SMALL_ADVICE = "If so little does not matter, name the least that does, as with --tolerance 5%."
 NO_PROOF = "This does not show that there is none: a small change can go unnoticed."
 
 
@@ -91,6 +93,19 @@ def settings_words(settings: Mapping[str, Any]) -> str:
 
 def amount(number: float, unit: str | None) -> str:
     return figures(number) + (f" {unit}" if unit else "")
+
+
+def beyond_tolerance(settings: Mapping[str, Any], unit: str | None, lead: str) -> str:
+    """As in " by more than 5%"; nothing without a tolerance."""
+    if (size := settings.get("tolerance")) is None:
+        return ""
+    unit = f"deviation{'s' * (size != 1)}" if settings.get("scale") else unit
+    return f" {lead} than {size if isinstance(size, str) else amount(size, unit)}"
+
+
+def is_small(percent: float | None) -> bool:
+    """Whether a finding is of a size that few would act on."""
+    return percent is not None and abs(percent) < _SMALL
 
 
 def between(interval: Sequence[float], factor: float = 1) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import compress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from curvebreak.analysis.results.screening import Screening
@@ -23,7 +24,7 @@ _BACKGROUNDS = {"trend": "the trend", "covariates": "the covariates", "reference
 def screening_text(screening: Screening) -> str:
     found, lines = screening.discoveries, [text._fill(screening_verdict(screening)), ""]
     if len(found):
-        cells = _listing(found.head(_LISTED), screening.settings)
+        cells = _listing(_largest_first(found).head(_LISTED), screening.settings)
         more = [f"  and {len(found) - _LISTED:,} more"] if len(found) > _LISTED else []
         lines += [*text.table(cells), *more, ""]
     return "\n".join([*lines, *text._rows(list(_facts(screening, found)))])
@@ -43,16 +44,17 @@ def screening_verdict(screening: Screening) -> str:
     asked = settings.keys() - {aspect_in(settings).background}
     allowed = [words for option, words in _BACKGROUNDS.items() if option in asked]
     apart = f", apart from {phrases.listed(allowed)}" if allowed else ""
+    more, larger = (phrases.beyond_tolerance(settings, None, x) for x in ("by more", "larger"))
     if found:
         counts = [f"{kinds[kind]:,} {words}" for kind, words in _KINDS.items() if kind in kinds]
         when = when.replace(" at ", " across ") if "drift" in kinds else when
         sentences = [
-            f"{name.capitalize()} changed{when} in {found:,} of {tested:,} series{apart} ({rate}): "
-            f"{phrases.listed(counts)}."
+            f"{name.capitalize()} changed{more}{when} in {found:,} of {tested:,} series{apart} "
+            f"({rate}): {phrases.listed(counts)}."
         ]
     else:
         what = "" if aspect_in(settings).shifts_level else f" in {name}"
-        sentences = [f"No change found{what}{when} in {tested:,} series{apart} ({rate})."]
+        sentences = [f"No change{larger} found{what}{when} in {tested:,} series{apart} ({rate})."]
         sentences.append(phrases.NO_PROOF)
     if "unsteady" in kinds:
         sentences.append(
@@ -69,10 +71,19 @@ def name_text(name: Any) -> str:
     return f"{name:.7g}" if isinstance(name, float) and name % 1 else label_text(name)
 
 
+def _largest_first(found: pd.DataFrame) -> pd.DataFrame:
+    """By the first measure that all have and that is free of units."""
+    for name in ("ratio", "percent", "relative_size"):
+        if name in found and found[name].notna().all():
+            sizes = np.abs(np.log(found[name] + 1e-300) if name == "ratio" else found[name])
+            return found.iloc[np.argsort(-np.asarray(sizes), kind="stable")]
+    return found
+
+
 def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]]:
     """A drift gets its rate, and no date. Columns that would be empty are left out."""
     interval = f"{phrases.confidence(settings['alpha'])} interval"
-    header = ["Series", "Verdict", "Change", interval, "p", "q", "RMS size", "Effect"]
+    header = ["Series", "Verdict", "Change", interval, "p", "q", "RMS size", "Effect", "%"]
     lines = []
     for name, row in found.astype(object).where(found.notna(), None).iterrows():
         is_dated = row["verdict"] != "drift"
@@ -86,6 +97,7 @@ def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]
                 phrases.pvalue_text(row["qvalue"]),
                 phrases.figures(row["size"]) * (is_dated and aspect_in(settings).shifts_level),
                 _effect(row, settings),
+                "" if row.get("percent") is None else f"{row['percent']:+.1f}",
             ]
         )
     used = [any(column) for column in zip(*lines, strict=True)]

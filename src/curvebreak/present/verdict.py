@@ -1,6 +1,7 @@
 """The conclusion in a sentence or two, in the data's units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.curves import label_text
@@ -11,6 +12,7 @@ from curvebreak.present.dates import when
 from curvebreak.present.phrases import (
     NO_PROOF,
     amount,
+    beyond_tolerance,
     boundary,
     evidence_words,
     listed,
@@ -36,10 +38,15 @@ def sentences(result: _Result) -> tuple[str, str]:
 def _none(result: _Result) -> list[str]:
     where = f" at {_date(result)}" if "at" in result.settings else ""
     what = "" if aspect_of(result).shifts_level else f" in {watched_name(result)}"
-    headline = f"No change found{what}{where}{_apart(result, ', ')} ({evidence_words(result)})."
+    larger = _beyond(result, "larger")
+    headline = (
+        f"No change{larger} found{what}{where}{_apart(result, ', ')} ({evidence_words(result)})."
+    )
     effect = ""
     if isinstance(result, Detection) and where and not what and not mixed_units(result):
         effect = f"As measured, {level_words(result, result.change)}."
+    if largest := result.details.get("tolerance"):
+        return [headline, effect, _within(result, largest)]
     if not result.detectable:
         warned = "This does not show that there is none: see the warnings."
         return [headline, effect, warned if result.warnings else NO_PROOF]
@@ -52,6 +59,24 @@ def _none(result: _Result) -> list[str]:
     ]
 
 
+def _within(result: _Result, largest: Mapping[str, Any]) -> str:
+    pvalue, size, bound = (largest[name] for name in ("plain_pvalue", "size", "bound"))
+    if pvalue is not None and pvalue > result.settings["alpha"]:
+        return NO_PROOF
+    given, unit = result.settings["tolerance"], result.curves.unit
+    if isinstance(given, str):
+        size, unit = float(given[:-1]) * size / bound, None
+    elif result.settings.get("scale"):
+        unit = "deviations"
+    words = amount(float(f"{size:.2g}"), unit) + "%" * isinstance(given, str)
+    doubt = "may be more than that, but not clearly" if largest["size"] > bound else "is less"
+    return f"It did change, by about {words}, which {doubt}."
+
+
+def _beyond(result: _Result, lead: str = "by more") -> str:
+    return beyond_tolerance(result.settings, result.curves.unit, lead)
+
+
 def _unsteady(result: _Result) -> list[str]:
     return [
         "The record is unsteady: it wanders too much for any test to tell a change from noise "
@@ -62,7 +87,8 @@ def _unsteady(result: _Result) -> list[str]:
 
 def _drift(result: _Result) -> list[str]:
     trend, name = result.trend, watched_name(result).capitalize()
-    headline = f"{name} drifted gradually{_apart(result, ', ')} ({evidence_words(result)})"
+    drifted = f"drifted gradually{_beyond(result)}"
+    headline = f"{name} {drifted}{_apart(result, ', ')} ({evidence_words(result)})"
     if trend and (words := wording(result).path(result, trend)):
         headline += f": {words}"
     if isinstance(result, Detection) and "at" in result.settings:
@@ -82,15 +108,15 @@ def _dated(result: _Result) -> list[str]:
     name, evidence = watched_name(result).capitalize(), evidence_words(result)
     words = wording(result).change(result, changes[0]) if len(changes) == 1 else ""
     date = when(result.curves, changes[0]) if len(changes) == 1 else f"{len(changes)} times"
-    apart = _apart(result, ", ")
+    changed, apart = f"{name} changed{_beyond(result)}", _apart(result, ", ")
     if result.gradual and "at" not in result.settings:
         return [
-            f"{name} changed{apart} ({evidence}), but the record cannot tell a step from a drift.",
+            f"{changed}{apart} ({evidence}), but the record cannot tell a step from a drift.",
             f"If abruptly, it changed {date}{f', and {words}' if words else ''}.",
             _if_gradual(result, result.gradual),
         ]
     on_top = ", on top of a gradual drift" if on_a_drift(result) else ""
-    headline = f"{name} changed {date}{on_top}{apart} ({evidence}){f': {words}' if words else ''}."
+    headline = f"{changed} {date}{on_top}{apart} ({evidence}){f': {words}' if words else ''}."
     doubt = "The record alone cannot tell a step there from a drift." if result.gradual else ""
     return [headline, doubt, _unsure(changes) if result.verdict == "step" else ""]
 

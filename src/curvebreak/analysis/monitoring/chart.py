@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.analysis.monitoring.scanner import Design, Scanner
-from curvebreak.arrays import Floats, Singles
+from curvebreak.arrays import Floats, Integers, Singles
 from curvebreak.aspects.sequential import Series, on_history
 from curvebreak.errors import CurvebreakError
 from curvebreak.noise.model import Model, fit_noise
@@ -108,12 +108,16 @@ def _leading(series: Floats, learnt: int, size: float) -> Floats:
     return np.asarray(np.clip(series / deviation, -_FARTHEST, _FARTHEST))
 
 
-def _design(history: Floats, horizon: int, shortest: int) -> Design:
-    learnt, variances = len(history), history.var(axis=0)
+def windows_from(shortest: int, horizon: int, learnt: int) -> Integers:
     # Past that length, a window adds little: most of its error is the history's.
     longest = max(shortest, min(horizon, 2 * learnt))
     count = 1 + round(np.log(longest / shortest) / np.log(_WINDOW_GROWTH))
-    windows = np.unique(np.geomspace(shortest, longest, count).round().astype(np.int64))
+    return np.unique(np.geomspace(shortest, longest, count).round().astype(np.int64))
+
+
+def _design(history: Floats, horizon: int, shortest: int) -> Design:
+    learnt, variances = len(history), history.var(axis=0)
+    windows = windows_from(shortest, horizon, learnt)
     # A ridge that lets through more directions than the history can measure only overfits.
     ladder = _RIDGES[0] * 2.0 ** np.arange(10)
     directions = ridge_family(variances, ladder.tolist()).centres
@@ -168,15 +172,19 @@ def _read(record: Floats, columns: Floats, design: Design, limits: Floats) -> Ch
         return Chart(heights)
     row = int(np.argmax(heights > 1))
     ridge, window = np.unravel_index(ratios[:, row].argmax(), limits.shape)
+    stretch = best_stretch(sums[ridge], learnt, learnt + row, int(design.windows[window]))
+    return Chart(heights, learnt + row, stretch)
+
+
+def best_stretch(
+    sums: Floats, first: int, alarm: int, window: int, least: float = 0
+) -> tuple[int, int]:
+    """The run of rows around the alarm whose mean stands out most, beyond the size ``least``."""
     # The curves that rang were chosen for being extreme, so as many again are heard.
-    last = min(len(record), learnt + row + 1 + max(_LEAST_FOLLOW_UP, int(design.windows[window])))
-    return Chart(heights, learnt + row, _stretch(sums[ridge], learnt, learnt + row, last))
-
-
-def _stretch(sums: Floats, first: int, alarm: int, last: int) -> tuple[int, int]:
-    """The run of rows around the alarm whose mean stands out most."""
-    starts, best = np.arange(first, alarm + 1), (-1.0, 0, 0)
+    last = min(len(sums) - 1, alarm + 1 + max(_LEAST_FOLLOW_UP, window))
+    starts, best = np.arange(first, alarm + 1), (-np.inf, 0, 0)
     for end in range(alarm + 1, last + 1):
-        forms = np.square(sums[end] - sums[starts]).sum(axis=1) / (end - starts)
-        best = max(best, (float(forms.max()), int(starts[forms.argmax()]), end))
+        lengths = end - starts
+        scores = (np.linalg.norm(sums[end] - sums[starts], axis=1) - least * lengths) / lengths**0.5
+        best = max(best, (float(scores.max()), int(starts[scores.argmax()]), end))
     return best[1:]

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.inputs import Problem, Seed, basis_record, prepare, running
+from curvebreak.analysis.inputs import Problem, Seed, basis_record, prepare, require_sized, running
 from curvebreak.analysis.monitoring.chart import Chart, chart
 from curvebreak.analysis.monitoring.describe import departure, ordinary_rows
 from curvebreak.analysis.monitoring.preparing import Prepared, prepare_watch
 from curvebreak.analysis.monitoring.result import Monitoring
 from curvebreak.analysis.monitoring.rows import watchable
+from curvebreak.analysis.monitoring.tolerance import tolerant_chart
 from curvebreak.analysis.monitoring.warnings import history_warnings, watch_warnings
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Floats, read_only
@@ -35,6 +36,7 @@ def monitor(
     adjust: str | Iterable[str] | None = None,
     aspect: str = "mean",
     scale: bool = False,
+    tolerance: float | str | None = None,
     alpha: float = 0.05,
     basis: BasisOption = None,
     n_resamples: int = 1999,
@@ -67,9 +69,17 @@ def monitor(
             f"The aspect {aspect} cannot be calibrated for monitoring, so watch {others}. For a "
             'change of slope, watch the mean with trend="linear".'
         )
+    if tolerance is not None:
+        require_sized(chosen)
     given = watchable(curves, at)
     question = Question(
-        trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
+        trend=trend,
+        covariates=covariates,
+        reference=reference,
+        at=at,
+        aspect=aspect,
+        scale=scale,
+        tolerance=tolerance,
     )
     prepared = prepare_watch(given, question, horizon, monitored.shortest, adjust)
     seed, plain = 0 if rng is None else rng, Question(scale=scale)
@@ -82,6 +92,8 @@ def monitor(
     with running(problem, progress) as simulation:
         drawn = chart(series, prepared.horizon, monitored.shortest, problem.alpha, simulation)
         warnings = tuple(history_warnings(prepared, series, simulation))
+    if question.tolerance is not None:
+        drawn = tolerant_chart(drawn, prepared, problem.projection.weights, problem.alpha)
     general = {"alpha": problem.alpha, "n_resamples": simulation.count, "horizon": prepared.horizon}
     calendar = {"adjust": prepared.curves.adjusted} if prepared.curves.adjusted else {}
     settings = question.record() | calendar | basis_record(problem.projection) | general

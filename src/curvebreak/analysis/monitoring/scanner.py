@@ -41,7 +41,7 @@ class Scanner:
         self._design, self._energy = design, lane_array(count + 1)
         self._filters, self._past = lane_array(width), lane_array(width)
         self._covariance, self._factor = lane_array(width, width), lane_array(width, width)
-        variances = _variances(columns[design.learnt :], design.windows)
+        variances = window_variances(columns[design.learnt :], design.windows)
         self._weights = (1 / variances).astype(np.float32)
 
     def forms(self, rows: int) -> Iterator[Singles]:
@@ -63,7 +63,7 @@ class Scanner:
             yield out
 
 
-def _variances(columns: Floats, windows: Integers) -> Floats:
+def window_variances(columns: Floats, windows: Integers) -> Floats:
     """Of each window's sum: its own noise, and the error of what the history predicts for it."""
     sums = partial_sums(columns)
     ends = np.arange(1, len(sums))

@@ -45,6 +45,7 @@ class Row:
     level_shift: float | None = None
     level_low: float | None = None
     level_high: float | None = None
+    percent: float | None = None
     size: float | None = None
     relative_size: float | None = None
     rate: float | None = None
@@ -92,6 +93,7 @@ def row_of(found: Detection) -> Row:
         level_shift=change.level_shift,
         level_low=level_low,
         level_high=level_high,
+        percent=_percent(found),
         size=change.size,
         relative_size=change.relative_size,
         rate=rates[0],
@@ -108,6 +110,16 @@ def row_of(found: Detection) -> Row:
         notes=joined(curves.notes),
         warnings=joined(found.warnings),
     )
+
+
+def _percent(found: Detection) -> float | None:
+    """The shift in level or, for a drift, the path's end against its start."""
+    if found.change.percent is None or not aspect_in(found.settings).shifts_level:
+        return None
+    if found.verdict != "drift" or found.trend is None:
+        return found.change.percent
+    first, last = found.trend.levels[[0, -1]].tolist()
+    return 100 * (last / first - 1) if first > 0 else None
 
 
 def _rate_span(curves: Curves) -> tuple[str, float]:

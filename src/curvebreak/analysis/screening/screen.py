@@ -42,6 +42,7 @@ def screen(
     at: object = None,
     aspect: str = "mean",
     scale: bool = False,
+    tolerance: float | str | None = None,
     basis: BasisOption = None,
     alpha: float = 0.05,
     correction: str = "bh",
@@ -92,7 +93,13 @@ def screen(
         n_resamples = whole_number("n_resamples", n_resamples, 1, MOST_DRAWS)
     ids, reading, notes = several(id), checked_reading(reading), Notes()
     question = Question(
-        trend=trend, covariates=covariates, reference=reference, at=at, aspect=aspect, scale=scale
+        trend=trend,
+        covariates=covariates,
+        reference=reference,
+        at=at,
+        aspect=aspect,
+        scale=scale,
+        tolerance=tolerance,
     )
     _require_answerable(question, tuning)
     beside, cores = names_in(covariates), worker_count(workers)
@@ -135,7 +142,9 @@ def screen(
 
 def _require_answerable(question: Question, tuning: object) -> None:
     """Put the question to some noise, so that a bad option stops the run and not every series."""
-    own, weather, error = np.random.default_rng(0).normal(size=(3, 120, 4))
+    own, weather, error = 10 + np.random.default_rng(0).normal(size=(3, 120, 4))
+    if question.tolerance is not None:  # which suits a plain series in any of its forms
+        own, error = own[:, :1], error[:, :1]
     neighbour = Curves(own + 0.2 * error)  # one that shared nothing would be refused
     stand_ins = {"covariates": weather[:, 0], "reference": neighbour, "at": 61}
     given: dict[str, Any] = {name: stand_ins[name] for name in question.given() & stand_ins.keys()}

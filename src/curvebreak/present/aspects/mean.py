@@ -1,6 +1,7 @@
 """A change of the mean curve, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -8,10 +9,12 @@ from curvebreak.analysis.results import Change, Detection
 from curvebreak.estimates.trend import Trend
 from curvebreak.present.aspects.wording import Result, Wording
 from curvebreak.present.phrases import (
+    SMALL_ADVICE,
     amount,
     amounts,
     between,
     confidence,
+    is_small,
     item,
     listed,
     signed,
@@ -39,7 +42,18 @@ def change_words(result: Result, change: Change) -> str:
     low, high = change.level_interval
     if low <= 0 <= high and change.level_share < 0.5 and "at" not in result.settings:
         return "its shape moved more than its level"
+    if average := (change.details or {}).get("average"):
+        return f"{level_words(result, change)} at that date. {_average_words(result, average)}"
     return level_words(result, change)
+
+
+def _average_words(result: Result, average: Mapping[str, Any]) -> str:
+    shift, sign = average["level_shift"], 1 if average["level_shift"] > 0 else -1
+    percent = f", or {abs(average['percent']):.3g}%" if "percent" in average else ""
+    return (
+        f"On average it {_moved(shift)} by {amount(abs(shift), result.curves.unit)} "
+        f"({between(average['level_interval'], sign)}){percent}; for a total, use effect"
+    )
 
 
 def level_words(result: Result, change: Change) -> str:
@@ -106,6 +120,9 @@ def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
             apart = ", with the background at its average" if result.background else ""
             yield "Average", f"{before} before, {after} after{apart}"
         yield "Size", size_words(result, change)
+        is_found = change in significant_changes(result) and "tolerance" not in result.settings
+        if is_found and change.level_share > 0.5 and is_small(change.percent):
+            yield "Small", f"{abs(change.percent or 0):.2g}% of the level. {SMALL_ADVICE}"
     if len(curves.grid) > 1 and not curves.variables and change.smooth_band:
         yield (
             "Clearly",

@@ -43,6 +43,9 @@ def _sentences(report: Report) -> Iterator[str]:
         f"({METHODS[name].title}; {_own_settings(settings)}), and searched for several with the "
         f"same method ({_own_settings(report.segmentation.settings)})."
     )
+    if "tolerance" in settings:
+        larger = phrases.beyond_tolerance(settings, curves.unit, "larger")
+        yield f"Only changes whose root mean square was significantly{larger} count as findings."
     yield (
         f"The level was {100 * settings['alpha']:g}%, with {settings['n_resamples']:,} resamples "
         f"and the random seed {settings['seed']}."
