@@ -58,6 +58,21 @@ def test_a_step_on_a_trend_is_sized_and_dated():
         assert found.change.level_shift == pytest.approx(30, abs=0.5)
 
 
+@pytest.mark.parametrize("month", [3, 10])
+def test_a_half_changed_curve_does_not_tilt_the_trend(month):
+    curves = read(MONTHS, 50 * after(MONTHS, dt.date(1977, month, 1)) + np.arange(600) / 60)
+    trend = cb.detect(curves, trend="linear", **QUICK).trend
+    assert trend.rate == pytest.approx(0.2, abs=0.015)
+    assert np.ptp(trend.rate_interval) < 0.05
+
+
+def test_several_steps_are_each_dated():
+    dates = dt.date(1960, 6, 1), AUGUST, dt.date(1983, 3, 1)
+    signal = np.array([30, 9, -20]) @ np.array([after(MONTHS, date) for date in dates])
+    changes = cb.segment(read(MONTHS, signal), **QUICK).changes
+    assert [change.date_interval for change in changes] == [(date, date) for date in dates]
+
+
 def test_the_interval_covers_in_dependent_noise():
     rng, errors, covered = np.random.default_rng(1), [], []
     for _ in range(30):

@@ -47,13 +47,21 @@ class Onsets:
     """Where the steps began.
 
     Attributes:
-        straddling: The rows that are changed only in part.
+        straddling: The rows that are changed only in part, each with its neighbour in its segment.
         terms: A column for each of those.
     """
 
     inside: Mapping[int, _Inside] = field(default_factory=dict)
-    straddling: tuple[int, ...] = ()
+    straddling: Mapping[int, int] = field(default_factory=dict)
     terms: Terms = NO_TERMS
+
+    def completed(self, series: Floats) -> Floats:
+        """With those neighbours in the place of those rows. A median could take the wrong side."""
+        if not self.straddling:
+            return series
+        whole = series.copy()
+        whole[list(self.straddling)] = series[list(self.straddling.values())]
+        return whole
 
     def outliers(self, given: tuple[int, ...]) -> tuple[int, ...]:
         """A half-changed curve is none, but a wild one is, though it stands beside a step."""
@@ -78,10 +86,12 @@ def find_onsets(
     for index in sure:
         if found := _search(problem, values, around(index, steps, len(curves)), outliers):
             inside[index] = found
-    rows = sorted({each.point[0] for index, each in inside.items() if _halves(curves, index, each)})
-    if not rows or problem.method.informed is None:  # published methods keep their means
+    halved = {each.point[0]: k for k, each in inside.items() if _halves(curves, k, each)}
+    if not halved or problem.method.informed is None:  # published methods keep their means
         return Onsets(inside)
-    return Onsets(inside, tuple(rows), terms_of(1.0 * (np.arange(len(curves))[:, None] == rows)))
+    twins = {row: row - 1 if row < index else row + 1 for row, index in halved.items()}
+    twins = {row: twin if 0 <= twin < len(curves) else row for row, twin in twins.items()}
+    return Onsets(inside, twins, terms_of(1.0 * (np.arange(len(curves))[:, None] == list(twins))))
 
 
 def dated(

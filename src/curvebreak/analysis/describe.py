@@ -65,11 +65,12 @@ def describe(
         fitted = problem.expected.beside(
             problem.fitted, reading.steps, reading.drift + onsets.terms
         )
-    series = without(problem.scores, outliers)
+    series = without(onsets.completed(problem.scores), blamed)
+    series = series - series.mean(axis=0) if onsets.straddling else series
     record = Watched(fitted.rest, problem.projection, series, problem.known, indices, problem.alpha)
     metric = _metric(problem, series, marks or indices, reading)
     shown = record if significant else replace(record, changes=())
-    judged = judge(problem, shown, fitted, metric, reading, outliers, critical)
+    judged = judge(problem, shown, fitted, metric, reading, blamed, critical, onsets.completed)
     if not significant:
         record = replace(record, values=problem.expected.beside(fitted, indices, NO_TERMS).rest)
     means, sizes = _sizes(problem, record, reading, outliers, onsets.terms)

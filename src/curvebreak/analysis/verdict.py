@@ -1,6 +1,6 @@
 """Step, drift or neither: one word for how the answer is to be read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -80,10 +80,13 @@ def judge(
     reading: Reading,
     outliers: tuple[int, ...],
     critical: float | None,
+    completed: Callable[[Floats], Floats],
 ) -> Judgement:
+    """``completed`` puts each half-changed curve on one side of its step."""
     aspect, times = problem.aspect, time_axis(problem.curves).steps
     watched = aspect.summary(record)
-    values, levels, expected = record.values, _tamed(watched, outliers), NO_TERMS
+    values, expected = completed(record.values), NO_TERMS
+    levels = _tamed(completed(watched), outliers)
     if "trend" in fitted.parts and aspect.shifts_level:  # the path is to hold the fitted trend too
         values = values + fitted.parts["trend"].values
         levels = levels + fitted.parts["trend"].values @ problem.projection.weights
