@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -55,14 +56,14 @@ def _searched(prediction: Prediction, rows: slice, simulation: Simulation) -> Se
         for number, values in enumerate(_drivers(prediction)[:, rows])
         if np.ptp(values) > 1e-9 * np.abs(values).max()
     ]
-    return segment(
-        side,
-        covariates=drivers[: len(side) // FEWEST_CURVES] or None,
-        alpha=_LEVEL,
-        n_resamples=_DRAWS,
-        rng=simulation.seed,
-        workers=simulation.workers,
+    search = partial(
+        segment, alpha=_LEVEL, n_resamples=_DRAWS, rng=simulation.seed, workers=simulation.workers
     )
+    parts = search(side, covariates=drivers[: len(side) // FEWEST_CURVES] or None)
+    if not parts.changes or parts.background is None:
+        return parts
+    # Slow drivers take the slow swings out of persistent noise, which then looks too steady.
+    return search(replace(side, values=side.values - parts.background.values))
 
 
 def _drivers(prediction: Prediction) -> Floats:
