@@ -60,7 +60,7 @@ def test_any_labels_with_any_rows_missing_give_one_rate_and_verdict(kinds, span,
     rng = np.random.default_rng([seed, int(steps)])
     rows = some_of_a_hundred(rng)
     values = 0.5 * rows + rng.normal(size=len(rows))
-    options = {"trend": "linear", "n_resamples": 99, "rng": 0}
+    options = {"trend": "linear", "calendar": False, "n_resamples": 99, "rng": 0}
     expected = cb.detect(cb.Curves(values, slots=rows), **options)
     assert expected.trend.rate == pytest.approx(0.5, abs=0.05)
     for name, label in kinds.items():
@@ -85,7 +85,7 @@ def test_any_two_kinds_of_label_match_and_place_a_date_in_a_hole(kinds):
 def test_any_labels_give_one_monitor_across_holes(kinds, generator):
     rows = np.r_[0:25, 35:55, 58:80]
     values = generator.normal(size=(len(rows), 3)) + (0.3 * rows + 8 * (rows >= 65))[:, None]
-    options = {"trend": "linear", "n_resamples": 39}
+    options = {"trend": "linear", "calendar": False, "n_resamples": 39}
     expected = cb.monitor(cb.Curves(values, slots=rows), 41, **options)
     assert expected.status == "alarm"
     for name, label in kinds.items():

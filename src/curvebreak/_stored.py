@@ -18,7 +18,7 @@ _PARTS = {
     **dict.fromkeys(("Measurements", "Original"), "originals"),
     "Background": "analysis.results.background",
     "Trend": "estimates.trend",
-    **dict.fromkeys(("Candidate", "VariableShift"), "analysis.results.change"),
+    **dict.fromkeys(("Candidate", "Episode", "VariableShift"), "analysis.results.change"),
     "Departure": "analysis.monitoring.result",
     "Portion": "analysis.effects.result",
     "Panel": "analysis.results.homogenization",

@@ -30,6 +30,7 @@ def record(aspect, kind, generator, changed=True):
         values *= np.where(ROWS >= 60, 4, 1)
     added, option = {
         None: (0, None),
+        "calendar": (4 * (ROWS % 7 > 4), True),
         "trend": (0.1 * ROWS, "linear"),
         "covariates": (5 * weather, cb.Curves(weather)),
         "reference": (5 * weather, cb.Curves(5 * weather + 0.1 * other[::-1])),
@@ -37,6 +38,8 @@ def record(aspect, kind, generator, changed=True):
     options = {"aspect": aspect} | ({kind: option} if kind else {})
     if aspect == "response":
         options["covariates"] = [*[option] * (kind == "covariates"), cb.Curves(other[:, 0])]
+    if kind == "calendar":
+        return cb.Curves(values + added, labels=np.datetime64("2024-01-01") + ROWS[:, 0]), options
     return values + added, options
 
 
@@ -76,7 +79,7 @@ def test_the_figure_shows_the_background(aspect, generator):
     pyplot.close(figure)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "calendar"])
 def test_the_papers_method_refuses_a_background(kind, generator):
     values, options = record("mean", kind, generator)
     with pytest.raises(cb.CurvebreakError, match="adaptive"):

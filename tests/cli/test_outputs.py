@@ -43,7 +43,7 @@ def test_csv_lists_the_changes(run, file, values):
     table = pd.read_csv(io.StringIO(done.out))
     assert table["first_after"].tolist() == [1930, 1960]
     np.testing.assert_allclose(table["level_after"], [values[30:60].mean(), values[60:].mean()])
-    assert "The mean curve changed 2 times" in done.err and "Warning" in done.err
+    assert "higher from 1930 to 1959" in done.err and "Warning" in done.err
 
 
 def test_csv_of_no_change_is_a_header(values):

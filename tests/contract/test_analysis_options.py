@@ -108,6 +108,8 @@ CASES = {
     ),
     "scale": Case({"scale": True}, UNITS * (NOISE + SHIFT * LATE * (UNITS < 1)), dated),
     "adjust": Case({"adjust": "weekday"}, STEPPED + 40 * (ROWS % 7 == 2), settings={}),
+    "calendar": Case({"calendar": True}, STEPPED + 40 * (ROWS % 7 == 2), settings={}),
+    "no calendar": Case({"calendar": False}, flags={"no_calendar": True}),
     "until": Case({"until": str(DAYS[60])}, STEPPED + 30 * (ROWS > 60), flags={"to": DAYS[60]}),
     "tolerance": Case({"tolerance": 5.0}, STEPPED + 0.3 * (ROWS >= 40)),
     "tolerance in per cent": Case({"tolerance": "10%"}),
@@ -173,6 +175,8 @@ def verify(name, document):
 
 def on_command_line(call, case):
     flags = (case.flags or case.options).keys()
+    if "correction" in flags and call != "screen":  # elsewhere it is how --corrected is made
+        return False
     return call in COMMANDS and flags <= COMMANDS[call].keys() and call not in case.refused_by
 
 

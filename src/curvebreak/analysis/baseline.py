@@ -89,7 +89,7 @@ def _plain_logarithms(curves: Curves, learnt: int) -> Curves:
 
 def _calendar(curves: Curves, learnt: int) -> Floats:
     """What is left of its effect, fitted to the values that were measured in the history."""
-    terms = calendar.columns(curves, learnt)
+    terms = calendar.columns(curves, learnt, curves.adjusted)
     terms = terms - terms[:learnt].mean(axis=0)
     design, history = np.column_stack([terms[:learnt], np.ones(learnt)]), curves.values[:learnt]
     patterns, which = np.unique(curves.observed[:learnt], axis=1, return_inverse=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from curvebreak.analysis.dates import dated, find_onsets
 from curvebreak.analysis.doubts import doubts
+from curvebreak.analysis.episodes import episodes
 from curvebreak.analysis.holes import dilution, step_in_holes
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import date_slack
@@ -20,11 +21,12 @@ from curvebreak.aspects.protocol import Watched
 from curvebreak.background.protocol import Fit
 from curvebreak.estimates import dating
 from curvebreak.methods.protocol import Found
-from curvebreak.model.fit import Model, fit_model
+from curvebreak.model.fit import fit_model
+from curvebreak.model.fitted import Model
 from curvebreak.model.nearby import around
 from curvebreak.noise.outliers import without
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.terms import Terms
 from curvebreak.records import Record
 
 _AVERAGE = ("level_shift", "level_interval", "percent", "percent_interval")
@@ -53,7 +55,7 @@ def describe(
         steps = model.sure_dates
     others = [k for k in steps if all(abs(k - index) > _SAME_CHANGE for index in indices)]
     marks = sorted({*indices, *others}) if significant else []
-    reading = read(problem, model, marks)
+    reading = read(problem, model, marks, steps)
 
     # A split that only stands for a drift, or for nothing, must not bend the background.
     fitted = problem.expected.beside(problem.fitted, reading.steps, reading.drift)
@@ -72,7 +74,9 @@ def describe(
     shown = record if significant else replace(record, changes=())
     judged = judge(problem, shown, fitted, metric, reading, blamed, critical, onsets.completed)
     if not significant:
-        record = replace(record, values=problem.expected.beside(fitted, indices, NO_TERMS).rest)
+        record = replace(
+            record, values=problem.expected.beside(fitted, indices, reading.drift).rest
+        )
     means, sizes = _sizes(problem, record, reading, outliers, onsets.terms)
 
     changes = []
@@ -90,7 +94,10 @@ def describe(
         own = problem.aspect.describe(record, around(change.index, indices, len(series)))
         changes.append(_change(problem, change, fields | dict(own)))
     warnings = doubts(problem, record, metric, changes, blamed, judged, single)
-    return tuple(changes), {
+    own_fields = {}
+    if not single:
+        own_fields["episodes"] = episodes(problem, record.values, reading, changes, blamed)
+    return tuple(changes), own_fields | {
         "curves": problem.curves,
         "means": read_only(means),
         "levels": read_only(means @ problem.projection.weights),
@@ -120,7 +127,9 @@ def _sizes(
             record, values=(reading.drift + apart).removed(values, steps), changes=steps
         )
         sizes |= measure(problem, level, outliers, background + reading.drift)[1]
-        if (at := problem.known.at) in steps:  # the jump there is not what the date did overall
+        if (
+            at := problem.known.at
+        ) and at in steps:  # the jump there is not what the date did overall
             plain = measure(
                 problem, replace(record, values=problem.fitted.rest), outliers, background
             )

@@ -23,6 +23,7 @@ def detect(
     trend: str | None = None,
     covariates: object = None,
     reference: object = None,
+    calendar: bool = True,
     at: object = None,
     aspect: str = "mean",
     scale: bool = False,
@@ -46,6 +47,8 @@ def detect(
             table with a row for each curve.
         reference: ``Curves`` of a neighbour that shares the weather but not the change, or a
             list of them.
+        calendar: False to leave in the weekday and the time of year. "adaptive" and "robust"
+            allow for them wherever the labels are dates; for the time of year, given two years.
         at: The label of the first curve after a date that was chosen beforehand. Only that
             date is tested.
         aspect: What may have changed: "mean", "slope", "variance", "covariance",
@@ -85,6 +88,7 @@ def detect(
         trend=trend,
         covariates=covariates,
         reference=reference,
+        calendar=calendar,
         at=at,
         aspect=aspect,
         scale=scale,

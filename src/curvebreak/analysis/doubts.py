@@ -90,7 +90,7 @@ def doubts(
         if len(metric.changes) > 3:
             stepped = np.diff(metric.sums[:, axes], axis=0)
             leading = stepped if drifting else np.hstack([leading, stepped])
-        yield from _about_cycles(curves, leading)
+        yield from _about_cycles(curves, leading, problem.expected.effects)
 
 
 def search_doubts(problem: Problem, partition: Partition, drifting: bool) -> Iterator[str]:
@@ -229,7 +229,7 @@ def _other_method(problem: Problem) -> str:
     return ' Changes that this method missed would look the same: try segment with "adaptive".'
 
 
-def _about_cycles(curves: Curves, noise: Floats) -> Iterator[str]:
+def _about_cycles(curves: Curves, noise: Floats, fitted: Sequence[str]) -> Iterator[str]:
     slots = curves.slots - curves.slots[0]
     if slots[-1] < 4 * len(noise):  # holes would otherwise shift the phase
         noise, present = np.zeros((slots[-1] + 1, noise.shape[1])), noise
@@ -237,7 +237,7 @@ def _about_cycles(curves: Curves, noise: Floats) -> Iterator[str]:
     if (length := cycle_length(noise)) is not None:
         yield (
             f"The sequence has a cycle of about {float(f'{length:.3g}'):g} curves, which can "
-            f"hide a change or pass for one. {cycle_remedy(curves, length)}"
+            f"hide a change or pass for one. {cycle_remedy(curves, length, fitted)}"
         )
 
 

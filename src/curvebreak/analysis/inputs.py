@@ -121,7 +121,7 @@ def pose(
     """The one path: scores, less the background, as the aspect's series."""
     chosen, settings = resolve(method)
     aspect = ASPECTS[one_of("aspect", question.aspect, ASPECTS)]
-    asked = [name for name in question.given() if name != "scale"]
+    asked = [name for name in question.given() if name not in ("scale", "calendar")]
     if asked and chosen.informed is None:
         raise CurvebreakError(
             f"The method {chosen.name} cannot be calibrated for {asked[0]}. Leave that out, or "
@@ -140,7 +140,7 @@ def pose(
             )
         question = dataclasses.replace(question, trend=None)
     whole = testable(data)
-    curves, options = align(whole, vars(question))
+    curves, options = align(whole, vars(question) | ({} if chosen.informed else {"calendar": None}))
     projection = _projection(curves, basis, question.scale)
     # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
     lifelike = curves if aspect.is_level else with_noise(curves, simulation.seed)

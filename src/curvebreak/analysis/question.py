@@ -20,6 +20,7 @@ class Question:
     trend: str | None = None
     covariates: object = None
     reference: object = None
+    calendar: bool = True
     at: object = None
     aspect: str = "mean"
     scale: bool = False

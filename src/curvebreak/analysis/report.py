@@ -36,6 +36,7 @@ def report(
     trend: str | None = None,
     covariates: object = None,
     reference: object = None,
+    calendar: bool = True,
     at: object = None,
     aspect: str = "mean",
     scale: bool = False,
@@ -76,7 +77,7 @@ def report(
         "progress": progress,
     }
     asked = shared.copy()
-    asked.update(trend=trend, covariates=covariates, reference=reference)
+    asked.update(trend=trend, covariates=covariates, reference=reference, calendar=calendar)
     asked.update(aspect=aspect, scale=scale, tolerance=tolerance)
     parts = segment(
         data,

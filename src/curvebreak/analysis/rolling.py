@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.analysis.baseline import some_rows
 from curvebreak.analysis.detect import detect, run_test
 from curvebreak.analysis.inputs import Problem, Seed, pose, prepare, running
 from curvebreak.analysis.results.stability import Stability, Windows
-from curvebreak.arrays import Floats, Integers, read_only
-from curvebreak.curves import FEWEST_CURVES, Curves
+from curvebreak.arrays import Integers, read_only
+from curvebreak.curves import FEWEST_CURVES
 from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.numerics.bases import BasisOption, scores
 from curvebreak.records import Record
@@ -92,19 +93,19 @@ def _lengths(window: Any, count: int) -> list[int]:
     return sorted({whole_number("window", length, FEWEST_CURVES, count) for length in listed})
 
 
-def _on_rows(problem: Problem, values: Floats) -> Problem:
-    if not problem.method.tame:
-        return dataclasses.replace(problem, scores=scores(values, problem.projection))
-    window, basis = Curves(values, problem.curves.grid), problem.projection.basis
+def _on_rows(problem: Problem, rows: slice) -> Problem:
+    curves, basis = problem.curves, problem.projection.basis
+    if not problem.method.informed:
+        return dataclasses.replace(problem, scores=scores(curves.values[rows], problem.projection))
+    window = some_rows(curves, rows)
     return pose(window, problem.settings, basis or "none", problem.alpha, problem.simulation)
 
 
 def _slide(problem: Problem, length: int, starts: Integers, tick: Callable[[], object]) -> Windows:
     rows, settings = [], []
     for start in starts:
-        own = problem.curves.values[start : start + length]
         try:
-            found = run_test(_on_rows(problem, own), problem.simulation)
+            found = run_test(_on_rows(problem, slice(start, start + length)), problem.simulation)
         except CurvebreakError as error:
             raise CurvebreakError(f"In a window of {length} curves: {error}") from None
         rows.append((found.statistic, found.pvalue, start + found.index))

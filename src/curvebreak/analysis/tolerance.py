@@ -5,7 +5,7 @@ the two p-values is valid for "no change is larger than this" (an intersection-u
 are read from the finished fit: of each step, and between any two points of the whole path.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -17,7 +17,8 @@ from curvebreak.analysis.verdict import read
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.relevance import Ruler, ruler_for
 from curvebreak.methods.protocol import Outcome, Partition
-from curvebreak.model.fit import Model, fit_model
+from curvebreak.model.fit import fit_model
+from curvebreak.model.fitted import Model
 from curvebreak.model.paths import Path
 from curvebreak.noise.outliers import without
 from curvebreak.numerics.terms import NO_TERMS, Terms
@@ -114,7 +115,7 @@ class _AsDrift(Model):
     def path(self) -> Path:
         return self.gradual.without(*self.gradual.steps) or Path(degree=1)
 
-    def abruptness(self, changes: Sequence[int]) -> dict[int, bool | None]:
+    def abruptness(self, changes: Sequence[int], beside: Container[int]) -> dict[int, bool | None]:
         return dict.fromkeys(changes, False)
 
 
@@ -171,7 +172,7 @@ def tolerant_fields(
 
 def _fit(problem: Problem, model: Model, dates: Sequence[int]) -> _Fitted:
     assert problem.tolerance
-    reading, at = read(problem, model, dates), problem.known.at
+    reading, at = read(problem, model, dates, model.sure_dates), problem.known.at
     # A given date that is no step is sized by the plain difference across it.
     steps, drift = (
         (dates, NO_TERMS) if at and at not in reading.steps else (reading.steps, reading.drift)

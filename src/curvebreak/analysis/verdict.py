@@ -12,11 +12,13 @@ from curvebreak.aspects.protocol import Watched
 from curvebreak.background.joint import Fitted
 from curvebreak.curves import time_axis
 from curvebreak.estimates import dating
-from curvebreak.estimates.sensitivity import detectable_shift, wanders
+from curvebreak.estimates.sensitivity import detectable_shift, swing, wanders
 from curvebreak.estimates.trend import Trend, fit_trend
-from curvebreak.model.fit import Model
+from curvebreak.model.fitted import Model
 from curvebreak.noise.outliers import without
 from curvebreak.numerics.terms import NO_TERMS, Terms, terms_of
+
+_SWING = 2.5  # times the detectable shift. Chance gives about 1.5.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +27,17 @@ class Reading:
 
     Attributes:
         abrupt: For each one's index: True, False, or None if the record cannot tell.
+        steps: Those that stand beside the drift, or all if there is none.
+        sudden: Those that are sure to have a date, though they may be no jumps.
         drift: A gradual path that is sure.
         gradual: The likeliest gradual path, whether or not it is.
     """
 
     abrupt: Mapping[int, bool | None] = field(default_factory=dict)
+    steps: Sequence[int] = ()
+    sudden: Sequence[int] = ()
     drift: Terms = NO_TERMS
     gradual: Terms = NO_TERMS
-
-    @property
-    def steps(self) -> list[int]:
-        """The changes that stand beside the drift, or all if there is none."""
-        return [index for index, abrupt in self.abrupt.items() if abrupt or not self.drift]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,22 +55,25 @@ class Judgement:
         return self.verdict not in ("none", "unsteady")
 
 
-def read(problem: Problem, model: Model | None, changes: Sequence[int]) -> Reading:
-    if model is None or not changes:
-        return Reading()
-    times, count = model.known.times_of(model.count), model.count
+def read(
+    problem: Problem, model: Model | None, changes: Sequence[int], beside: Sequence[int]
+) -> Reading:
+    """The changes ``beside`` were found beside whatever drift there is."""
+    times = problem.known.times_of(len(problem.scores))
     if problem.aspect.path:
         bent = terms_of(problem.aspect.path(times, changes))
-        return Reading(dict.fromkeys(changes), bent, bent)
-    abrupt = model.abruptness(changes)
-    if model.drifts:
-        # A sudden ramp that is no step is part of the path, though it has a date.
-        jumps = [ramp for ramp in model.path.sudden_ramps(count) if abrupt.get(sum(ramp) // 2)]
-        drift = terms_of(model.path.without(*jumps).columns(times))
-        return Reading(abrupt, drift, drift)
-    is_sudden = model.path.ramps and not any(abrupt.values())
-    gradual = model.path if is_sudden else model.gradual
-    return Reading(abrupt, gradual=terms_of(gradual.columns(times)))
+        return Reading(dict.fromkeys(changes), drift=bent, gradual=bent)
+    if model is None or not changes:
+        return Reading()
+    path = model.path
+    abrupt = model.abruptness(changes, beside)
+    ramps = [ramp for ramp in path.sudden_ramps(model.count) if sum(ramp) // 2 in changes]
+    sudden = [sum(ramp) // 2 for ramp in ramps] + [k for k in model.fine if k in changes]
+    whole = terms_of((path if model.drifts or ramps else model.gradual).columns(times))
+    if not model.drifts:
+        return Reading(abrupt, changes, sudden, gradual=whole)
+    steps = [index for index in changes if abrupt[index] or index in (*beside, *sudden)]
+    return Reading(abrupt, steps, sudden, terms_of(path.without(*ramps).columns(times)), whole)
 
 
 def judge(
@@ -99,7 +103,7 @@ def judge(
         return fit_trend(levels, times, terms, steps, problem.alpha, curves)
 
     if aspect.path:
-        trend = along(reading.drift or terms_of(times[:, None]), ())
+        trend = along(reading.drift, ())
         return Judgement("change" if reading.abrupt else "none", watched, trend)
     trend = along(reading.drift, reading.steps)
     if not reading.abrupt or metric is None:
@@ -107,7 +111,7 @@ def judge(
         return replace(quiet, trend=trend)
     if any(reading.abrupt[change] for change in record.changes):
         return Judgement("step", watched, trend)
-    if reading.drift:
+    if reading.drift and not reading.sudden:
         return Judgement("drift", watched, trend)
     jumps = [index for index, abrupt in reading.abrupt.items() if abrupt]
     return Judgement("change", watched, trend, along(reading.gradual, jumps))
@@ -143,6 +147,7 @@ def _without_finding(
     if critical is None or not problem.aspect.shifts_level or not one_unit or is_hidden:
         return Judgement("none", watched)
     unit = projection.coefficients(np.ones(len(projection.weights)))
-    return Judgement(
-        "none", watched, detectable=detectable_shift(metric, unit, critical, problem.known.at)
-    )
+    shift = detectable_shift(metric, unit, critical, problem.known.at)
+    if not problem.known.at and swing(courses[:, 0]) > _SWING * shift:
+        return Judgement("unsteady", watched)  # a far larger shift is there, and did not show
+    return Judgement("none", watched, detectable=shift)

@@ -1,44 +1,117 @@
-"""The calendar that ``adjust`` took out, fitted again beside the rest of the background.
+"""The weekday and the time of year, wherever the labels have them; and what ``adjust`` took out.
 
-The adjustment subtracted a combination of these same columns. So the second fit undoes whatever
+The adjustment subtracted a combination of these same columns. So a second fit undoes whatever
 the first took from the weather or a change, or learnt from rows that a monitor has yet to see.
 """
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 
-from curvebreak.arrays import Floats
-from curvebreak.background.protocol import Source, linear_source
-from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words
-from curvebreak.curves import Curves
+from curvebreak.arrays import Floats, Integers
+from curvebreak.background.protocol import Kind, Source, linear_source
+from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words, repeats
+from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
 
+_CURVES_PER_TERM = 5
+_MONTH = 28  # days
+_PROBES, _SEEN = 48, 6  # points to look at, and an F that chance seldom reaches at any of them
 
-def columns(curves: Curves, learnt: int) -> Floats:
-    """Those that vary within the leading rows."""
-    if not curves.adjusted or (days := day_numbers(curves)) is None:
+
+def lay(curves: Curves, wanted: object, learnt: int, beside: Floats) -> Source | None:
+    if not isinstance(wanted, bool | np.bool_):
+        raise CurvebreakError(f"calendar is {wanted!r}. Give True or False.")
+    blocks = {name: columns(curves, learnt, [name]) for name in curves.adjusted}
+    if wanted and (days := day_numbers(curves)) is not None:
+        unasked = {
+            "weekday": _weekdays(curves, days, learnt),
+            "annual": _seasons(curves, days, learnt),
+        }
+        blocks = {name: block for name, block in unasked.items() if block.size} | blocks
+    if not blocks:
+        return None
+    *others, last = map(effect_words, blocks)
+    note = " and ".join(filter(None, [", ".join(others), last]))
+    return replace(linear_source(np.hstack([*blocks.values()]), learnt, note), effects=(*blocks,))
+
+
+def columns(curves: Curves, learnt: int, names: Collection[str]) -> Floats:
+    """Those of these effects that vary within the leading rows."""
+    if (days := day_numbers(curves)) is None:
         return np.empty((len(curves), 0))
-    if "annual" in curves.adjusted and days[learnt - 1] - days[0] < 0.95 * YEAR:
+    if "annual" in names and days[learnt - 1] - days[0] < 0.95 * YEAR:
         raise CurvebreakError(
             "The annual cycle cannot be learnt from less than a year of curves. Give a longer "
             "stretch, or leave annual out of --adjust."
         )
-    terms = np.hstack([effect_columns(name, days, curves.period) for name in curves.adjusted])
-    return terms[:, np.ptp(terms[:learnt], axis=0) > 0]
+    return _varying(
+        np.hstack([effect_columns(name, days, curves.period) for name in names]), learnt
+    )
 
 
-def lay(curves: Curves, learnt: int) -> Source:
-    return linear_source(columns(curves, learnt), learnt, *map(effect_words, curves.adjusted))
+def seasons_could_explain(curves: Curves) -> bool:
+    """Whether the record is long enough to have seasons, and too short to know them."""
+    days = day_numbers(curves)
+    return days is not None and bool(_MONTH <= np.ptp(days) < 2 * YEAR) and not repeats(days)
 
 
-def cycle_remedy(curves: Curves, length: float) -> str:
+def cycle_remedy(curves: Curves, length: float, fitted: Collection[str]) -> str:
     """What to do about a cycle of so many curves. It names nothing that was already done."""
-    days = length * {"day": 1, "week": 7}.get(str(curves.period), 0)
+    days = length * (time_axis(curves).step_days or 0)
     # A cycle shows at its harmonics too.
     weekly = any(abs(days * harmonic / 7 - 1) < 0.05 for harmonic in (1, 2, 3))
     annual = any(abs(days * harmonic / YEAR - 1) < 0.2 for harmonic in (1, 2, 3))
     name = "weekday" if weekly else "annual" if annual else None
-    if name is None or day_numbers(curves) is None:
+    if name is None or (numbers := day_numbers(curves)) is None:
         return "Remove it first."
-    if name in curves.adjusted:
-        return "Its usual size was removed, so its size or shape varies over the record."
+    if name in (*curves.adjusted, *fitted):
+        return "Its usual size was allowed for, so its size or shape varies over the record."
+    if name == "annual" and not repeats(numbers):
+        return "If it is the seasons, give the weather as a covariate."
     return f"Remove it first (--adjust {name})."
+
+
+def _weekdays(curves: Curves, days: Integers, learnt: int) -> Floats:
+    """For a record that has most days, three weeks of them, and a week to show."""
+    distinct = np.unique(days[:learnt])
+    if len(distinct) < 3 * len(np.unique(days % 7)) or np.median(np.diff(distinct)) > 3:
+        return np.empty((len(days), 0))
+    table = _varying(effect_columns("weekday", days, None), learnt)
+    return table if table.size and _is_seen(table[:learnt], curves.values) else table[:, :0]
+
+
+def _is_seen(table: Floats, values: Floats) -> bool:
+    """An F test at each point, on successive differences, which a change hardly touches.
+
+    A needless fit would carry the noise of loud curves into quiet ones. The choice leaves a
+    p-value as it is, since the week is all but orthogonal to any path.
+    """
+    count, (_, terms) = len(table) - 1, table.shape
+    probes = np.linspace(0, values.shape[1] - 1, min(values.shape[1], _PROBES)).astype(int)
+    moves = np.nan_to_num(np.diff(values[: count + 1, probes].astype(np.float64), axis=0))
+    limit = np.quantile(np.abs(moves), 0.95, axis=0)
+    moves = np.clip(moves, -limit, limit)
+    explained = np.sum((np.linalg.qr(np.diff(table, axis=0))[0].T @ moves) ** 2, axis=0)
+    rest = np.sum(moves**2, axis=0) - explained
+    return bool(np.any(explained / terms > _SEEN * rest / (count - terms)))
+
+
+def _seasons(curves: Curves, days: Integers, learnt: int) -> Floats:
+    """A level for each month if curves are months apart, or else as many waves as they bear."""
+    stamps, most = time_axis(curves).stamps, learnt // _CURVES_PER_TERM
+    if not repeats(days[:learnt]) or stamps is None:
+        return np.empty((len(days), 0))
+    if np.diff(days).min() >= _MONTH and np.ptp(stamps[:, 2]) <= 3:
+        return _varying(stamps[:, 1:2] == np.unique(stamps[:, 1])[1:], learnt).astype(np.float64)
+    if np.abs(np.exp(2j * np.pi * days / YEAR).mean()) > np.cos(np.pi * _MONTH / 2 / YEAR):
+        return np.empty((len(days), 0))  # always the same time of year
+    return effect_columns("annual", days, None)[:, : most - most % 2]
+
+
+def _varying(table: Floats, learnt: int) -> Floats:
+    return table[:, (table[:learnt] != table[0]).any(axis=0)]
+
+
+KIND = Kind("calendar", lay)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.background import calendar, matching
+from curvebreak.background import matching
 from curvebreak.background.clocks import plain_zone
 from curvebreak.background.covariate_doubts import covariate_doubts
 from curvebreak.background.drivers import DEGREES, Driver, drivers
@@ -21,11 +21,9 @@ from curvebreak.calendars import terms
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 
-_HARMONICS = 3
 _CURVES_PER_TERM, _PERIODS_PER_TERM = 8, 3  # a year of bills must show both heating and cooling
 _ROUNDING = 1e-8  # of the variance: what six printed digits can leave
 _PERIOD_WORDS = "the length of each period"
-_FEWEST_YEARS = 1.95  # with fewer, the time of year could stand in for a change
 
 
 def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
@@ -42,7 +40,7 @@ def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
     return matching.covered(curves, kept, f"no value of {' or '.join(lacking)}"), covariates
 
 
-def lay(curves: Curves, given: Any, learnt: int) -> Source:
+def lay(curves: Curves, given: Any, learnt: int, beside: Floats) -> Source:
     covariates = listed(curves, given, "covariate")
     found = [list(_drivers(curves, each, learnt)) for each in covariates]
     _require_distinct(curves, covariates)
@@ -51,13 +49,12 @@ def lay(curves: Curves, given: Any, learnt: int) -> Source:
     offered = [
         part for own in found for part in _responses(own, None if long_periods else days, learnt)
     ]
-    offered += _unasked_calendar(curves, learnt)
+    offered += _daylight_saving(curves, learnt)
     if (lengths := period_days(curves)) is not None and np.ptp(lengths[:learnt]) > 0:
         offered = _over_periods(offered, lengths)
     values = np.asarray(curves.values[:learnt], dtype=np.float64)
-    beside = calendar.columns(curves, learnt)[:learnt]
     parts, columns = choose(
-        offered, values, beside, _PERIODS_PER_TERM if long_periods else _CURVES_PER_TERM
+        offered, values, beside[:learnt], _PERIODS_PER_TERM if long_periods else _CURVES_PER_TERM
     )
     notes = _notes([part.words for part in parts], [str(each.name) for each in covariates])
     details = {"covariates": tuple(each.name for each in covariates)}
@@ -148,25 +145,12 @@ def _over_periods(parts: Sequence[Part], lengths: Floats) -> list[Part]:
     return [*scaled.values(), Part(_PERIOD_WORDS, lambda points: factors, certain=True)]
 
 
-def _unasked_calendar(curves: Curves, learnt: int) -> Iterator[Part]:
-    """What the calendar plainly does is fitted too, or the response would stand in for it."""
-    if (days := terms.day_numbers(curves)) is None:
-        return
-    asked = {name.partition(":")[0] for name in curves.adjusted}
-
-    def part(name: str, columns: Floats, after: Part | None = None) -> Part:
-        return Part(terms.effect_words(name), lambda points: columns[None], after)
-
-    if "weekday" not in asked and len(np.unique(days[:learnt] % 7)) == len(np.unique(days % 7)) > 1:
-        yield part("weekday", terms.effect_columns("weekday", days, curves.period))
-    years = (days[learnt - 1] - days[0]) / terms.YEAR
-    if "annual" not in asked and years >= _FEWEST_YEARS:
-        last = None
-        for pair in np.hsplit(terms.harmonics(days, _HARMONICS), _HARMONICS):
-            yield (last := part("annual", pair, last))
-    if "dst" not in asked and (zone := plain_zone(curves, learnt)):
+def _daylight_saving(curves: Curves, learnt: int) -> Iterator[Part]:
+    """If it is plain it is fitted too, or the response would stand in for it."""
+    days, is_asked = terms.day_numbers(curves), any("dst:" in name for name in curves.adjusted)
+    if days is not None and not is_asked and (zone := plain_zone(curves, learnt)):
         columns = terms.effect_columns(f"dst:{zone}", days, "day")
-        yield replace(part(f"dst:{zone}", columns), certain=True)
+        yield Part(terms.effect_words(f"dst:{zone}"), lambda points: columns[None], certain=True)
 
 
 def _notes(words: list[str], names: list[str]) -> tuple[str, ...]:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.background import calendar
 from curvebreak.background.protocol import Fit, Source
 from curvebreak.background.registry import KINDS
 from curvebreak.curves import Curves, time_axis
@@ -42,6 +41,10 @@ class Expected:
         """From one day to the next, even neighbours leave much."""
         is_slow = (time_axis(self.curves).step_days or _MONTH) >= _MONTH
         return is_slow and any(source.little_memory for source in self.sources.values())
+
+    @property
+    def effects(self) -> list[str]:
+        return [name for source in self.sources.values() for name in source.effects]
 
     def terms(self) -> Terms:
         return terms_of(*(source.terms for source in self.sources.values()))
@@ -116,12 +119,13 @@ def align(curves: Curves, options: Mapping[str, Any]) -> tuple[Curves, dict[str,
 def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None) -> Expected:
     """Lay the backgrounds on curves that are already aligned."""
     learnt = learnt or len(curves)
-    sources = {
-        name: KINDS[name].lay(curves, given, learnt) for name, given in _chosen(options).items()
-    }
-    if curves.adjusted and (sources or learnt < len(curves)):
-        sources["calendar"] = calendar.lay(curves, learnt)
-    if (count := sum(source.terms.shape[1] for source in sources.values())) > learnt / 3:
+    sources: dict[str, Source] = {}
+    beside = np.empty((len(curves), 0))
+    for name, given in reversed(_chosen(options).items()):
+        if source := KINDS[name].lay(curves, given, learnt, beside):
+            sources, beside = {name: source, **sources}, np.hstack([source.terms, beside])
+    asked = (source for source in sources.values() if curves.adjusted or not source.effects)
+    if (count := sum(source.terms.shape[1] for source in asked)) > learnt / 3:
         raise CurvebreakError(
             f"The background has {count} terms, too many for {learnt} curves. Allow for less, or "
             "use a longer record."

@@ -42,6 +42,7 @@ class Source:
         doubts: From the indices of the changes to warnings.
         weather: Whether it varies from value to value, in a way that a filled value lacks.
         little_memory: Whether it takes the slow swings out of the noise.
+        effects: Those of the calendar that it holds, by their names in ``adjust``.
     """
 
     terms: Floats
@@ -50,6 +51,7 @@ class Source:
     doubts: Callable[[Sequence[int]], Iterable[str]] = lambda changes: ()
     weather: bool = False
     little_memory: bool = False
+    effects: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,14 +60,14 @@ class Kind:
 
     Attributes:
         name: The option.
-        lay: From the curves, the option's value, and the number of leading rows that it may
-            learn from, to a Source.
+        lay: From the curves, the option's value, the number of leading rows that it may learn
+            from, and the terms of the kinds that are fitted after it, to a Source if any.
         align: Comes first. It gives the curves for which the option's value has data, with a
             note about the others, and that value with its rows labelled as the curves are.
     """
 
     name: str
-    lay: Callable[[Curves, Any, int], Source]
+    lay: Callable[[Curves, Any, int, Floats], Source | None]
     align: Callable[[Curves, Any], tuple[Curves, Any]] = lambda curves, given: (curves, given)
 
 

@@ -29,7 +29,7 @@ def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
     return matching.covered(curves, rows.max(axis=0) >= 0, "no neighbour"), neighbours
 
 
-def lay(curves: Curves, given: Any, learnt: int) -> Source:
+def lay(curves: Curves, given: Any, learnt: int, beside: Floats) -> Source:
     neighbours = listed(curves, given, "neighbour")
     names = [str(each.name) for each in neighbours]
     stations = np.array([_laid(curves, each) for each in (curves, *neighbours)])

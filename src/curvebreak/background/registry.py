@@ -3,6 +3,6 @@
 Those that go beyond their terms come first, so that they are fitted beside all the others.
 """
 
-from curvebreak.background import covariates, reference, trend
+from curvebreak.background import calendar, covariates, reference, trend
 
-KINDS = {kind.name: kind for kind in (reference.KIND, covariates.KIND, trend.KIND)}
+KINDS = {kind.name: kind for kind in (reference.KIND, covariates.KIND, trend.KIND, calendar.KIND)}

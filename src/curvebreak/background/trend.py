@@ -1,5 +1,6 @@
 """A straight or smooth trend at every point of the curve."""
 
+from curvebreak.arrays import Floats
 from curvebreak.background.protocol import Kind, Source, linear_source
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError, one_of
@@ -10,7 +11,7 @@ FREEDOM = {"linear": 1, "smooth": 6}
 _CURVES_PER_TERM = 5
 
 
-def lay(curves: Curves, shape: object, learnt: int) -> Source:
+def lay(curves: Curves, shape: object, learnt: int, beside: Floats) -> Source:
     freedom = FREEDOM[one_of("trend", shape, FREEDOM)]
     if learnt < _CURVES_PER_TERM * freedom:
         raise CurvebreakError(

@@ -7,11 +7,11 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.calendars.terms import (
-    YEAR,
     day_numbers,
     effect_columns,
     effect_names,
     effect_words,
+    repeats,
     unknown_years,
 )
 from curvebreak.curves import Curves
@@ -97,10 +97,7 @@ def _require_weekdays(days: Integers) -> None:
 
 
 def _require_two_years(days: Integers) -> None:
-    # A time of year that was seen only once cannot be told from a change.
-    years, months = np.divmod((days - days.min()) * 12 // YEAR, 12)
-    seen = np.bincount(np.unique(np.column_stack([years, months]), axis=0)[:, 1].astype(int))
-    if (seen == 1).any():
+    if not repeats(days):
         raise CurvebreakError(
             "The annual cycle cannot be told from a change unless each time of year occurs at "
             "least twice. Give two full years, or leave annual out of --adjust."

@@ -64,6 +64,12 @@ def harmonics(days: Integers, count: int) -> Floats:
     return np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(days), -1)
 
 
+def repeats(days: Integers) -> bool:
+    """Whether each time of year that occurs does so twice. Once cannot be told from a change."""
+    months = np.unique((days - days.min()) * 12 // YEAR).astype(np.int64)
+    return bool(np.ptp(days) > YEAR and np.sum(np.bincount(months % 12) == 1) <= len(months) // 30)
+
+
 def is_weekend(days: Integers) -> Any:
     return (days - 1) % 7 >= 5
 

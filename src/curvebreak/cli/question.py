@@ -50,6 +50,10 @@ class BackgroundOptions:
 
 @dataclass(frozen=True)
 class QuestionOptions(BackgroundOptions):
+    calendar: Annotated[
+        bool,
+        _option(None, "Allow for the weekday and the time of year.", "--calendar/--no-calendar"),
+    ] = True
     aspect: Annotated[
         str,
         _option("NAME", "Watch the mean, slope, variance, covariance, distribution or response."),

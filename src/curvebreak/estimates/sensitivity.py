@@ -23,6 +23,12 @@ def wanders(noise: Floats, courses: Floats) -> bool:
     return bool((ranges > _WIDEST_RANGE * local_deviation(courses)).any())
 
 
+def swing(levels: Floats) -> float:
+    """The range of the means of all stretches that are an eighth of the record long."""
+    sums, length = np.cumsum(levels), max(5, len(levels) // 8)
+    return float(np.ptp(sums[length:] - sums[:-length]) / length)
+
+
 def detectable_shift(metric: Metric, unit: Floats, critical: float, at: int | None) -> float:
     """The multiple of ``unit`` that, added after a split, is significant 8 times in 10.
 

@@ -13,7 +13,7 @@ import numpy as np
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError, number_between
-from curvebreak.model.fit import Model
+from curvebreak.model.fitted import Model
 from curvebreak.model.known import Known as Known
 from curvebreak.numerics.intervals import random_intervals, seeded_intervals
 from curvebreak.running.draws import Simulation

@@ -1,151 +1,30 @@
-"""The one fit that the test, the dates and the verdict all read."""
+"""Fit the outliers, the path and the noise together."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import compress
 
 import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.model.blocks import block_size
+from curvebreak.model.fitted import Model
 from curvebreak.model.known import Known
-from curvebreak.model.nearby import around, jump_posterior
+from curvebreak.model.nearby import Witness, around, witness_nearby
 from curvebreak.model.paths import SHORTEST, Family, Path
-from curvebreak.model.posterior import DRIFTS, JUMPS, Posterior, posterior_of
+from curvebreak.model.posterior import DRIFTS, Posterior, posterior_of
 from curvebreak.model.search import MOST_DATES
 from curvebreak.model.steps import plain_steps
-from curvebreak.noise.model import NoiseFit, Source
+from curvebreak.noise.loudness import loudness
+from curvebreak.noise.model import Source
 from curvebreak.noise.outliers import wild_rows, without
 from curvebreak.noise.spectra import Memory
 from curvebreak.numerics import cusum
 from curvebreak.numerics.components import fewest_coordinates
-from curvebreak.numerics.terms import Terms, terms_of
+from curvebreak.numerics.terms import Terms
 
-_PLAIN = math.log(100)  # the Bayes factor from which the path is no part of the noise
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """A record as background, path, outliers and noise.
-
-    Attributes:
-        source: The scores with the outliers winsorized, and the background.
-        posterior: Over the paths, apart from the ``fine`` steps.
-        fine: Steps that are too many, too brief or too alike to stand out of the whole record,
-            each with the posterior of the rows around it.
-        has_steps: Whether ``plain_steps`` saw any, with this memory. The posterior then needs only
-            to agree.
-    """
-
-    source: Source
-    known: Known
-    outliers: tuple[int, ...]
-    posterior: Posterior
-    fine: Mapping[int, Posterior]
-    has_steps: bool = False
-
-    @property
-    def count(self) -> int:
-        return len(self.source.scores)
-
-    @cached_property
-    def log_factor(self) -> float:
-        """Of the Bayes factor for any change or, if a date is known, for a change there."""
-        windows = [] if self.known.at else [self._window_factor(step) for step in self.fine]
-        return max([float(self.posterior.log_factors()[self._long]), *windows])
-
-    @cached_property
-    def is_plain(self) -> bool:
-        """Whether the path is beyond doubt, so that the noise is what it leaves."""
-        whole, *windows = (
-            float(each.liberal_log_factors()[self._long])
-            for each in (self.posterior, *self.fine.values())
-        )
-        factor = max(whole, sum(window for window in windows if window > 0))
-        return factor > (0 if self.has_steps else _PLAIN)
-
-    @cached_property
-    def drifts(self) -> bool:
-        return self.posterior.log_odds(lambda path: path.drifts(self.count)) > DRIFTS
-
-    @cached_property
-    def path(self) -> Path:
-        """The likeliest one, if anything changed. It has a drift only if that is sure."""
-        is_bent = self.posterior.family.bends
-        path = self.posterior.best(lambda path: is_bent or self.drifts == path.drifts(self.count))
-        return replace(path, steps=tuple(sorted({*path.steps, *self.fine})))
-
-    @property
-    def gradual(self) -> Path:
-        """The likeliest path that has a drift."""
-        return self.posterior.best(lambda path: path.drifts(self.count)) or Path(degree=1)
-
-    @property
-    def dates(self) -> list[int]:
-        return self.posterior.family.dates(self.path)
-
-    @property
-    def sure_dates(self) -> list[int]:
-        dates = self.dates if self.is_plain else []
-        return [d for d in dates if d in self.fine or self.log_odds_of(d, dates) > JUMPS]
-
-    @cached_property
-    def sharp_dates(self) -> frozenset[int]:
-        """Those that are sure to the row, or tied to a ramp. Segment means could only blur them."""
-        sharp = self.posterior.sharp_dates(self.path.without(*self.fine))
-        return sharp | {*self.dates} - {*self.path.steps}
-
-    @cached_property
-    def terms(self) -> Terms:
-        """The background, and all of the path but its steps. A sudden ramp is a step and a rest."""
-        if (path := self.path).is_stepped and not path.straddling:
-            return self.known.terms
-        rows = np.arange(self.count)[:, None] == path.straddling
-        columns = np.hstack([path.columns(self.known.times_of(self.count)), rows])
-        for ramp in path.sudden_ramps(self.count):
-            columns[sum(ramp) // 2 :, path.ramps.index(ramp)] -= 1
-        return self.known.terms + terms_of(columns)
-
-    @cached_property
-    def noise(self) -> NoiseFit:
-        """What chance can do. A path that is in any doubt stays in it, which is cautious."""
-        if self.known.at:  # Other changes stay too, or else they would make any date stand out.
-            return self.source.noise([self.known.at])
-        return self.source.noise(self.dates, self.terms) if self.is_plain else self.source.noise([])
-
-    def with_long_memory(self) -> "Model":
-        return replace(self, source=self.source.assuming("long"), has_steps=False)
-
-    def log_odds_of(self, date: int, changes: Sequence[int]) -> float:
-        """That the path has a date at or near this one, which is among these changes."""
-        if date in self.fine:
-            return self._window_factor(date)
-        return self.posterior.log_odds_of_date(around(date, changes, self.count))
-
-    def abruptness(self, changes: Sequence[int]) -> dict[int, bool | None]:
-        """True for a jump, False for part of a drift, and None if the record cannot tell."""
-        kinds: dict[int, bool | None] = {}
-        scores = self.known.terms.removed(self.source.scores, changes)
-        for date in changes:
-            odds, rows = self.log_odds_of(date, changes), around(date, changes, self.count)
-            if date in self.fine:
-                kinds[date] = True
-            elif odds > JUMPS:
-                kinds[date] = self.posterior.may_jump(rows) or None
-            elif len(changes) > 1 and jump_posterior(scores, self.source, self.known, rows):
-                kinds[date] = True  # in a direction, or at a scale, that the posterior lacks
-            else:
-                kinds[date] = False if self.drifts and odds < -JUMPS else None
-        return kinds
-
-    @property
-    def _long(self) -> int:
-        return int(self.source.memory == "long")
-
-    def _window_factor(self, step: int) -> float:
-        """It is one of as many windows as there are rows."""
-        return float(self.fine[step].log_factors()[self._long]) - math.log(self.count)
+_LOUD = 4  # times the usual variance
 
 
 def fit_model(
@@ -167,7 +46,7 @@ def fit_model(
         return _fit(scores, tuple(outliers), known, memory, bends)
 
     # Outliers and path are fitted together: an edge or a steep stretch makes good curves stray.
-    model = trial = fit(wild_rows(scores, run) if scores.any() else ())
+    model = trial = fit(_suspects(scores, run))
     dates = model.posterior.family.dates(model.posterior.best())
     apart = [row for row in model.outliers if all(abs(row - date) > run for date in dates)]
     if len(apart) < len(model.outliers):
@@ -179,13 +58,22 @@ def fit_model(
     return fitted.get(outliers) or fit(outliers)
 
 
+def _suspects(scores: Floats, run: int) -> tuple[int, ...]:
+    """In a loud stretch, to winsorize the loudest rows would leave the rest looking alike."""
+    if not (rows := wild_rows(scores, run) if scores.any() else ()):
+        return ()
+    profile = loudness(without(scores, rows))
+    if not (is_loud := profile > _LOUD * np.median(profile))[list(rows)].any():
+        return rows
+    astray = wild_rows((scores - np.median(scores, axis=0)) / np.sqrt(profile)[:, None], run)
+    return tuple(row for row in rows if row in astray or not is_loud[row])
+
+
 def _still_astray(scores: Floats, rows: Sequence[int], model: Model, run: int) -> tuple[int, ...]:
     winsorized, lengths = model.source.scores, np.diff([0, *model.dates, model.count])
     strays = scores - winsorized + model.terms.residuals(winsorized, model.dates)
-    astray, is_brief = (
-        wild_rows(strays, run) if strays.any() else (),
-        np.repeat(lengths < run, lengths),
-    )
+    astray = wild_rows(strays, run) if strays.any() else ()
+    is_brief = np.repeat(lengths < run, lengths)
     return tuple(row for row in rows if row in astray or is_brief[row])
 
 
@@ -194,51 +82,76 @@ def _fit(
 ) -> Model:
     count, source = len(scores), Source(without(scores, outliers), known.terms, memory)
     shortest = min(max(known.shortest, SHORTEST * block_size(count)), count // 4)
-    family = Family(count, shortest, known.at, bends)
-
-    def posterior(series: Floats, steps: Sequence[int]) -> Posterior:
-        start = reduce(family.with_date, steps, Path())
-        return posterior_of(series, known, family, memory, source.loudness, start)
-
+    gaps = np.diff(known.times_of(count))
+    family = Family(count, shortest, known.at, bends, gaps / gaps.mean() if np.ptp(gaps) else None)
     model = Model(source, known, outliers, Posterior(family, ()), {})
     if not source.scores.any():
         return model
     steps = [] if bends else plain_steps(source, max(known.shortest, 5))
     if len(steps) <= MOST_DATES:
-        model = replace(model, posterior=posterior(source.scores, steps), has_steps=bool(steps))
-    held = model.dates if model.is_plain else []
-    if fine := _fine_steps(model, steps, held):
-        rest = sorted({*held, *(step for step in steps if step not in fine and not held)})
+        posterior = _posterior(model, source.scores, steps)
+        model = replace(model, posterior=posterior, has_steps=bool(steps))
+    held, lacking = _held_and_lacking(model, steps)
+    if fine := _borne_out(model, lacking, held) or _in_level(model, lacking):
+        rest = held or [step for step in steps if step not in fine]
         series = _levelled(source.scores, model.terms if held else known.terms, fine, rest)
-        further = posterior(series, rest[:MOST_DATES]).or_constant()
+        further = _posterior(model, series, rest[:MOST_DATES]).or_constant()
         return replace(model, posterior=further, fine=fine, has_steps=True)
-    if not model.posterior.terms:
-        return replace(model, posterior=posterior(source.scores, []))
-    return model
+    if len(steps) <= MOST_DATES:
+        return model
+    return replace(model, posterior=_posterior(model, source.scores, []))
 
 
-def _fine_steps(model: Model, steps: list[int], held: list[int]) -> dict[int, Posterior]:
+def _posterior(model: Model, series: Floats, steps: Sequence[int]) -> Posterior:
+    family, source = model.posterior.family, model.source
+    start = reduce(family.with_date, steps, Path())
+    return posterior_of(series, model.known, family, source.memory, source.loudness, start)
+
+
+def _held_and_lacking(model: Model, steps: list[int]) -> tuple[list[int], list[int]]:
+    """The path's dates, and the plain steps that are not among them or too close for its blocks."""
+    shortest, reach = model.posterior.family.shortest, max(SHORTEST, block_size(model.count))
+    gaps = np.diff([0, *steps, model.count])
+    close = list(compress(steps, np.minimum(gaps[:-1], gaps[1:]) < shortest))
+    dates = model.dates if model.is_plain else []
+    held = [date for date in dates if all(abs(step - date) > shortest for step in close)]
+    return held, [step for step in steps if all(abs(step - date) > reach for date in held)]
+
+
+def _borne_out(model: Model, lacking: list[int], held: list[int]) -> dict[int, Witness]:
     """The plain steps that the path lacks, if the rows around them bear them out."""
-    reach = model.posterior.family.shortest
-    lacking = [step for step in steps if all(abs(step - date) > reach for date in held)]
-    if not lacking:
+    dates, source, known = sorted({*held, *lacking}), model.source, model.known
+    scores = known.terms.removed(source.scores, dates) if lacking else source.scores
+    nearby = (witness_nearby(scores, source, known, around(k, dates, model.count)) for k in lacking)
+    found = {step: witness for step, witness in zip(lacking, nearby, strict=True) if witness}
+    jumps = {step: witness for step, witness in found.items() if witness.is_jump}
+    if not any(witness.liberal[0] > 0 for witness in jumps.values()):
         return {}
-    dates = sorted({*held, *lacking})
-    scores = model.known.terms.removed(model.source.scores, dates)
-    rows = {step: around(step, dates, model.count) for step in lacking}
-    jumps = {
-        step: jump_posterior(scores, model.source, model.known, rows[step]) for step in lacking
+    if model.log_factor <= 0 or not model.drifts:
+        return found
+    # Among the stairs that any steep drift is cut into, one or two look sharp by chance.
+    return jumps if 2 * len(jumps) > len(lacking) else {}
+
+
+def _in_level(model: Model, lacking: list[int]) -> dict[int, Witness]:
+    """The same, if the level leaves them open. A drift of the shape takes them for its own."""
+    if not (lacking and model.drifts) or model.known.level is None or len(model.known.level) == 1:
+        return {}
+    posterior = _posterior(model, model.source.scores @ model.known.level[:, None], lacking)
+    if not 0 < (factors := posterior.log_factors())[0] < model.log_factor / 2:
+        return {}
+    rows = {step: around(step, lacking, model.count) for step in lacking}
+    return {
+        step: Witness(factors, factors, is_jump=posterior.jumps(rows[step]))
+        for step in lacking
+        if posterior.log_odds_of_date(rows[step]) > -DRIFTS
     }
-    found = {step: posterior for step, posterior in jumps.items() if posterior}
-    return found if any(each.liberal_log_factors()[0] > 0 for each in found.values()) else {}
 
 
 def _levelled(scores: Floats, terms: Terms, unwanted: Iterable[int], others: list[int]) -> Floats:
     """The scores without these steps, as they are beside the terms and the other steps."""
-    unwanted = list(unwanted)
-    steps = sorted({*unwanted, *others})
-    stepped, jumps = terms.removed(scores, steps), np.zeros_like(scores)
-    jumps[unwanted] = np.diff(stepped - cusum.residuals(stepped, steps), axis=0, prepend=0)[
-        unwanted
-    ]
+    rows = list(unwanted)
+    steps, jumps = sorted({*rows, *others}), np.zeros_like(scores)
+    stepped = terms.removed(scores, steps)
+    jumps[rows] = np.diff(stepped - cusum.residuals(stepped, steps), axis=0, prepend=0)[rows]
     return np.asarray(scores - np.cumsum(jumps, axis=0))

@@ -17,8 +17,6 @@ from curvebreak.numerics.jit import kernel
 # The prior deviation of a step is this many of the innovations', times a power of 3.
 _SMALLEST_SIZE, _SIZE_RATIO = 1.5, 3.0
 _SIZE_PRIOR = np.append([0.3, 0.3], 0.2 / 2.0 ** np.arange(13))
-_TAIL_DEGREES, _HEAVY_TAILS = 4, 0.05
-_PROFILE_ROWS = 2  # that the hint is worth
 _ROUNDING = 1e-13
 
 
@@ -38,13 +36,9 @@ class Marginals:
 
 
 class Likelihood:
-    def __init__(self, blocks: Blocks, memory: spectra.Memory, profile: Floats) -> None:
-        """``profile`` is each row's noise variance over the record's."""
+    def __init__(self, blocks: Blocks, memory: spectra.Memory) -> None:
         self._blocks, count = blocks, len(blocks.edges) - 1
-        self._grid = grid = spectra.coarse_grid(count, memory)
-        profile = profile[blocks.edges[:-1] + blocks.size // 2]
-        self._stretches = np.flatnonzero(np.diff(profile, prepend=0))
-        self._profile = profile[self._stretches, None]
+        self.grid = grid = spectra.coarse_grid(count, memory)
         self._bands = grid.edges - 1
         self._band_of = np.repeat(np.arange(len(grid.edges) - 1), np.diff(self._bands))
         sizes = np.add.reduceat(1 - blocks.taken, self._bands[:-1])
@@ -62,7 +56,7 @@ class Likelihood:
         self._priors = noises / prior.sum(), (noises + grid.brief_prior) / 2
 
     def marginals(self, design: Floats) -> Marginals:
-        (_, width), series, grid = design.shape, self._blocks.series, self._grid
+        (_, width), series, grid = design.shape, self._blocks.series, self.grid
         table = np.hstack([design, series])
         banded = np.zeros((len(self._bands) - 1, width, table.shape[1]))
         _banded_products(table, self._bands, banded)
@@ -80,49 +74,19 @@ class Likelihood:
         weights = (grid.precisions[:, likeliest] / variances).T[:, self._band_of]
         return Marginals(top + np.log(priors @ likelihoods), likeliest, weights)
 
-    def tail_gains(self, design: Floats, marginals: Marginals) -> Floats:
-        """How much the log likelihood gains if the innovations may be heavy-tailed and uneven.
+    def likeliest(self, cosines: Floats) -> Integers:
+        """The noise that best suits each of these series as it stands."""
+        misfits = self._degrees / 2 * np.log(self._weighed(cosines**2) + 1e-300)
+        misfits[self.grid.prior == 0] = np.inf
+        return np.asarray(np.argmax(self._constants[:, :1] - misfits, axis=0))
 
-        A path that only mends a burst of the noise gains less by that than a constant does.
-        """
-        residuals = self._blocks.series
-        if design.size:
-            weighted = design.T * marginals.weights[:, None, :]
-            sizes = inverse(weighted @ design) @ (weighted @ residuals.T[:, :, None])
-            residuals = residuals - design @ sizes[:, :, 0].T
-        noise = self._blocks.transform.T @ residuals
-        squares = spectra.innovations(noise, self._grid.shapes[marginals.likeliest]) ** 2
-        variances = squares.mean(axis=0) + 1e-300
-        gains = self._gains(squares / variances)
-        if len(self._stretches) == 1:
-            return gains
-        # Loud stretches must choose neither the mean nor the dependence of the quiet ones.
-        profile = np.repeat(self._profile, np.diff(self._stretches, append=len(noise)), axis=0)
-        noise = noise - np.average(noise, axis=0, weights=1 / profile[:, 0])
-        powers = (self._blocks.transform @ (noise / np.sqrt(profile))) ** 2
-        misfits = self._degrees / 2 * np.log(self._weighed(powers) + 1e-300)
-        misfits[self._grid.prior == 0] = np.inf
-        likeliest = np.argmax(self._constants[:, :1] - misfits, axis=0)
-        squares = spectra.innovations(noise, self._grid.shapes[likeliest]) ** 2
-        return np.maximum(gains, self._gains(squares / variances))
+    def variances(self, cosines: Floats, noises: Integers) -> Floats:
+        """Of the innovations of each of these series, under its own noise."""
+        return np.asarray(self._weighed(cosines**2)[noises, np.arange(len(noises))] / len(cosines))
 
     def _weighed(self, squares: Floats) -> Floats:
         """Sums over the cosines, with each noise's weights: (noises, series)."""
-        return np.asarray(self._grid.precisions.T @ np.add.reduceat(squares, self._bands[:-1]))
-
-    def _gains(self, squares: Floats) -> Floats:
-        """For squared innovations, over normal ones whose variance is 1."""
-        variances = self._local_variances(squares)
-        scales = np.mean(squares / variances, axis=0) + 1e-300
-        uneven = -np.log(variances * scales).sum(axis=0) / 2
-        heavy = math.log(_HEAVY_TAILS) + _student_gains(squares / (variances * scales))
-        return np.asarray(uneven + np.logaddexp(math.log(1 - _HEAVY_TAILS), heavy))
-
-    def _local_variances(self, squares: Floats) -> Floats:
-        """Each stretch of the profile has a variance of its own, of which the profile is a hint."""
-        lengths = np.diff(self._stretches, append=len(squares))
-        sums = np.add.reduceat(squares, self._stretches) + _PROFILE_ROWS * self._profile
-        return np.repeat(sums / (lengths[:, None] + _PROFILE_ROWS), lengths, axis=0)
+        return np.asarray(self.grid.precisions.T @ np.add.reduceat(squares, self._bands[:-1]))
 
 
 def inverse(grams: Floats) -> Floats:
@@ -130,18 +94,6 @@ def inverse(grams: Floats) -> Floats:
     diagonals = grams.diagonal(axis1=1, axis2=2)[..., None]
     ridges = 1e-11 * diagonals + 1e-14 * diagonals.max(axis=1, keepdims=True, initial=1e-100)
     return np.asarray(np.linalg.inv(grams + ridges * np.eye(grams.shape[-1])))
-
-
-def _student_gains(squares: Floats) -> Floats:
-    """The log likelihood of Student's t over the normal's, for squares whose mean is 1."""
-    degrees, variances = _TAIL_DEGREES, np.full(squares.shape[1], 0.5)
-    for _ in range(3):  # EM
-        weights = 1 / (degrees + squares / variances)
-        variances = np.maximum((weights * squares).sum(axis=0) / weights.sum(axis=0), 1e-12)
-    constant = math.lgamma((degrees + 1) / 2) - math.lgamma(degrees / 2)
-    each = constant + (1 - np.log(variances * degrees / 2)) / 2
-    tails = np.log1p(squares / (degrees * variances)).sum(axis=0)
-    return np.asarray(len(squares) * each - (degrees + 1) / 2 * tails)
 
 
 @kernel

@@ -1,17 +1,32 @@
 """One change by the rows around it, where the whole record's blocks are too coarse to see it."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.model.known import Known
 from curvebreak.model.paths import SHORTEST, Family, Path
-from curvebreak.model.posterior import JUMPS, Posterior, Rows, posterior_of
+from curvebreak.model.posterior import Rows, posterior_of
 from curvebreak.noise.model import Source
 
 _BLOCKS_A_SIDE = 32
 _FEWEST_BLOCKS = 8  # on the shorter side, if it has so many rows
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """What a part of the record says of one step.
+
+    Attributes:
+        factors, liberal: Log Bayes factors, as those of a ``Posterior``.
+    """
+
+    factors: Floats
+    liberal: Floats
+    is_jump: bool
 
 
 def around(date: int, changes: Sequence[int], count: int) -> Rows:
@@ -20,8 +35,8 @@ def around(date: int, changes: Sequence[int], count: int) -> Rows:
     return before, date, min((change for change in changes if change > date), default=count)
 
 
-def jump_posterior(scores: Floats, source: Source, known: Known, rows: Rows) -> Posterior | None:
-    """That of these rows alone; None unless the mean surely jumps at the date among them."""
+def witness_nearby(scores: Floats, source: Source, known: Known, rows: Rows) -> Witness | None:
+    """What these rows alone say of the date among them; None if they are too few."""
     (start, date, end), count = rows, len(scores)
     if (shorter := min(date - start, end - date)) < max(SHORTEST, known.shortest):
         return None
@@ -36,6 +51,6 @@ def jump_posterior(scores: Floats, source: Source, known: Known, rows: Rows) -> 
     posterior = posterior_of(
         series, local, family, source.memory, profile / profile.mean(), start_path, thorough=False
     )
-    rows = 0, before, blocks
-    is_jump = posterior.log_odds_of_date(rows) > JUMPS and posterior.may_jump(rows)
-    return posterior if is_jump else None
+    # The window is one of as many as there are rows.
+    factors = posterior.log_factors() - math.log(count)
+    return Witness(factors, posterior.liberal_log_factors(), posterior.jumps((0, before, blocks)))

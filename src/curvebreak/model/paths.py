@@ -6,14 +6,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 from curvebreak.numerics.terms import spline_columns
 
 Ramp: TypeAlias = tuple[int, int]
 
 # The priors. docs/method.md has them in one table.
 _ANY_STEP, _ANY_RAMP, _ANY_CURVE = 0.2, 0.25, 0.35
-_DEGREES = {1: 0.48, 2: 0.14, 3: 0.1, 4: 0.08, 6: 0.08, 9: 0.06, 14: 0.03, 20: 0.02, 30: 0.01}
+_DEGREES = {1: 0.48, 2: 0.14, 3: 0.1, 4: 0.08, 6: 0.08, 9: 0.07, 14: 0.05}
 _ANCHORED = 0.3  # that a ramp's end is where a step is, or the record ends
 _RECOVERS = 0.2  # that one of a path's steps is undone gradually
 _STRADDLES = 0.2  # the odds that a step falls inside the row before it, and inside the row after
@@ -111,7 +111,7 @@ class Path:
         return np.column_stack([ramps, *returns, spline_columns(times, self.degree)])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """The paths that a record of ``count`` rows may have.
 
@@ -119,12 +119,19 @@ class Family:
         shortest: The fewest rows between two steps, or two bends.
         known: A date that was named beforehand. It pays nothing for a search.
         bends: Whether the only paths are broken lines.
+        gaps: The time from each row to the next over the average, if that varies.
     """
 
     count: int
     shortest: int
     known: int | None = None
     bends: bool = False
+    gaps: Floats | None = None
+
+    @property
+    def fades(self) -> Mask:
+        """Which columns of ``fading`` last long enough. A briefer recovery is an outlier."""
+        return np.tile(RECOVERY_LENGTHS * self.count >= min(3 * self.shortest, self.count / 3), 2)
 
     def degrees(self) -> list[int]:
         fitting = (degree for degree in _DEGREES if _ROWS_PER_DEGREE * degree <= self.count)
@@ -152,6 +159,9 @@ class Family:
         """Of exactly these dates, given that something changed. A known date is given too."""
         if self.bends:
             return _log_dates(len(path.ramps) - self.has_known(path), self.count)
+        sudden = path.sudden_ramps(self.count)
+        if any(start < step < stop for start, stop in sudden for step in path.steps):
+            return -math.inf  # one change with two dates
         steps, ramps = len(path.steps) - self.has_known(path), len(path.ramps)
         kinds = (_ANY_STEP, steps), (_ANY_RAMP, ramps), (_ANY_CURVE, path.degree)
         prior = math.prod(chance if has else 1 - chance for chance, has in kinds)
@@ -162,9 +172,14 @@ class Family:
             prior *= (1 - each) ** (len(path.steps) - len(path.recoveries))
             prior *= (each / (2 * len(RECOVERY_LENGTHS))) ** len(path.recoveries)
         log = math.log(prior) + _log_dates(steps, self.count)
+        if self.gaps is not None:  # a step is as likely in a hole as at any other time
+            log += sum(math.log(self.gaps[step - 1]) for step in path.steps if step != self.known)
         if ramps:  # in any order, and with either end first
             log += _log_number(ramps) + math.log(math.factorial(ramps) * 2**ramps)
             log += float(self.log_ends(path, np.ravel(path.ramps)).sum())
+            # Half the prior is even over the ends, and half over the logarithm of the length.
+            usual = self.count / (2 * math.log(self.count))
+            log += sum(math.log((1 + usual / (stop - start)) / 2) for start, stop in path.ramps)
         return log
 
     def log_ends(self, path: Path, ends: Integers) -> Floats:

@@ -14,6 +14,7 @@ from curvebreak.model.likelihood import Likelihood
 from curvebreak.model.paths import Family, Path
 from curvebreak.model.search import Search, Term
 from curvebreak.model.summaries import summarise
+from curvebreak.model.tails import Tails
 from curvebreak.noise.spectra import Memory
 
 # A change is called abrupt, or gradual, at a Bayes factor of 9. The prior has 3 to 1 on a drift.
@@ -57,9 +58,10 @@ class Posterior:
     def log_odds_of_date(self, rows: Rows) -> float:
         return self.log_odds(lambda path: _any_near(self.family.dates(path), rows))
 
-    def may_jump(self, rows: Rows) -> bool:
-        """Whether a sudden ramp does not rule out a step."""
-        return self.log_odds(lambda path: _any_near(path.steps, rows)) > -DRIFTS
+    def jumps(self, rows: Rows) -> bool:
+        """Whether the path surely has a date there, and no sudden ramp rules out a step."""
+        is_dated = self.log_odds_of_date(rows) > JUMPS
+        return is_dated and self.log_odds(lambda path: _any_near(path.steps, rows)) > -DRIFTS
 
     def log_factors(self) -> Floats:
         """For any change against none; or for one at the known date, whatever else there is."""
@@ -94,7 +96,8 @@ def posterior_of(
         return Posterior(family, ())
     summaries = summarise(scores, left, start.steps, known.level, profile)
     blocks = Blocks(summaries.series, known.times_of(len(scores)), known.terms)
-    search = Search(blocks, Likelihood(blocks, memory, profile), summaries, family)
+    likelihood = Likelihood(blocks, memory)
+    search = Search(blocks, likelihood, Tails(blocks, likelihood, profile), summaries, family)
     terms = search.run(start) if thorough else search.near(start)
     return Posterior(family, terms, summaries.selection)
 

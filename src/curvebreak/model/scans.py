@@ -95,7 +95,9 @@ class Scan:
     def best_recovery(self, start: int) -> Recovery:
         """For one more step, there, that fades."""
         own = self._beside(self._blocks.recoveries(start))
-        return recovery_in(start, int(_gains(own.signals, own.norms).argmax()))
+        return recovery_in(
+            start, int(np.argmax(_gains(own.signals, own.norms) * self._family.fades))
+        )
 
     def straddling(self) -> list[int]:
         """The rows beside steps that lie plainly between the two levels, at most one a step."""
@@ -115,7 +117,8 @@ class Scan:
         for recovery in self.path.recoveries:
             own = self._beside(self._blocks.recoveries(recovery.start))
             gains = self._replacing(self.path.steps.index(recovery.start), own)
-            best, width = _profile(gains, column_of(recovery), np.arange(len(gains)))
+            room = self._family.fades
+            best, width = _profile(gains[room], column_of(recovery), np.flatnonzero(room))
             path, spread = path.with_recovery(recovery_in(recovery.start, best)), spread + width
         ramps, width = self._settled_ramps()
         dates, widths = self._settled_steps()

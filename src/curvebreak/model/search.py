@@ -16,6 +16,7 @@ from curvebreak.model.likelihood import Likelihood
 from curvebreak.model.paths import Family, Path
 from curvebreak.model.scans import Scan
 from curvebreak.model.summaries import Summaries
+from curvebreak.model.tails import Tails
 from curvebreak.numerics import cusum
 
 MOST_DATES = 30
@@ -54,13 +55,18 @@ class _Visit:
 
 class Search:
     def __init__(
-        self, blocks: Blocks, likelihood: Likelihood, summaries: Summaries, family: Family
+        self,
+        blocks: Blocks,
+        likelihood: Likelihood,
+        tails: Tails,
+        summaries: Summaries,
+        family: Family,
     ) -> None:
-        self._blocks, self._likelihood = blocks, likelihood
+        self._blocks, self._likelihood, self._tails = blocks, likelihood, tails
         self._summaries, self._family = summaries, family
         self._degrees = [0, *filter(blocks.is_free, family.degrees())]
         self._constant = likelihood.marginals(blocks.design(_CONSTANT))
-        self._tails = likelihood.tail_gains(blocks.design(_CONSTANT), self._constant)
+        self._bursts = tails.gains(blocks.design(_CONSTANT), self._constant)
         self._sums = cusum.partial_sums(summaries.series[:, : summaries.chosen])
         self._reached: dict[Path, _Visit] = {}
         self._expanded: set[Path] = set()
@@ -79,8 +85,8 @@ class Search:
         best = max(self._reached.values(), key=lambda visit: visit.term.weight)
         best = best if best.term.weight > 0 else self._reached[_CONSTANT]
         # Whatever is large passes for persistent noise until nearly all of it is fitted.
-        if _is_persistent(best.scan):
-            starts = [*self._smooth_starts(), *map(self._grown, self._degrees[:2])]
+        if _is_persistent(best.scan) or len(best.term.path) > _MOST_RAMPS:
+            starts = [*self._smooth_starts(start), *map(self._grown, self._degrees[:2])]
         else:  # A drift must have been set against the best staircase.
             starts = [] if best.term.path.is_stepped else [self._grown(0)]
         for path in starts:
@@ -137,7 +143,7 @@ class Search:
         settled, factors = scan.settled(), fit.logs - self._constant.logs
         prior = family.log_prior(path) + settled.spread
         if path and summaries.pooled(factors).max() + prior > -_WITHIN_REACH:
-            factors -= np.maximum(self._tails - self._likelihood.tail_gains(design, fit), 0)
+            factors -= np.maximum(self._bursts - self._tails.gains(design, fit), 0)
         joint, watched = summaries.pooled(factors) + prior
         weight = float(np.logaddexp(joint[0] - summaries.selection, watched[0]) - math.log(2))
         return _Visit(Term(path, joint, watched, weight, settled.sharp), scan), self._refined(
@@ -156,6 +162,8 @@ class Search:
         yield from (path.without(part) for part in weakest[:2])
         if family.bends:
             return
+        if has_room and family.gaps is not None:  # across a hole, a step looks like a line
+            yield family.with_date(replace(path, degree=0), int(family.gaps.argmax()) + 1)
         if has_room and len(path.ramps) < _MOST_RAMPS:
             yield path.with_ramp((scan if path else self._quick(path)).best_ramp())
         place = self._degrees.index(path.degree)
@@ -191,11 +199,15 @@ class Search:
                 if all(abs(start - step) >= self._family.shortest for step in rest.steps):
                     yield rest.with_recovery(self._quick(rest).best_recovery(start))
 
-    def _smooth_starts(self) -> Iterator[Path]:
-        """Flexible curves, and jumps on a line and on a curve."""
-        yield from (Path(degree=degree) for degree in self._degrees[4::2])
-        if edges := self._edges():
-            yield from (replace(edges, degree=degree) for degree in self._degrees[1:5:3])
+    def _smooth_starts(self, start: Path) -> Iterator[Path]:
+        """Flexible curves; jumps on a line or on a curve; and the two flanks of a bump."""
+        if self._family.bends:
+            return
+        for path in {_CONSTANT, start, self._edges()}:
+            yield from (replace(path, degree=degree) for degree in self._degrees[1::3][not path :])
+            yield replace(path, degree=self._degrees[-1])
+        flank = Path(ramps=(self._reached[_CONSTANT].scan.best_ramp(),))
+        yield flank.with_ramp(self._against_constant(flank).best_ramp())
 
     def _grown(self, degree: int) -> Path:
         """The likeliest of ever more dates, added for as long as anything slow is left."""
@@ -211,17 +223,17 @@ class Search:
 
     def _edges(self) -> Path:
         """The jumps that stand out even of the noise that a constant leaves."""
-        scan, weights = (
-            self._reached[_CONSTANT].scan,
-            self._constant.weights[: self._summaries.chosen],
-        )
-        while not self._family.bends and len(scan.path) < MOST_DATES and (date := scan.best_date()):
-            path = self._refined(scan.path.with_step(date), scan.path)
-            grown = Scan(self._blocks, self._family, path, self._blocks.design(path), weights)
+        scan = self._reached[_CONSTANT].scan
+        while len(scan.path) < MOST_DATES and (date := scan.best_date()):
+            grown = self._against_constant(self._refined(scan.path.with_step(date), scan.path))
             if min(grown.losses().values()) < math.log(self._family.count):
                 break
             scan = grown
         return scan.path
+
+    def _against_constant(self, path: Path) -> Scan:
+        weights = self._constant.weights[: self._summaries.chosen]
+        return Scan(self._blocks, self._family, path, self._blocks.design(path), weights)
 
     def _prune(self, path: Path) -> None:
         """Ever fewer dates, until only those are left that pay their way."""

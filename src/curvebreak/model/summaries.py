@@ -18,6 +18,7 @@ from curvebreak.numerics.dependence import NEGLIGIBLE
 
 _MOST_CHOSEN, _MOST_AXES = 6, 3
 _LEVEL = 0.25  # the prior weight of the level, against all the axes together
+_SLOW = 5  # times the slow movement of white noise
 _MOST_COSINES = 500
 _RIDGE = 0.01  # of the trace. It keeps faint directions from outvoting those that users can see.
 
@@ -66,7 +67,9 @@ def summarise(
     slowness = np.diag(movement) / (passed + NEGLIGIBLE) / emphasis.sum()  # 1 for white noise
     ranks = np.arange(1, width + 1)
     weights = (1 + 1 / width) / (ranks * (ranks + 1))
-    watched = np.argsort(-slowness * weights**0.25)[:_MOST_AXES]
+    # Among nearly as many axes as curves, the quiet ones are just the record's slow cosines.
+    trusted = width if 3 * width <= len(left) else len(left) // 4
+    watched = np.argsort(-(slowness * weights**0.25)[:trusted])[:_MOST_AXES]
     columns, weights = [axes[:, watched]], weights[watched]
     if level is not None and np.var(left @ level) > NEGLIGIBLE * (level @ level) * left.var():
         columns, weights = [*columns, level[:, None]], np.append((1 - _LEVEL) * weights, _LEVEL)
@@ -79,5 +82,13 @@ def summarise(
     by_chance = emphasis.sum() + passed.sum() + 3 * math.sqrt(passed.sum() * np.sum(emphasis**2))
     by_chance *= max(1, np.sort(slowness[passed > NEGLIGIBLE])[np.sum(passed > NEGLIGIBLE) // 3])
     chosen = int(np.clip(np.count_nonzero(sizes > by_chance), 1, _MOST_CHOSEN))
-    series = scores @ np.hstack([axes @ directions[:, :chosen], *columns])
-    return Summaries(series, chosen, np.log(weights), float(passed.sum() / 2))
+    directions = directions[:, :chosen]
+    # What users see first must not be outvoted by a smoother movement of the curves' shape.
+    main = np.eye(width)[0] if level is None else np.linalg.solve(axes, level)
+    main /= np.linalg.norm(main)
+    is_slow = main @ movement @ main > _SLOW * emphasis.sum()
+    if is_slow and np.sum((main @ directions) ** 2) < 0.5:
+        directions = np.linalg.qr(np.column_stack([main, directions]))[0]
+        directions = np.roll(directions, -1, axis=1)
+    series = scores @ np.hstack([axes @ directions, *columns])
+    return Summaries(series, directions.shape[1], np.log(weights), float(passed.sum() / 2))

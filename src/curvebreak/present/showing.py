@@ -27,7 +27,8 @@ def mixed_units(result: _Result) -> bool:
 
 def on_a_drift(result: _Result) -> bool:
     """Whether steps stand on a drift that the user did not name."""
-    return result.verdict == "step" and result.trend is not None and "trend" not in result.settings
+    is_dated = result.verdict in ("step", "change") and not aspect_of(result).path
+    return is_dated and result.trend is not None and "trend" not in result.settings
 
 
 def dated_changes(result: _Result) -> tuple[Change, ...]:

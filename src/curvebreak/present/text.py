@@ -11,6 +11,7 @@ from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.methods.registry import METHODS
+from curvebreak.present import episode_text
 from curvebreak.present.aspects.mean import rate_words
 from curvebreak.present.aspects.registry import wording
 from curvebreak.present.dates import date_and_split, date_span, first_after
@@ -92,6 +93,7 @@ def _findings(result: Detection | Segmentation) -> Iterator[tuple[str, str]]:
         yield "Intervals", f"give the range of the first {row} after each change"
     if len(dated) == 1 and result.verdict != "drift":
         yield from wording(result).facts(result, dated[0])
+    yield from episode_text.facts(result)
     if result.trend and aspect_of(result).shifts_level and not mixed_units(result):
         yield from _about_trend(result, result.trend)
     if isinstance(result, Segmentation) and result.candidates and result.verdict != "drift":

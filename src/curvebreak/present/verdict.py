@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.background.calendar import seasons_could_explain
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.present.aspects.mean import level_words
 from curvebreak.present.aspects.registry import wording
 from curvebreak.present.dates import when
+from curvebreak.present.episode_text import departure_words, episodes_of, only_episode, total_words
 from curvebreak.present.phrases import (
     NO_PROOF,
     amount,
@@ -31,7 +33,10 @@ def verdict(result: _Result) -> str:
 def sentences(result: _Result) -> tuple[str, str]:
     """The headline, and what must be read with it."""
     tell = {"none": _none, "unsteady": _unsteady, "drift": _drift}.get(result.verdict, _dated)
-    headline, *rest = tell(result)
+    headline, *rest = (_episode if only_episode(result) else tell)(result)
+    if (caveat := _seasons(result)) and result.verdict != "step":
+        headline, caveat = f"{headline[:-1]}; {caveat}.", ""
+    rest.append(caveat and f"As for the drift, {caveat}.")
     return headline, " ".join(filter(None, [*rest, _long_memory(result)]))
 
 
@@ -114,11 +119,31 @@ def _dated(result: _Result) -> list[str]:
             f"{changed}{apart} ({evidence}), but the record cannot tell a step from a drift.",
             f"If abruptly, it changed {date}{f', and {words}' if words else ''}.",
             _if_gradual(result, result.gradual),
+            _episodes(result),
         ]
     on_top = ", on top of a gradual drift" if on_a_drift(result) else ""
     headline = f"{changed} {date}{on_top}{apart} ({evidence}){f': {words}' if words else ''}."
     doubt = "The record alone cannot tell a step there from a drift." if result.gradual else ""
-    return [headline, doubt, _unsure(changes) if result.verdict == "step" else ""]
+    return [
+        headline,
+        doubt,
+        _episodes(result),
+        _unsure(changes) if result.verdict == "step" else "",
+    ]
+
+
+def _episode(result: _Result) -> list[str]:
+    (episode,), name = episodes_of(result), watched_name(result).capitalize()
+    headline = f"{name} {departure_words(result, episode)}{_apart(result, ', ')}"
+    total = total_words(result, episode)
+    return [f"{headline} ({evidence_words(result)}){f': {total}' if total else ''}."]
+
+
+def _episodes(result: _Result) -> str:
+    """The largest two."""
+    episodes = sorted(episodes_of(result), key=lambda episode: -abs(episode.total or 0))
+    told = [departure_words(result, each) for each in sorted(episodes[:2], key=lambda e: e.start)]
+    return f"It {', and '.join(told)}." if told else ""
 
 
 def _if_gradual(result: _Result, path: Trend) -> str:
@@ -140,6 +165,16 @@ def _apart(result: _Result, lead: str) -> str:
     names.pop(aspect_of(result).background or "", None)
     given = [name for option, name in names.items() if option in result.settings]
     return f"{lead}apart from {listed(given)}" if given else ""
+
+
+def _seasons(result: _Result) -> str:
+    """A slow change may be the seasons', unless something that follows them was allowed for."""
+    is_slow = result.verdict in ("drift", "change") or on_a_drift(result)
+    is_slow = is_slow and not only_episode(result)
+    followed = any(name in result.settings for name in ("covariates", "reference", "calendar"))
+    if not is_slow or followed or not seasons_could_explain(result.curves):
+        return ""
+    return "in a record of under two years, the seasons could explain that"
 
 
 def _long_memory(result: _Result) -> str:

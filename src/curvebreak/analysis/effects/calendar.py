@@ -1,4 +1,4 @@
-"""The calendar in an effect's baseline: always the weekday, and the time of year where it helps."""
+"""The time of year in an effect's baseline, where it helps."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.aspects.sequential import on_history
 from curvebreak.background.joint import Expected
 from curvebreak.background.protocol import linear_source
-from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words, harmonics
+from curvebreak.calendars.terms import YEAR, day_numbers, effect_words, harmonics
 from curvebreak.numerics.terms import terms_of
 
 SINGLE_YEAR = 1.5  # years of baseline, under which most times of year were seen once
@@ -19,15 +19,10 @@ _LEAST_GAIN = 0.2  # of the squared error of prediction
 
 
 def with_calendar(expected: Expected) -> Expected:
-    curves, learnt = expected.curves, expected.learnt
-    if (days := day_numbers(curves)) is None:
+    """A prediction can use the time of year even from a single year, which a test cannot."""
+    if (days := day_numbers(expected.curves)) is None or "annual" in expected.effects:
         return expected
-    weekdays = effect_columns("weekday", days, curves.period)
-    if "weekday" not in curves.adjusted and np.median(np.diff(days)) <= 1:
-        expected = _with(expected, "weekday", weekdays[:, np.ptp(weekdays[:learnt], axis=0) > 0])
-    if "annual" not in curves.adjusted:
-        expected = _with(expected, "annual", harmonics(days, _helpful(expected, days[:learnt])))
-    return expected
+    return _with(expected, "annual", harmonics(days, _helpful(expected, days[: expected.learnt])))
 
 
 def without_single_year(expected: Expected) -> Expected | None:

@@ -33,6 +33,7 @@ def monitor(
     trend: str | None = None,
     covariates: object = None,
     reference: object = None,
+    calendar: bool = True,
     adjust: str | Iterable[str] | None = None,
     aspect: str = "mean",
     scale: bool = False,
@@ -76,13 +77,14 @@ def monitor(
         trend=trend,
         covariates=covariates,
         reference=reference,
+        calendar=calendar,
         at=at,
         aspect=aspect,
         scale=scale,
         tolerance=tolerance,
     )
     prepared = prepare_watch(given, question, horizon, monitored.shortest, adjust)
-    seed, plain = 0 if rng is None else rng, Question(scale=scale)
+    seed, plain = 0 if rng is None else rng, Question(calendar=False, scale=scale)
     problem = prepare(
         prepared.history(), "adaptive", basis, alpha, n_resamples, seed, workers, plain
     )
@@ -95,8 +97,8 @@ def monitor(
     if question.tolerance is not None:
         drawn = tolerant_chart(drawn, prepared, problem.projection.weights, problem.alpha)
     general = {"alpha": problem.alpha, "n_resamples": simulation.count, "horizon": prepared.horizon}
-    calendar = {"adjust": prepared.curves.adjusted} if prepared.curves.adjusted else {}
-    settings = question.record() | calendar | basis_record(problem.projection) | general
+    adjusted = {"adjust": prepared.curves.adjusted} if prepared.curves.adjusted else {}
+    settings = question.record() | adjusted | basis_record(problem.projection) | general
     again = {"adjust": adjust, "basis": basis, "rng": simulation.seed, "workers": workers}
     return Monitoring(
         **_findings(prepared, monitored, problem, scores, drawn, warnings),

@@ -108,7 +108,8 @@ class Monitoring(Result):
             covariates: Their covariates, unless those given before reach that far.
             reference: The same for the neighbours.
         """
-        new, arguments = following(self.curves, new_curves), dict(self._arguments)
+        # A watch that was stored without that option began without the calendar.
+        new, arguments = following(self.curves, new_curves), {"calendar": False, **self._arguments}
         for name, given in {"covariates": covariates, "reference": reference}.items():
             arguments[name] = extended(name, arguments[name], given, new)
         return curvebreak.monitor(joined(self.curves, new), **arguments)

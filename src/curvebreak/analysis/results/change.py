@@ -38,6 +38,32 @@ class Candidate:
 
 
 @stable
+@dataclass(frozen=True)
+class Episode:
+    """A departure of the level that returns. Its sizes are None if the columns' units differ.
+
+    Attributes:
+        start, end: Its rows are ``values[start:end]``. The end is None while it lasts.
+        first, last: The labels of its first and last curve.
+        gradual: Whether it ends by a recovery, and not at once.
+        depth: Its level less the usual one, so negative for a dip; of a gradual one, at its worst.
+        total: The sum of all its values less what was usual: kWh, for hourly kW.
+        total_interval: Its confidence interval, given these dates.
+        percent: For positive data, ``total`` in per cent of what was usual.
+    """
+
+    start: int
+    end: int | None
+    first: Any
+    last: Any
+    gradual: bool
+    depth: float | None = None
+    total: float | None = None
+    total_interval: tuple[float, float] | None = None
+    percent: float | None = None
+
+
+@stable
 @dataclass(frozen=True, eq=False)
 class Change:
     """A split of the record, and how the mean curve differs across it.

@@ -7,7 +7,7 @@ from typing import Any
 from curvebreak._stored import stable
 from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.results.base import Result
-from curvebreak.analysis.results.change import Candidate, Change
+from curvebreak.analysis.results.change import Candidate, Change, Episode
 from curvebreak.analysis.results.correction import without_changes
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
@@ -155,12 +155,14 @@ class Segmentation(Finding):
             each segment.
         pvalue: For "the mean never changed"; None when a threshold was given.
         candidates: The splits that nearly passed, the nearest first.
+        episodes: The departures that return, in time order. Their ends are in ``changes`` too.
     """
 
     changes: tuple[Change, ...]
     threshold: float | None
     pvalue: float | None
     candidates: tuple[Candidate, ...] = ()
+    episodes: tuple[Episode, ...] = ()
 
     def _significant(self) -> tuple[Change, ...]:
         return self.changes
@@ -179,4 +181,5 @@ class Segmentation(Finding):
             indices=self.indices,
             changes=self.changes,
             candidates=self.candidates,
+            episodes=self.episodes,
         )

@@ -58,6 +58,11 @@ def search(
     threshold = evidence.critical_value(alpha) if options.threshold is None else options.threshold
     spanning = None if isinstance(intervals, np.ndarray) else whole
     settled = _settled(weighed, spanning, shortest, threshold)
+    steps = tuple(settled.changes) if model.is_plain or not model.drifts else ()
+    if weighed.statistic > threshold and not settled.changes:  # a drift, or steps too faint
+        splits = np.array([shortest, count - shortest])
+        date = int(np.clip(single_date(weighed, splits), *splits))
+        settled = replace(settled, changes={date: weighed.statistic})
     if given.min_size is None and not needed:  # the model resolves briefer segments than the CUSUM
         min_size = min([min_size, *np.diff([0, *settled.changes, count]).tolist()])
     reached = {
@@ -85,7 +90,7 @@ def search(
         replace(options, min_size=min_size),
         details_of(settled.record, design, model) | {"n_draws": len(weighed.peaks)},
         model,
-        tuple(settled.changes),
+        steps,
         long_memory_pvalue(weighed, settings, alpha, simulation) if drawn and reported else None,
         tuple(found(*near) for near in settled.leftovers.items() if near[1] <= threshold),
     )
@@ -97,13 +102,7 @@ def _settled(weighed: Weighed, whole: Spanning | None, shortest: int, threshold:
     search = partial(stepwise, model, weighed.series, weighed.design, whole, shortest, evidence)
     if weighed.statistic <= threshold:
         return search(math.inf, [])
-    settled = search(threshold, model.dates if model.is_plain or model.log_factor > 0 else [])
-    if settled.changes:
-        return settled
-    # A drift, or steps that are each too faint.
-    splits = np.array([shortest, model.count - shortest])
-    date = int(np.clip(single_date(weighed, splits), *splits))
-    return replace(settled, changes={date: weighed.statistic})
+    return search(threshold, model.dates if model.is_plain or model.log_factor > 0 else [])
 
 
 def _is_done(weighed: Weighed) -> bool:

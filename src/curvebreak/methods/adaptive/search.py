@@ -12,12 +12,13 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.methods.adaptive.evidence import Evidence
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
-from curvebreak.model.fit import Model
+from curvebreak.model.fitted import Model
 from curvebreak.numerics import cusum
 from curvebreak.numerics.terms import Terms
 
 _MOST_LEFTOVERS = 5
 _SCALE_SOFTNESS = 5
+_SINGLE = 1.15  # for the splits of the whole record, since one change is the commonest number
 
 Span = tuple[int, int]
 Spanning = Callable[[int, int], Integers]
@@ -81,7 +82,8 @@ def scale_emphasis(triples: Integers, count: int) -> Floats:
     """The rarer a comparison of this weight, the fewer chances it has to stand out by luck."""
     start, split, end = triples.T
     weight = 4 * (split - start) * (end - split) / (end - start)
-    return np.asarray(1 / (1 + np.log(count / weight) / _SCALE_SOFTNESS))
+    single = np.where(end - start == count, _SINGLE, 1)
+    return np.asarray(single / (1 + np.log(count / weight) / _SCALE_SOFTNESS))
 
 
 def stepwise(
@@ -95,12 +97,16 @@ def stepwise(
     start: list[int],
 ) -> Settled:
     """From the changes ``start``. ``series`` are the model's scores on the axes of its noise."""
-    scores = model.source.scores
+    scores, background = model.source.scores, model.known.terms
     relocate = partial(_relocate, scores, design.terms, min_size)
 
     def supports(heights: _Heights, changes: list[int]) -> list[float]:
         """The model may be sure of a step that the CUSUM hardly sees, as in a slow series."""
         bounds = [evidence.height_of(model.log_odds_of(change, changes)) for change in changes]
+        if design.terms is not background and any(fine := [k in model.fine for k in changes]):
+            # The drift is flexible enough to blur them, but they were found without it.
+            alone = _measure(series, changes, replace(design, terms=background), changes)
+            bounds = np.maximum(bounds, np.where(fine, alone.supports(changes), -np.inf)).tolist()
         return list(map(max, heights.supports(changes), bounds))
 
     def without_weak(heights: _Heights, changes: list[int]) -> list[int]:

@@ -10,7 +10,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import number_between, one_of, whole_number
 from curvebreak.methods.adaptive.statistic import Design, Studentised
 from curvebreak.methods.protocol import check_trim, positive_numbers
-from curvebreak.model.fit import Model
+from curvebreak.model.fitted import Model
 from curvebreak.noise.spectra import Memory
 from curvebreak.numerics.ridge import ridge_family
 from curvebreak.numerics.terms import Terms

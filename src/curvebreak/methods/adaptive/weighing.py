@@ -11,7 +11,7 @@ from curvebreak.methods.adaptive.evidence import Evidence, batches
 from curvebreak.methods.adaptive.null import balanced
 from curvebreak.methods.adaptive.settings import Adaptive, design_for
 from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
-from curvebreak.model.fit import Model
+from curvebreak.model.fitted import Model
 from curvebreak.numerics.terms import NO_TERMS, Terms
 from curvebreak.running.draws import Simulation
 

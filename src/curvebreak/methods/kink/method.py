@@ -24,7 +24,8 @@ from curvebreak.methods.protocol import (
     nothing_varies,
     require_splits,
 )
-from curvebreak.model.fit import Model, fit_model
+from curvebreak.model.fit import fit_model
+from curvebreak.model.fitted import Model
 from curvebreak.model.search import MOST_DATES
 from curvebreak.noise.resampling import lane_filler
 from curvebreak.numerics import cusum

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.results import Change, Detection
+from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.present.aspects.wording import Result, Wording
 from curvebreak.present.phrases import (
@@ -79,10 +80,32 @@ def path_words(result: Result, trend: Trend) -> str:
     reach, unit = float(path.max() - path.min()), result.curves.unit
     # A rate would misdescribe a path that comes back.
     if low * high > 0 and abs(path[-1] - path[0]) > reach / 2:
-        return f"its level {rate_words(result, trend)}"
+        return f"its level {(_rise_words if is_curved(trend) else rate_words)(result, trend)}"
     if trend.difference is not None and reach < 0.3 * float((trend.difference**2).mean() ** 0.5):
         return "its shape moved more than its level"
     return f"its level moved over a range of {amount(reach, unit)}, at no steady rate"
+
+
+def is_curved(trend: Trend) -> bool:
+    """Whether the path is bent, and its recent rate clearly not its average one."""
+    if not trend.recent_rate_interval or not trend.rise:
+        return False
+    (low, high), slopes = trend.recent_rate_interval, np.diff(trend.levels)
+    is_bent = np.ptp(slopes) > 0.5 * np.abs(slopes).mean()
+    return bool(is_bent and not low <= trend.rate <= high)
+
+
+def _rise_words(result: Result, trend: Trend) -> str:
+    assert trend.rise and trend.rise_interval and trend.recent_rate_interval
+    curves, (span, length) = result.curves, rate_span(result.curves)
+    level, recent = confidence(result.settings["alpha"]), (trend.recent_rate or 0) * length
+    first, last = (label_text(curves.labels[row]) for row in (trend.recent_start or 0, -1))
+    return (
+        f"{_moved(trend.rise)} by {amount(abs(trend.rise), curves.unit)} in all ({level} interval "
+        f"{between(trend.rise_interval, np.sign(trend.rise))}), and from {first} to {last} it "
+        f"{_moved(recent)} by {amount(abs(recent), curves.unit)} per {span} "
+        f"({between(trend.recent_rate_interval, length if recent > 0 else -length)})"
+    )
 
 
 def rate_words(result: Result, trend: Trend) -> str:

@@ -6,12 +6,14 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox, TransformedBbox, offset_copy
 
 from curvebreak.analysis.results import Detection
 from curvebreak.analysis.results.change import Candidate
 from curvebreak.curves import label_text
 from curvebreak.present.dates import when
+from curvebreak.present.episode_text import episodes_of
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Findings, Result
 from curvebreak.present.figures.scales import Timeline
@@ -38,6 +40,7 @@ def finish(
         pairs = pairwise(shown.changes)
         rows = bool(shown.changes) + any(a.interval[1] >= b.interval[0] for a, b in pairs)
         entries = [*entries, *_changes(lanes, shown, result, time, rows)]
+        entries += _episodes(lanes, result, time)
         if near := near_misses(result):
             entries, rows = [*entries, _nearly(lanes[0], near, time, rows)], rows + 1
     for lane in lanes:
@@ -87,6 +90,15 @@ def _changes(
     if any(unsure) and not all(unsure):
         entries.append((Line2D([], [], color=style.INK, ls=_UNSURE, lw=1.1), "May be gradual"))
     return entries
+
+
+def _episodes(lanes: Sequence[Axes], result: Result, time: Timeline) -> Entries:
+    shade: dict[str, Any] = {"color": style.ORANGE, "alpha": 0.15, "linewidth": 0}
+    for episode in episodes_of(result):
+        end = time.between(episode.end) if episode.end else time.limits[1]
+        for lane in lanes:
+            lane.axvspan(time.between(episode.start), end, zorder=0.5, **shade)
+    return [(Patch(**shade), "Episode")] if episodes_of(result) else []
 
 
 def _nearly(ax: Axes, near: Sequence[Candidate], time: Timeline, row: int) -> tuple[Any, str]:

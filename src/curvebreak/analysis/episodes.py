@@ -1,0 +1,70 @@
+"""Departures that return: shutdowns, faults, fires and lockdowns, read from the fitted path."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from curvebreak.analysis.inputs import Problem
+from curvebreak.analysis.results.change import Change, Episode
+from curvebreak.analysis.verdict import Reading
+from curvebreak.arrays import Floats, weighted
+from curvebreak.estimates.margins import interval
+from curvebreak.estimates.returns import Departure, departures
+from curvebreak.noise.model import NoiseFit, fit_noise
+from curvebreak.noise.outliers import without
+
+
+def episodes(
+    problem: Problem,
+    values: Floats,
+    reading: Reading,
+    changes: Sequence[Change],
+    outliers: tuple[int, ...],
+) -> tuple[Episode, ...]:
+    """``values`` are the curves less the background."""
+    dated = [change for change in changes if change.index in reading.steps]
+    if not problem.aspect.shifts_level or not dated or (len(dated) == 1 and not reading.drift):
+        return ()
+    is_mixed = bool(problem.question.scale or problem.curves.variables) and values.shape[1] > 1
+    if is_mixed:  # an average over units means nothing, so follow the largest change
+        series = problem.scores @ max((each.coefficients for each in dated), key=np.linalg.norm)
+    else:
+        series = weighted(values, problem.projection.weights)
+        dated = [each for each in dated if each.level_interval and np.prod(each.level_interval) > 0]
+    level = without((series - series.mean())[:, None], outliers)
+    path = (level - reading.drift.residuals(level, reading.steps))[:, 0]
+    found = list(departures(path, [change.index for change in dated], reading.steps))
+    bare = [_episode(problem, each) for each in found]
+    if is_mixed or not found:
+        return tuple(bare)
+    noise = fit_noise(level, reading.steps, reading.drift)
+    return tuple(map(partial(_sized, problem, series, noise), bare, found))
+
+
+def _episode(problem: Problem, found: Departure) -> Episode:
+    labels = problem.curves.labels
+    last = None if found.end is None else labels[found.end - 1]
+    return Episode(found.start, found.end, labels[found.start], last, found.is_gradual)
+
+
+def _sized(
+    problem: Problem, levels: Floats, noise: NoiseFit, episode: Episode, found: Departure
+) -> Episode:
+    """Against the ordinary curves on both sides."""
+    curves, rows, weights = problem.curves, slice(found.start, found.end), np.zeros(len(levels))
+    weights[rows] = 1
+    length, points = weights.sum(), len(curves.grid)
+    weights[found.ordinary] = -length / len(found.ordinary)
+    low, high = interval(levels, noise, problem.alpha, weights)
+    total = float(weights @ levels)
+    usual = float(weighted(curves.values[rows], problem.projection.weights).sum()) - total
+    is_positive = not curves.transform and usual > 0 and curves.values.min() >= 0
+    return replace(
+        episode,
+        depth=float(found.depth if found.is_gradual else total / length),
+        total=points * total,
+        total_interval=(points * low, points * high),
+        percent=100 * total / usual if is_positive else None,
+    )

@@ -1,0 +1,146 @@
+"""The one fit that the test, the dates and the verdict all read."""
+
+import math
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from curvebreak.model.known import Known
+from curvebreak.model.nearby import Witness, around, witness_nearby
+from curvebreak.model.paths import Path
+from curvebreak.model.posterior import DRIFTS, JUMPS, Posterior
+from curvebreak.noise.model import NoiseFit, Source
+from curvebreak.numerics.terms import Terms, terms_of
+
+_PLAIN = math.log(100)  # the Bayes factor from which the path is no part of the noise
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A record as background, path, outliers and noise.
+
+    Attributes:
+        source: The scores with the outliers winsorized, and the background.
+        posterior: Over the paths, apart from the ``fine`` steps.
+        fine: Steps that are too many, too brief or too alike to stand out of the whole record.
+        has_steps: Whether ``plain_steps`` saw any, with this memory. The posterior then needs only
+            to agree.
+    """
+
+    source: Source
+    known: Known
+    outliers: tuple[int, ...]
+    posterior: Posterior
+    fine: Mapping[int, Witness]
+    has_steps: bool = False
+
+    @property
+    def count(self) -> int:
+        return len(self.source.scores)
+
+    @cached_property
+    def log_factor(self) -> float:
+        """Of the Bayes factor for any change or, if a date is known, for a change there."""
+        witnesses = () if self.known.at else self.fine.values()
+        factors = [self.posterior.log_factors(), *(witness.factors for witness in witnesses)]
+        return float(max(pair[self._long] for pair in factors))
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the path is beyond doubt, so that the noise is what it leaves."""
+        nearby = sum(max(0, witness.liberal[self._long]) for witness in self.fine.values())
+        if self.drifts and not self.has_steps:  # a direction chosen for its slowness proves nothing
+            return bool(max(self.log_factor, nearby) > _PLAIN)
+        factor = max(self.posterior.liberal_log_factors()[self._long], nearby)
+        return bool(factor > (0 if self.has_steps else _PLAIN))
+
+    @cached_property
+    def drifts(self) -> bool:
+        return self.posterior.log_odds(lambda path: path.drifts(self.count)) > DRIFTS
+
+    @cached_property
+    def path(self) -> Path:
+        """The likeliest one, if anything changed. It has a drift only if that is sure."""
+        is_bent = self.posterior.family.bends
+        path = self.posterior.best(lambda path: is_bent or self.drifts == path.drifts(self.count))
+        return replace(path, steps=tuple(sorted({*path.steps, *self.fine})))
+
+    @property
+    def gradual(self) -> Path:
+        """The likeliest path that has a drift."""
+        return self.posterior.best(lambda path: path.drifts(self.count)) or Path(degree=1)
+
+    @property
+    def dates(self) -> list[int]:
+        return self.posterior.family.dates(self.path)
+
+    @property
+    def sure_dates(self) -> list[int]:
+        dates = self.dates if self.is_plain else []
+        return [d for d in dates if d in self.fine or self.log_odds_of(d, dates) > JUMPS]
+
+    @cached_property
+    def sharp_dates(self) -> frozenset[int]:
+        """Those that are sure to the row, or tied to a ramp. Segment means could only blur them."""
+        sharp = self.posterior.sharp_dates(self.path.without(*self.fine))
+        tied = {*self.dates} - {*self.path.steps}
+        return sharp | tied | (frozenset(self.fine) if self.drifts else frozenset())
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The background, and all of the path but its steps. A sudden ramp is a step and a rest."""
+        if (path := self.path).is_stepped and not path.straddling:
+            return self.known.terms
+        rows = np.arange(self.count)[:, None] == path.straddling
+        columns = np.hstack([path.columns(self.known.times_of(self.count)), rows])
+        for ramp in path.sudden_ramps(self.count):
+            columns[sum(ramp) // 2 :, path.ramps.index(ramp)] -= 1
+        return self.known.terms + terms_of(columns)
+
+    @cached_property
+    def noise(self) -> NoiseFit:
+        """What chance can do. A path that is in any doubt stays in it, which is cautious."""
+        if self.known.at:  # Other changes stay too, or else they would make any date stand out.
+            return self.source.noise([self.known.at])
+        return self.source.noise(self.dates, self.terms) if self.is_plain else self.source.noise([])
+
+    def with_long_memory(self) -> "Model":
+        return replace(self, source=self.source.assuming("long"), has_steps=False)
+
+    def log_odds_of(self, date: int, changes: Sequence[int]) -> float:
+        """That the path has a date at or near this one, which is among these changes."""
+        if witness := self._witness(date):
+            return float(witness.factors[self._long])
+        return self.posterior.log_odds_of_date(around(date, changes, self.count))
+
+    def abruptness(self, changes: Sequence[int], beside: Container[int]) -> dict[int, bool | None]:
+        """True for a jump, False for part of a drift, and None if the record cannot tell.
+
+        The changes ``beside`` were found beside the drift, and so are no part of it.
+        """
+        scores = self.known.terms.removed(self.source.scores, changes)
+
+        def kind(date: int) -> bool | None:
+            rows = around(date, changes, self.count)
+            if witness := self._witness(date):
+                return witness.is_jump or None
+            if (odds := self.posterior.log_odds_of_date(rows)) > JUMPS:
+                return self.posterior.jumps(rows) or None
+            # It may lie in a direction, or at a scale, that the posterior lacks.
+            nearby = len(changes) > 1 and witness_nearby(scores, self.source, self.known, rows)
+            if nearby and nearby.is_jump:
+                return True
+            return False if self.drifts and odds < -JUMPS and date not in beside else None
+
+        return {date: kind(date) for date in changes}
+
+    @property
+    def _long(self) -> int:
+        return int(self.source.memory == "long")
+
+    def _witness(self, date: int) -> Witness | None:
+        """That of a fine step, which may since have been dated a little better."""
+        nearby = (self.fine.get(date + rows) for rows in (0, -1, 1, -2, 2))
+        return next(filter(None, nearby), None)

@@ -1,0 +1,77 @@
+"""The weekday and the time of year are background, with no option."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import curvebreak as cb
+
+FAST = {"n_resamples": 199, "rng": 0, "workers": 1}
+
+
+def meter(generator, count=910, start="2019-03-01", width=1):
+    days = pd.date_range(start, periods=count)
+    calendar = 8 * np.cos(2 * np.pi * days.day_of_year / 365.25) - 5 * (days.weekday >= 5)
+    noise = lfilter([0.8], [1, -0.6], generator.standard_normal((count, width)), axis=0)
+    return 50 + calendar.to_numpy()[:, None] + noise, list(days.date)
+
+
+def said(result):
+    return " ".join(str(result).split())
+
+
+def test_seasons_are_no_change(generator):
+    records = (meter(generator) for _ in range(10))
+    results = [cb.segment(cb.Curves(values, labels=days), **FAST) for values, days in records]
+    assert sum(bool(each.changes) for each in results) <= 2
+    assert results[0].background.notes == ("the weekday and the time of year",)
+    assert "--adjust" not in said(results[0])
+
+
+@pytest.mark.parametrize("method", ["adaptive", "robust"])
+def test_a_step_among_the_seasons_has_its_own_date_and_size(generator, method):
+    values, days = meter(generator, width=3)
+    values[400:] += 3
+    (change,) = cb.segment(cb.Curves(values, labels=days), method, **FAST).changes
+    assert (change.index, change.level_shift) == (
+        pytest.approx(400, abs=3),
+        pytest.approx(3, abs=0.5),
+    )
+
+
+def test_the_calendar_can_be_turned_off_and_other_methods_never_have_it(generator):
+    values, days = meter(generator)
+    curves = cb.Curves(values, labels=days)
+    bare = cb.detect(curves, calendar=False, **FAST)
+    assert bare.background is None
+    assert bare.pvalue == cb.detect(values, **FAST).pvalue
+    assert cb.detect(curves, "ars", **FAST).statistic == cb.detect(values, "ars", **FAST).statistic
+    with pytest.raises(cb.CurvebreakError, match="True or False"):
+        cb.detect(curves, calendar="no")
+
+
+def test_months_have_a_level_each(generator):
+    months = pd.date_range("2000-01-01", periods=84, freq="MS")
+    values = np.tile(generator.normal(0, 10, 12), 7) + generator.standard_normal(84)
+    values[50:] += 4
+    found = cb.detect(cb.Curves(values, labels=list(months.date)), **FAST)
+    assert (found.change.index, found.verdict) == (50, "step")
+    assert found.background.notes == ("the time of year",)
+
+
+def test_under_two_years_a_slow_change_may_be_the_seasons_and_a_step_is_a_step(generator):
+    values, days = meter(generator, 130, "2021-07-10")
+    slow = cb.segment(cb.Curves(values, labels=days), **FAST)
+    assert slow.verdict == "drift"
+    assert "the seasons could explain" in said(slow).partition(". No single")[0]
+    values = 50 + generator.standard_normal(130) + 6 * (np.arange(130) >= 70)
+    sharp = cb.segment(cb.Curves(values, labels=days), **FAST)
+    assert (sharp.verdict, sharp.indices, "seasons" in said(sharp)) == ("step", (70,), False)
+
+
+def test_a_monitor_learns_the_seasons_from_its_history(generator):
+    values, days = meter(generator, 1000)
+    values[950:] += 5
+    watch = cb.monitor(cb.Curves(values, labels=days), days[800], 200, n_resamples=199)
+    assert 950 <= watch.alarm <= 960
