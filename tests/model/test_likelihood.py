@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.special import logsumexp
 
 from curvebreak.model.blocks import Blocks
@@ -68,3 +69,14 @@ def test_the_prior_of_steps_does_not_depend_on_the_number_of_dates_to_choose_fro
 
     assert mass(12, 1) == pytest.approx(mass(30, 1))
     assert mass(12, 2) == pytest.approx(mass(12, 1) / 3, rel=0.02)
+
+
+def test_the_background_is_fitted_under_the_noise_itself(generator):
+    """Under ordinary least squares, slow noise would leak through it and pass for a curve."""
+    weather = lfilter([1], [1, -0.5], generator.standard_normal((300, 8)), axis=0)
+    background = terms_of(weather + 3 * np.cos(np.arange(300)[:, None] * np.arange(1, 9) / 100))
+    noise = lfilter([1], [1, -0.9], generator.standard_normal((300, 40)), axis=0)
+    blocks = Blocks(noise, np.arange(300.0), background)
+    likelihood = Likelihood(blocks, "short")
+    curve, constant = (likelihood.marginals(blocks.design(Path(degree=k))).logs[0] for k in (9, 0))
+    assert np.mean(curve - constant > math.log(20)) <= 0.05

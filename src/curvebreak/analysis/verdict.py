@@ -112,7 +112,8 @@ def judge(
     if any(reading.abrupt[change] for change in record.changes):
         return Judgement("step", watched, trend)
     if reading.drift and not reading.sudden:
-        return Judgement("drift", watched, trend)
+        is_dated = any(change in reading.steps for change in record.changes)
+        return Judgement("step" if is_dated else "drift", watched, trend)
     jumps = [index for index, abrupt in reading.abrupt.items() if abrupt]
     return Judgement("change", watched, trend, along(reading.gradual, jumps))
 

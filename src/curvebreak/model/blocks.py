@@ -38,7 +38,7 @@ class Blocks:
         edges: The rows at which blocks start, and the record's length.
         series: One column each, of unit length.
         transform: From blocks to cosines.
-        taken: The share of each cosine that the background took.
+        background: Orthonormal columns that span the background, in cosines.
     """
 
     def __init__(self, series: Floats, times: Floats, terms: Terms) -> None:
@@ -46,10 +46,9 @@ class Blocks:
         self.edges = np.append(np.arange(len(series) // self.size) * self.size, len(series))
         self._times, self._knots = self.means(times[:, None])[:, 0], knot_times(times)
         self._span, self.transform = float(times[-1] - times[0]), _cosines(len(self._times))
-        self._background = self.transform[:, :0]
+        self.background = self.transform[:, :0]
         if terms:
-            self._background = orthonormal(self.transform @ self.means(terms.columns))
-        self.taken = np.sum(self._background**2, axis=1)
+            self.background = orthonormal(self.transform @ self.means(terms.columns))
         self.series = self._free(self.transform @ self.means(series))
         self.series /= np.linalg.norm(self.series, axis=0) + 1e-300
         self._curves: dict[int, Floats] = {}
@@ -116,7 +115,7 @@ class Blocks:
 
     def is_free(self, degree: int) -> bool:
         """Whether a curve of this degree can do anything that the background cannot."""
-        return not self._background.size or bool(np.abs(self._curve(degree)).max() > 1e-3)
+        return not self.background.size or bool(np.abs(self._curve(degree)).max() > 1e-3)
 
     def _ramps(self, starts: Integers, stops: Integers) -> Floats:
         shares = (self._knots[stops] - self._knots[starts]) / self._span
@@ -134,9 +133,9 @@ class Blocks:
         return self._curves[degree]
 
     def _free(self, columns: Floats) -> Floats:
-        if not self._background.size:
+        if not self.background.size:
             return columns
-        return np.asarray(columns - self._background @ (self._background.T @ columns))
+        return np.asarray(columns - self.background @ (self.background.T @ columns))
 
 
 def block_size(count: int) -> int:

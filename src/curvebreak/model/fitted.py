@@ -10,7 +10,7 @@ import numpy as np
 from curvebreak.model.known import Known
 from curvebreak.model.nearby import Witness, around, witness_nearby
 from curvebreak.model.paths import Path
-from curvebreak.model.posterior import DRIFTS, JUMPS, Posterior
+from curvebreak.model.posterior import JUMPS, Posterior
 from curvebreak.noise.model import NoiseFit, Source
 from curvebreak.numerics.terms import Terms, terms_of
 
@@ -58,7 +58,7 @@ class Model:
 
     @cached_property
     def drifts(self) -> bool:
-        return self.posterior.log_odds(lambda path: path.drifts(self.count)) > DRIFTS
+        return self.posterior.drifts()
 
     @cached_property
     def path(self) -> Path:

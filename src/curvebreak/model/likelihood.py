@@ -1,9 +1,11 @@
 """The marginal likelihood of a path: summed over its sizes, and over every noise on a grid.
 
 Each noise is a weighted regression on the cosines, whose weights are alike within bands. The sizes
-have normal priors and the variance Jeffreys', so each regression's integral has a closed form.
+have normal priors, the background a flat one and the variance Jeffreys', so each regression's
+integral has a closed form.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -41,16 +43,24 @@ class Likelihood:
         self.grid = grid = spectra.coarse_grid(count, memory)
         self._bands = grid.edges - 1
         self._band_of = np.repeat(np.arange(len(grid.edges) - 1), np.diff(self._bands))
-        sizes = np.add.reduceat(1 - blocks.taken, self._bands[:-1])
-        self._degrees = float(sizes.sum())
-        self._squares = self._weighed(blocks.series**2) + 1e-300
+        self._degrees = float(len(blocks.series) - blocks.background.shape[1])
+        # Each noise fits the background for itself. Ordinary least squares would carry slow noise
+        # into the fast cosines, where any smooth path could claim it.
+        roots = np.linalg.cholesky(self._crossed(blocks.background))
+        self._solvers = np.linalg.inv(roots)
+        self._taken = self._solvers @ self._crossed(blocks.series)
+        squares = self._weighed(blocks.series**2)
+        self._squares = np.maximum(squares - np.sum(self._taken**2, axis=1), _ROUNDING * squares)
+        self._squares += 1e-300
 
         # Sizes far beyond the record's own range would add nothing to the sum.
         quietest = np.mean(blocks.series[count // 2 :] ** 2, axis=0).min() * count
         reach = -math.log(max(quietest, 1e-20), _SIZE_RATIO) / 2
         prior = _SIZE_PRIOR[: max(3, round(3 + reach))]
         self._ridges = (_SMALLEST_SIZE * _SIZE_RATIO ** np.arange(len(prior))) ** -2.0
-        self._constants = np.log(prior) + (sizes @ grid.log_precisions / 2)[:, None]
+        constants = np.diff(self._bands) @ grid.log_precisions / 2
+        constants -= np.log(roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
+        self._constants = np.log(prior) + constants[:, None]
         # Only in noise of brief memory can a change be told, so its prior leans that way.
         noises = np.array([grid.prior, grid.long_prior])
         self._priors = noises / prior.sum(), (noises + grid.brief_prior) / 2
@@ -63,6 +73,9 @@ class Likelihood:
         products = (grid.precisions.T @ banded.reshape(len(banded), -1)).reshape(
             len(self._squares), *banded.shape[1:]
         )
+        if self._taken.size and width:
+            own = self._solvers @ self._crossed(design)
+            products -= own.transpose(0, 2, 1) @ np.concatenate([own, self._taken], axis=2)
         left = np.empty((*self._constants.shape, series.shape[1]))
         occam = np.empty_like(self._constants)
         _ridge_fits(products, self._squares, self._ridges, banded[0], left, occam)
@@ -83,6 +96,16 @@ class Likelihood:
     def variances(self, cosines: Floats, noises: Integers) -> Floats:
         """Of the innovations of each of these series, under its own noise."""
         return np.asarray(self._weighed(cosines**2)[noises, np.arange(len(noises))] / len(cosines))
+
+    def _crossed(self, columns: Floats) -> Floats:
+        """The background's products with these, under each noise: (noises, terms, columns)."""
+        background, precisions = self._blocks.background, self.grid.precisions
+        shape = precisions.shape[1], background.shape[1], columns.shape[1]
+        if not background.size:
+            return np.empty(shape)
+        bands = itertools.pairwise(self._bands)
+        banded = np.array([background[start:end].T @ columns[start:end] for start, end in bands])
+        return np.asarray(precisions.T @ banded.reshape(len(banded), -1)).reshape(shape)
 
     def _weighed(self, squares: Floats) -> Floats:
         """Sums over the cosines, with each noise's weights: (noises, series)."""

@@ -19,6 +19,7 @@ from curvebreak.noise.spectra import Memory
 
 # A change is called abrupt, or gradual, at a Bayes factor of 9. The prior has 3 to 1 on a drift.
 JUMPS, DRIFTS = math.log(9 / 3), math.log(9 * 3)
+_TURN = math.log(2)  # that it takes beyond those, for each degree past a cubic
 Rows: TypeAlias = tuple[int, int, int]  # a date between its two neighbours
 
 
@@ -54,6 +55,16 @@ class Posterior:
             side = bool(holds(term.path))
             sides[side] = np.logaddexp(sides[side], term.weight)
         return float(sides[True] - sides[False]) if self.terms else 0.0
+
+    def drifts(self) -> bool:
+        """Whether the path surely has a gradual part."""
+        # A curve that turns often enough mimics any faint staircase, so it must win by more.
+        terms = (
+            replace(term, weight=term.weight - _TURN * max(term.path.degree - 3, 0))
+            for term in self.terms
+        )
+        handicapped = replace(self, terms=tuple(terms))
+        return handicapped.log_odds(lambda path: path.drifts(self.family.count)) > DRIFTS
 
     def log_odds_of_date(self, rows: Rows) -> float:
         return self.log_odds(lambda path: _any_near(self.family.dates(path), rows))
