@@ -169,7 +169,8 @@ def test_every_public_field_is_in_the_reference():
 
 def test_every_command_and_option_is_in_the_reference():
     everything = [PROGRAM, *PROGRAM.commands.values()]
-    flags = {flag for one in everything for option in one.params for flag in option.opts}
+    given = [option for one in everything for option in one.params]
+    flags = {flag for option in given for flag in (*option.opts, *option.secondary_opts)}
     documented = code_words("cli.md")
     assert PROGRAM.commands.keys() <= documented
     options = {flag for flag in flags | {"--help"} if flag.startswith("--")}

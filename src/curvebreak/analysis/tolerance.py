@@ -115,6 +115,10 @@ class _AsDrift(Model):
     def path(self) -> Path:
         return self.gradual.without(*self.gradual.steps) or Path(degree=1)
 
+    @property
+    def sure_dates(self) -> list[int]:
+        return []
+
     def abruptness(self, changes: Sequence[int], beside: Container[int]) -> dict[int, bool | None]:
         return dict.fromkeys(changes, False)
 
@@ -153,7 +157,7 @@ def tolerant_partition(problem: Problem, partition: Partition) -> Partition:
         for index in sorted(kept)
     )
     weakened = _weakened(partition, excess, model, problem.alpha)
-    steps = partition.steps if changes else ()
+    steps = partition.steps if changes and not isinstance(model, _AsDrift) else ()
     return replace(partition, changes=changes, steps=steps, candidates=(), **weakened)
 
 

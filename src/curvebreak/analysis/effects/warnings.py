@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -56,14 +55,15 @@ def _searched(prediction: Prediction, rows: slice, simulation: Simulation) -> Se
         for number, values in enumerate(_drivers(prediction)[:, rows])
         if np.ptp(values) > 1e-9 * np.abs(values).max()
     ]
-    search = partial(
-        segment, alpha=_LEVEL, n_resamples=_DRAWS, rng=simulation.seed, workers=simulation.workers
+    return segment(
+        side,
+        covariates=drivers[: len(side) // FEWEST_CURVES] or None,
+        calendar=False,
+        alpha=_LEVEL,
+        n_resamples=_DRAWS,
+        rng=simulation.seed,
+        workers=simulation.workers,
     )
-    parts = search(side, covariates=drivers[: len(side) // FEWEST_CURVES] or None)
-    if not parts.changes or parts.background is None:
-        return parts
-    # Slow drivers take the slow swings out of persistent noise, which then looks too steady.
-    return search(replace(side, values=side.values - parts.background.values))
 
 
 def _drivers(prediction: Prediction) -> Floats:
