@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import validity_designs as designs
 from validity_designs import DEVIATIONS, autoregression, quiet, real_table
-from validity_runs import alarms, changes, counting, pvalue
+from validity_runs import alarms, changes, counting, power, pvalue
 
 import curvebreak as cb
 
@@ -29,6 +29,12 @@ def loud(rows):
         return values
 
     return quiet(recipe)
+
+
+def beside_slow_scores(generator):
+    slow = autoregression(generator, 0.97, shape=(60, 20))
+    main = generator.standard_normal((60, 4)) + 0.55 * (np.arange(60) >= 30)[:, None]
+    return np.hstack([main, 0.15 * slow / slow.std(axis=0).mean()])
 
 
 def windows(name):
@@ -94,6 +100,7 @@ INDEPENDENT = {"ten shifts of 1": designs.ten_changes(1), "no change": designs.s
 
 TABLES = {
     "huge": (HUGE, alarms, 200),
+    "balancing": ({"a faint step beside slow scores": quiet(beside_slow_scores)}, power, 200),
     "loud": (LOUD, alarms, 400),
     "agreement": (FAINT, agreement, 400),
     "memory": (MEMORIES, by_memory(alarms, "short", "long"), 300),

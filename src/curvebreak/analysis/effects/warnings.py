@@ -120,7 +120,9 @@ def _odd_stretches(parts: Segmentation, least: float, lasting: float) -> list[tu
     departures = parts.levels - parts.levels[np.argmax(shares >= min(lasting, shares.max()))]
     material = np.abs(departures) * shares > least
     odd = material & (np.abs(departures) >= np.abs(departures[material]).max(initial=0) / 3)
-    runs = (list(run) for is_odd, run in groupby(range(len(odd)), odd.__getitem__) if is_odd)
+    states = np.cumsum([0, *(bool(change.abrupt) for change in parts.changes)])  # a jump ends one
+    groups = groupby(range(len(odd)), lambda segment: (odd[segment], states[segment]))
+    runs = (list(run) for (is_odd, _), run in groups if is_odd)
     return [
         (label_text(labels[edges[run[0]]]), label_text(labels[edges[run[-1] + 1] - 1]))
         for run in runs
