@@ -47,7 +47,13 @@ MECHANISMS = {
         ("loud", "last 8", "segment"),
     ),
     "variance profile": (
-        [(model.Source, "loudness", property(lambda source: np.ones(len(source.scores))))],
+        [
+            (
+                model.NoiseSource,
+                "variance_profile",
+                property(lambda source: np.ones(len(source.scores))),
+            )
+        ],
         ("loud", "last 15 curves × 6", "segment"),
     ),
     "recoveries": (

@@ -113,6 +113,7 @@ GROWING = {
     "line of 7.5 in 30": fixed(np.linspace(0, 7.5, 30)),
     "line of 7.5 in 30, 9 scores": fixed(np.linspace(0, 7.5, 30), 9),
     **{f"{k} bends, for the slope": fixed(zigzag(k), aspect="slope") for k in (6, 9, 19)},
+    "19 bends in 400": fixed(zigzag(19, 400), aspect="slope"),
 }
 NEAR_THE_BOUND = {
     f"n = {n}, ρ = {rho}, {width} score{'s' * (width > 1)}": fixed(np.zeros(n), width, rho)

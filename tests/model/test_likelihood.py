@@ -12,7 +12,7 @@ from curvebreak.model.blocks import Blocks
 from curvebreak.model.likelihood import Likelihood
 from curvebreak.model.paths import RECOVERY_LENGTHS, Family, Path, Recovery
 from curvebreak.model.scans import Scan
-from curvebreak.numerics.terms import NO_TERMS, terms_of
+from curvebreak.numerics.regressors import NO_REGRESSORS, regressors_of
 
 COUNT = 60
 TIMES = np.arange(float(COUNT))
@@ -29,7 +29,7 @@ def log_marginal(series, covariance):
 def test_the_factor_for_a_step_in_white_noise_is_that_of_the_textbook(generator):
     step = (TIMES >= 25) * 1.0
     series = generator.standard_normal(COUNT) + 1.5 * step
-    blocks = Blocks(series[:, None], TIMES, NO_TERMS)
+    blocks = Blocks(series[:, None], TIMES, NO_REGRESSORS)
     likelihood = Likelihood(blocks, "none")
     logs = [likelihood.marginals(blocks.design(path)).logs[0, 0] for path in (Path((25,)), Path())]
     sizes, chances = 1.5 * 3.0 ** np.arange(6), [0.3, 0.3, 0.2, 0.1, 0.05, 0.025]
@@ -41,7 +41,7 @@ def test_the_factor_for_a_step_in_white_noise_is_that_of_the_textbook(generator)
 def test_a_scan_agrees_with_generalised_least_squares(generator):
     """Cosines diagonalise a random walk exactly."""
     series = generator.standard_normal(COUNT).cumsum() + 6 * (TIMES >= 40) + 9 * (TIMES >= 15)
-    blocks = Blocks(series[:, None], TIMES, NO_TERMS)
+    blocks = Blocks(series[:, None], TIMES, NO_REGRESSORS)
     weights = 4 * np.sin(np.pi * np.arange(1, COUNT) / (2 * COUNT))[None] ** 2
     scan = Scan(blocks, Family(COUNT, 3), Path((15,)), blocks.design(Path((15,))), weights)
     scale = np.sum((series - series.mean()) ** 2)
@@ -57,7 +57,7 @@ def test_the_columns_in_cosines_are_those_in_time(generator, count):
     columns = path.columns(times)
     fading = (np.arange(count) >= recovery.start) - columns[:, 1]
     series = 3 * fading + 2 * (np.arange(count) > count // 2) + columns[:, [0, 2, 3]] @ [1, 2, -3]
-    background = terms_of(generator.standard_normal((count, 2)))
+    background = regressors_of(generator.standard_normal((count, 2)))
     blocks = Blocks((series + background.columns @ [5, 7])[:, None], times, background)
     assert np.linalg.lstsq(blocks.design(path), blocks.series)[1] < 1e-4
 
@@ -74,7 +74,9 @@ def test_the_prior_of_steps_does_not_depend_on_the_number_of_dates_to_choose_fro
 def test_the_background_is_fitted_under_the_noise_itself(generator):
     """Under ordinary least squares, slow noise would leak through it and pass for a curve."""
     weather = lfilter([1], [1, -0.5], generator.standard_normal((300, 8)), axis=0)
-    background = terms_of(weather + 3 * np.cos(np.arange(300)[:, None] * np.arange(1, 9) / 100))
+    background = regressors_of(
+        weather + 3 * np.cos(np.arange(300)[:, None] * np.arange(1, 9) / 100)
+    )
     noise = lfilter([1], [1, -0.9], generator.standard_normal((300, 40)), axis=0)
     blocks = Blocks(noise, np.arange(300.0), background)
     likelihood = Likelihood(blocks, "short")

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 import curvebreak as cb
-from curvebreak.noise.loudness import loudness
+from curvebreak.noise.variance_profile import variance_profile
 
 FAST = {"basis": "none", "n_resamples": 199, "rng": 0, "workers": 1}
 TIME = np.arange(130) / 130
@@ -41,10 +41,10 @@ def test_a_loud_end_is_no_change(generator, call):
 
 def test_loudness_finds_the_ratio_of_variances_and_takes_no_slow_stretch_for_quiet(generator):
     scores = noise(generator, 400)
-    assert (loudness(scores) == 1).all()
-    louder = loudness(scores * np.repeat([1, 3], 200)[:, None])
+    assert (variance_profile(scores) == 1).all()
+    louder = variance_profile(scores * np.repeat([1, 3], 200)[:, None])
     assert louder[-1] / louder[0] == pytest.approx(9, rel=0.25)
-    slower = loudness(np.vstack([scores, noise(generator, 400, 0.7)]))
+    slower = variance_profile(np.vstack([scores, noise(generator, 400, 0.7)]))
     assert slower[-1] >= slower[0]
 
 

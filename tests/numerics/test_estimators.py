@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 from curvebreak.numerics import cusum, dependence, robust
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 
 def explained(series, regressors, weights):
@@ -23,7 +23,7 @@ def explained(series, regressors, weights):
 def test_a_step_gains_what_least_squares_says_beside_regressors(generator, size):
     series, regressors = 5 + generator.standard_normal(30), generator.standard_normal((30, size))
     regressors[:, :1] = np.arange(30)[:, None] >= 12  # leaves nothing of a step there
-    found = terms_of(regressors).step_gains(series[:, None])[:, 0]
+    found = regressors_of(regressors).step_gains(series[:, None])[:, 0]
     assert found == pytest.approx(explained(series, regressors, np.ones(30)), abs=1e-8)
 
 

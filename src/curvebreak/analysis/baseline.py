@@ -21,7 +21,7 @@ from curvebreak.curves import FEWEST_CURVES, Curves, Variable, label_text, time_
 from curvebreak.errors import CurvebreakError
 
 
-def lay_baseline(
+def baseline_design(
     curves: Curves, options: Mapping[str, Any], learnt: int, adjust: str | Iterable[str] | None
 ) -> Expected:
     """The background on aligned curves, of which only the first ``learnt`` have a say in it."""

@@ -18,7 +18,7 @@ from curvebreak.curves import Curves, label_text
 from curvebreak.estimates.onset import find_onset
 from curvebreak.estimates.shrinkage import shrunk_fit
 from curvebreak.model.nearby import around
-from curvebreak.numerics.terms import NO_TERMS, Terms, terms_of
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors, regressors_of
 
 _UNSURE = 3  # curves on each side of a split that could as well belong to the other
 _SEARCHED, _SEARCHED_CELLS = 12, 512  # curves on each side in which a point is sought
@@ -53,7 +53,7 @@ class Onsets:
 
     inside: Mapping[int, _Inside] = field(default_factory=dict)
     straddling: Mapping[int, int] = field(default_factory=dict)
-    terms: Terms = NO_TERMS
+    terms: Regressors = NO_REGRESSORS
 
     def completed(self, series: Floats) -> Floats:
         """With those neighbours in the place of those rows. A median could take the wrong side."""
@@ -91,7 +91,9 @@ def find_onsets(
         return Onsets(inside)
     twins = {row: row - 1 if row < index else row + 1 for row, index in halved.items()}
     twins = {row: twin if 0 <= twin < len(curves) else row for row, twin in twins.items()}
-    return Onsets(inside, twins, terms_of(1.0 * (np.arange(len(curves))[:, None] == list(twins))))
+    return Onsets(
+        inside, twins, regressors_of(1.0 * (np.arange(len(curves))[:, None] == list(twins)))
+    )
 
 
 def dated(
@@ -160,15 +162,15 @@ def _search(
     sample, unsure = np.arange(start, end), range(index - before, index + after)
     sought = int(np.clip(_SEARCHED_CELLS // len(curves.grid), _UNSURE, _SEARCHED))
     searched = range(max(start, index - sought), min(end, index + sought))
-    is_wild = np.isin(sample, outliers)
-    others = sample[~is_wild & ~np.isin(sample, unsure)]
+    is_outlier = np.isin(sample, outliers)
+    others = sample[~is_outlier & ~np.isin(sample, unsure)]
     if len(others) < _FEWEST_SAMPLED // 2 or not others[0] < index <= others[-1]:
         return None
     known, is_after = (
         values[others].astype(np.float64),
         (others >= index)[:, None].astype(np.float64),
     )
-    step = shrunk_fit(curves, known, is_after, NO_TERMS)[0]
+    step = shrunk_fit(curves, known, is_after, NO_REGRESSORS)[0]
     # Variables share their noise, so the one that shows the step best speaks for all.
     spreads = np.var(known - is_after * step, axis=0) + 1e-12 * step**2 + 1e-300
     part = max(
@@ -182,7 +184,7 @@ def _search(
 
     # An outlier beside the split is heard, unless it stays one wherever the step is put.
     while True:
-        is_heard = ~is_wild | np.isin(sample, list(suspects))
+        is_heard = ~is_outlier | np.isin(sample, list(suspects))
         onset = find_onset(
             values[start:end, part.columns].astype(np.float64),
             curves.observed[start:end, part.columns] & is_heard[:, None],

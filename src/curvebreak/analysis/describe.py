@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.dates import dated, find_onsets
-from curvebreak.analysis.doubts import doubts
 from curvebreak.analysis.episodes import episodes
 from curvebreak.analysis.holes import dilution, step_in_holes
 from curvebreak.analysis.inputs import Problem
@@ -16,6 +15,7 @@ from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.sizes import agreeing, measure
 from curvebreak.analysis.verdict import Reading, judge, read
+from curvebreak.analysis.warnings import finding_warnings
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.protocol import Watched
 from curvebreak.background.protocol import Fit
@@ -26,7 +26,7 @@ from curvebreak.model.fitted import Model
 from curvebreak.model.nearby import around
 from curvebreak.noise.outliers import without
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 from curvebreak.records import Record
 
 _AVERAGE = ("level_shift", "level_interval", "percent", "percent_interval")
@@ -93,7 +93,7 @@ def describe(
             fields |= agreeing(problem, fields, change.pvalue)
         own = problem.aspect.describe(record, around(change.index, indices, len(series)))
         changes.append(_change(problem, change, fields | dict(own)))
-    warnings = doubts(problem, record, metric, changes, blamed, judged, single)
+    warnings = finding_warnings(problem, record, metric, changes, blamed, judged, single)
     own_fields = {}
     if not single:
         own_fields["episodes"] = episodes(problem, record.values, reading, changes, blamed)
@@ -113,7 +113,11 @@ def describe(
 
 
 def _sizes(
-    problem: Problem, record: Watched, reading: Reading, outliers: tuple[int, ...], apart: Terms
+    problem: Problem,
+    record: Watched,
+    reading: Reading,
+    outliers: tuple[int, ...],
+    apart: Regressors,
 ) -> tuple[Floats, dict[int, dict[str, Any]]]:
     """The segments' means, and each change's size. ``apart`` spans the half-changed rows."""
     background, values, steps = problem.expected.terms(), record.values, reading.steps
@@ -174,7 +178,7 @@ def _date_interval(
         weights = problem.projection.weights
         if step := step_in_holes(problem.curves, record.values, rows, outliers, weights):
             (low, high), slack = (start + split for split in step.splits(problem.alpha)), 0
-    if problem.method.tame:  # its series has drawn each curve towards its own side of the date
+    if problem.method.winsorize:  # its series has drawn each curve towards its own side of the date
         slack += date_slack(record.values[start:end], index - start, problem.alpha)
     low, high = max(first, min(low, index) - slack), min(last, max(high, index) + slack)
     # A wild curve could belong to either side.

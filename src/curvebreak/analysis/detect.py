@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from curvebreak.analysis.describe import describe
-from curvebreak.analysis.doubts import edge_doubts
 from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Detection
 from curvebreak.analysis.tolerance import tolerant_fields, tolerant_outcome
+from curvebreak.analysis.warnings import edge_warnings
 from curvebreak.arrays import read_only
 from curvebreak.methods.protocol import Found, Outcome, nothing_varies
 from curvebreak.numerics.bases import BasisOption
@@ -106,7 +106,7 @@ def conclude(problem: Problem, outcome: Outcome) -> Detection:
     critical = outcome.details.get("critical_value") if problem.method.informed else None
     (change,), shared = describe(problem, outcome.model, [found], rejected, critical=critical)
     if not problem.known.at and shared["verdict"] != "drift":
-        shared["warnings"] += tuple(edge_doubts(outcome, rejected))
+        shared["warnings"] += tuple(edge_warnings(outcome, rejected))
     shared |= tolerant_fields(problem, shared, outcome.details)
     return Detection(
         **shared,

@@ -11,7 +11,7 @@ from curvebreak.analysis.results.change import Change, Episode
 from curvebreak.analysis.verdict import Reading
 from curvebreak.arrays import Floats, weighted
 from curvebreak.estimates.margins import interval
-from curvebreak.estimates.returns import Departure, departures
+from curvebreak.estimates.returns import Excursion, excursions
 from curvebreak.noise.model import NoiseFit, fit_noise
 from curvebreak.noise.outliers import without
 
@@ -35,7 +35,7 @@ def episodes(
         dated = [each for each in dated if each.level_interval and np.prod(each.level_interval) > 0]
     level = without((series - series.mean())[:, None], outliers)
     path = (level - reading.drift.residuals(level, reading.steps))[:, 0]
-    found = list(departures(path, [change.index for change in dated], reading.steps))
+    found = list(excursions(path, [change.index for change in dated], reading.steps))
     bare = [_episode(problem, each) for each in found]
     if is_mixed or not found:
         return tuple(bare)
@@ -43,14 +43,14 @@ def episodes(
     return tuple(map(partial(_sized, problem, series, noise), bare, found))
 
 
-def _episode(problem: Problem, found: Departure) -> Episode:
+def _episode(problem: Problem, found: Excursion) -> Episode:
     labels = problem.curves.labels
     last = None if found.end is None else labels[found.end - 1]
     return Episode(found.start, found.end, labels[found.start], last, found.is_gradual)
 
 
 def _sized(
-    problem: Problem, levels: Floats, noise: NoiseFit, episode: Episode, found: Departure
+    problem: Problem, levels: Floats, noise: NoiseFit, episode: Episode, found: Excursion
 ) -> Episode:
     """Against the ordinary curves on both sides."""
     curves, rows, weights = problem.curves, slice(found.start, found.end), np.zeros(len(levels))

@@ -18,7 +18,7 @@ _NEARLY_THE_BEST = 0.75
 _NEARLY_WHOLE = 0.95
 
 
-def hole_doubts(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
+def hole_warnings(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
     """A warning for each change that coincides with a change in what is missing."""
     for change in changes if curves.has_holes else ():
         if (shares := _missing_around(curves, change)) is not None:

@@ -26,7 +26,7 @@ from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.protocol import Known, Method
 from curvebreak.methods.registry import resolve
 from curvebreak.model.steps import plain_steps
-from curvebreak.noise.model import Source
+from curvebreak.noise.model import NoiseSource
 from curvebreak.numerics.bases import BasisOption, Projection, projection_for, scores
 from curvebreak.running.draws import Simulation, available_cores
 from curvebreak.running.progress import Progress, reporter
@@ -66,7 +66,7 @@ class Problem:
     @property
     def weighs_holes(self) -> bool:
         """Whether a step is to be sized and dated by a mean of the measured values alone."""
-        is_mean = self.aspect.shifts_level and not (self.method.tame or self.question.scale)
+        is_mean = self.aspect.shifts_level and not (self.method.winsorize or self.question.scale)
         return bool(is_mean and self.method.informed)
 
     def record(self, settings: Any) -> dict[str, Any]:
@@ -94,7 +94,7 @@ def prepare(
 ) -> Problem:
     resolve(method)
     alpha, simulation = plan_test(alpha, n_resamples, rng, workers)
-    return pose(data, method, basis, alpha, simulation, question)
+    return problem_for(data, method, basis, alpha, simulation, question)
 
 
 def plan_test(
@@ -110,7 +110,7 @@ def plan_test(
     return alpha, simulation
 
 
-def pose(
+def problem_for(
     data: object,
     method: object,
     basis: BasisOption,
@@ -127,7 +127,7 @@ def pose(
             f"The method {chosen.name} cannot be calibrated for {asked[0]}. Leave that out, or "
             'use the default method, "adaptive".'
         )
-    if chosen.tame and not aspect.shifts_level:
+    if chosen.winsorize and not aspect.shifts_level:
         raise CurvebreakError(
             f'The method {chosen.name} tests the median curve, and not the aspect "{aspect.name}". '
             'Leave the aspect out, or use the default method, "adaptive".'
@@ -145,7 +145,7 @@ def pose(
     # Filled values are quieter than measured ones, which only the mean and its slope can ignore.
     lifelike = curves if aspect.is_level else with_noise(curves, simulation.seed)
     expected = expect(lifelike, options)
-    if chosen.tame and (expected.sources or projection.functions is not None):
+    if chosen.winsorize and (expected.sources or projection.functions is not None):
         expected = resistant(expected)  # a fit or a basis would spread one wild value over many
     at = None if question.at is None else known_split(curves, question.at)
     times, mixed = time_axis(curves).steps, bool(question.scale or curves.variables)
@@ -157,7 +157,7 @@ def pose(
     )  # fmt: skip
     fitted, left = _less_background(expected, projection, given)
     series, known = aspect.transform(left, dataclasses.replace(given, parts=fitted.parts))
-    series = chosen.tame(series, known) if chosen.tame else series
+    series = chosen.winsorize(series, known) if chosen.winsorize else series
     level = known.level if aspect.is_level and projection.basis else None
     known = dataclasses.replace(known, shortest=aspect.shortest, level=level)
     if informed := (aspect.method or chosen).informed:
@@ -197,7 +197,7 @@ def _less_background(
     is_pointwise = any(source.pointwise for source in expected.sources.values())
     if known.at or not is_pointwise or not left.any():
         return fitted, left
-    if steps := plain_steps(Source(left, known.terms)):
+    if steps := plain_steps(NoiseSource(left, known.terms)):
         fitted = Fitted(*expected.fit(steps))
         left = scores(fitted.rest, projection)
     return fitted, left

@@ -52,8 +52,8 @@ def date_slack(values: Floats, index: int, alpha: float) -> int:
     looks_later = (values - (before + after) / 2) @ (after - before) > 0
     share = np.mean(looks_later != (np.arange(len(values)) >= index))
     # Chernoff's bound on the chance that most of k curves mislead.
-    chances = (2 * np.sqrt(share * (1 - share))) ** np.arange(1, _SIDE + 1)
-    return int(np.count_nonzero(chances > alpha))
+    probabilities = (2 * np.sqrt(share * (1 - share))) ** np.arange(1, _SIDE + 1)
+    return int(np.count_nonzero(probabilities > alpha))
 
 
 def _clipped(values: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from curvebreak.analysis.baseline import some_rows
 from curvebreak.analysis.detect import detect, run_test
-from curvebreak.analysis.inputs import Problem, Seed, pose, prepare, running
+from curvebreak.analysis.inputs import Problem, Seed, prepare, problem_for, running
 from curvebreak.analysis.results.stability import Stability, Windows
 from curvebreak.arrays import Integers, read_only
 from curvebreak.curves import FEWEST_CURVES
@@ -98,7 +98,7 @@ def _on_rows(problem: Problem, rows: slice) -> Problem:
     if not problem.method.informed:
         return dataclasses.replace(problem, scores=scores(curves.values[rows], problem.projection))
     window = some_rows(curves, rows)
-    return pose(window, problem.settings, basis or "none", problem.alpha, problem.simulation)
+    return problem_for(window, problem.settings, basis or "none", problem.alpha, problem.simulation)
 
 
 def _slide(problem: Problem, length: int, starts: Integers, tick: Callable[[], object]) -> Windows:

@@ -34,7 +34,7 @@ def scaled_projection(curves: Curves, basis: BasisOption) -> Scaled:
     return Scaled(plain.basis, plain.weights, plain.functions, np.where(spreads, spreads, 1))
 
 
-def unit_doubts(curves: Curves) -> Iterator[str]:
+def unit_warnings(curves: Curves) -> Iterator[str]:
     short = curves.period is None and len(curves.grid) <= _MOST_NAMED
     if not (short or curves.variables or not curves.ordered):
         return

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvebreak.analysis.describe import describe
-from curvebreak.analysis.doubts import search_doubts
 from curvebreak.analysis.inputs import Problem, Seed, prepare, running
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.change import Candidate
 from curvebreak.analysis.tolerance import tolerant_fields, tolerant_partition
+from curvebreak.analysis.warnings import search_warnings
 from curvebreak.arrays import Integers
 from curvebreak.errors import CurvebreakError, number_between, whole_number
 from curvebreak.methods.protocol import Found, Partition, Search, nothing_to_split
@@ -102,7 +102,7 @@ def segment(
         changes, shared = describe(
             problem, partition.model, found, bool(found), partition.steps, critical, single=False
         )
-    shared["warnings"] += tuple(search_doubts(problem, partition, shared["verdict"] == "drift"))
+    shared["warnings"] += tuple(search_warnings(problem, partition, shared["verdict"] == "drift"))
     shared |= tolerant_fields(problem, shared, partition.details)
     return Segmentation(
         **shared,

@@ -19,14 +19,14 @@ from curvebreak.estimates.bands import Levels, segment_levels
 from curvebreak.estimates.incomplete import MeasuredStep
 from curvebreak.estimates.smoothing import smooth_differences
 from curvebreak.estimates.timing import fit_shift
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 
 _TIMING_SAMPLE = 60  # curves that are enough to tell shape from noise
 _TIMING_CELLS = 2**19  # fewer curves do where they are wide, and bound the memory
 
 
 def measure(
-    problem: Problem, record: Watched, outliers: tuple[int, ...], terms: Terms
+    problem: Problem, record: Watched, outliers: tuple[int, ...], terms: Regressors
 ) -> tuple[Floats, dict[int, dict[str, Any]]]:
     """The mean curve of each segment, and for each change's index the fields that give its size.
 
@@ -34,7 +34,7 @@ def measure(
     """
     curves, values, changes = problem.curves, record.values, record.changes
     rows, alpha = _ordinary_rows(len(curves), list(changes), outliers), problem.alpha
-    typical = about_medians if problem.method.tame else lambda values, changes: values
+    typical = about_medians if problem.method.winsorize else lambda values, changes: values
     values = typical(values, changes)
     levels = segment_levels(values, changes, rows, alpha)
     if not changes:

@@ -21,7 +21,7 @@ from curvebreak.model.fit import fit_model
 from curvebreak.model.fitted import Model
 from curvebreak.model.paths import Path
 from curvebreak.noise.outliers import without
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 
 _SAME_CHANGE = 4  # rows
 _STRETCHES = 10  # of a drifting path, which are set against each other
@@ -50,8 +50,8 @@ class _Fitted:
     model: Model
     values: Floats
     steps: Sequence[int]
-    drift: Terms
-    terms: Terms
+    drift: Regressors
+    terms: Regressors
     noise: Floats
     ruler: Ruler
 
@@ -76,7 +76,9 @@ class _Fitted:
         )
         return min(self._judged(contrasts, points[late], parts * (parts + 1)), key=_clearest)
 
-    def _beside(self, contrasts: Floats, taken: Terms, kept: Terms = NO_TERMS) -> Floats:
+    def _beside(
+        self, contrasts: Floats, taken: Regressors, kept: Regressors = NO_REGRESSORS
+    ) -> Floats:
         """The rows' weights once terms are taken out, as fitted beside the steps and others."""
         if not taken:
             return contrasts
@@ -179,11 +181,11 @@ def _fit(problem: Problem, model: Model, dates: Sequence[int]) -> _Fitted:
     reading, at = read(problem, model, dates, model.sure_dates), problem.known.at
     # A given date that is no step is sized by the plain difference across it.
     steps, drift = (
-        (dates, NO_TERMS) if at and at not in reading.steps else (reading.steps, reading.drift)
+        (dates, NO_REGRESSORS) if at and at not in reading.steps else (reading.steps, reading.drift)
     )
     rest = np.asarray(problem.expected.beside(problem.fitted, steps, drift).rest, np.float64)
     values = without(rest, model.outliers)
-    values = about_medians(values, steps) if problem.method.tame and not drift else values
+    values = about_medians(values, steps) if problem.method.winsorize and not drift else values
     terms = problem.expected.terms() + drift
     noise = terms.residuals(values, steps)
     fitted = 1 + len(steps) + drift.columns.shape[1]

@@ -16,7 +16,7 @@ from curvebreak.estimates.sensitivity import detectable_shift, swing, wanders
 from curvebreak.estimates.trend import Trend, fit_trend
 from curvebreak.model.fitted import Model
 from curvebreak.noise.outliers import without
-from curvebreak.numerics.terms import NO_TERMS, Terms, terms_of
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors, regressors_of
 
 _SWING = 2.5  # times the detectable shift. Chance gives about 1.5.
 
@@ -36,8 +36,8 @@ class Reading:
     abrupt: Mapping[int, bool | None] = field(default_factory=dict)
     steps: Sequence[int] = ()
     sudden: Sequence[int] = ()
-    drift: Terms = NO_TERMS
-    gradual: Terms = NO_TERMS
+    drift: Regressors = NO_REGRESSORS
+    gradual: Regressors = NO_REGRESSORS
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def read(
     """The changes ``beside`` were found beside whatever drift there is."""
     times = problem.known.times_of(len(problem.scores))
     if problem.aspect.path:
-        bent = terms_of(problem.aspect.path(times, changes))
+        bent = regressors_of(problem.aspect.path(times, changes))
         return Reading(dict.fromkeys(changes), drift=bent, gradual=bent)
     if model is None or not changes:
         return Reading()
@@ -69,11 +69,11 @@ def read(
     abrupt = model.abruptness(changes, beside)
     ramps = [ramp for ramp in path.sudden_ramps(model.count) if sum(ramp) // 2 in changes]
     sudden = [sum(ramp) // 2 for ramp in ramps] + [k for k in model.fine if k in changes]
-    whole = terms_of((path if model.drifts or ramps else model.gradual).columns(times))
+    whole = regressors_of((path if model.drifts or ramps else model.gradual).columns(times))
     if not model.drifts:
         return Reading(abrupt, changes, sudden, gradual=whole)
     steps = [index for index in changes if abrupt[index] or index in (*beside, *sudden)]
-    return Reading(abrupt, steps, sudden, terms_of(path.without(*ramps).columns(times)), whole)
+    return Reading(abrupt, steps, sudden, regressors_of(path.without(*ramps).columns(times)), whole)
 
 
 def judge(
@@ -89,14 +89,14 @@ def judge(
     """``completed`` puts each half-changed curve on one side of its step."""
     aspect, times = problem.aspect, time_axis(problem.curves).steps
     watched = aspect.summary(record)
-    values, expected = completed(record.values), NO_TERMS
-    levels = _tamed(completed(watched), outliers)
+    values, expected = completed(record.values), NO_REGRESSORS
+    levels = _winsorized(completed(watched), outliers)
     if "trend" in fitted.parts and aspect.shifts_level:  # the path is to hold the fitted trend too
         values = values + fitted.parts["trend"].values
         levels = levels + fitted.parts["trend"].values @ problem.projection.weights
-        expected = terms_of(problem.expected.sources["trend"].terms)
+        expected = regressors_of(problem.expected.sources["trend"].terms)
 
-    def along(path: Terms, steps: Sequence[int]) -> Trend | None:
+    def along(path: Regressors, steps: Sequence[int]) -> Trend | None:
         if not (terms := expected + path):
             return None
         curves = values if aspect.shifts_level else None
@@ -118,12 +118,15 @@ def judge(
     return Judgement("change", watched, trend, along(reading.gradual, jumps))
 
 
-def _tamed(watched: Floats, outliers: tuple[int, ...]) -> Floats:
+def _winsorized(watched: Floats, outliers: tuple[int, ...]) -> Floats:
     if not outliers:
         return watched
-    tamed, ordinary = without(watched[:, None], outliers)[:, 0], np.ones(len(watched), dtype=bool)
+    winsorized, ordinary = (
+        without(watched[:, None], outliers)[:, 0],
+        np.ones(len(watched), dtype=bool),
+    )
     ordinary[list(outliers)] = False
-    return np.asarray(tamed + np.mean((watched - tamed)[ordinary]))
+    return np.asarray(winsorized + np.mean((watched - winsorized)[ordinary]))
 
 
 def _without_finding(
@@ -140,7 +143,7 @@ def _without_finding(
     if isinstance(projection, Scaled) and problem.aspect.shifts_level:
         levels = weighted(record.values, projection.weights / projection.spreads)
     leading = metric.terms.removed(np.diff(metric.sums[:, metric.leading], axis=0))
-    courses = np.column_stack([_tamed(levels, outliers), leading])
+    courses = np.column_stack([_winsorized(levels, outliers), leading])
     if wanders(metric.noise[:, metric.leading], courses):
         return Judgement("unsteady", watched)
     one_unit = not (problem.question.scale or problem.curves.variables)

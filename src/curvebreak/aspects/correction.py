@@ -10,7 +10,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.estimates.shrinkage import shrunk_fit
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 
 class Reported(Protocol):
@@ -56,7 +56,7 @@ class Changed:
         rows, curves = self.rows[ordinary], self.curves
         if self.scaled and not curves.variables:  # such columns are no curve, to be smoothed along
             curves = replace(curves, ordered=False)
-        others = terms_of(*(each[rows] for each in beside))
+        others = regressors_of(*(each[rows] for each in beside))
         return regressors @ shrunk_fit(curves, self.rest[ordinary], regressors[rows], others)
 
 

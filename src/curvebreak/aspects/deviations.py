@@ -10,11 +10,17 @@ from curvebreak.aspects.filling import filling_regressors
 from curvebreak.aspects.protocol import Given, Watched
 from curvebreak.methods.protocol import Known
 from curvebreak.model.steps import plain_steps
-from curvebreak.noise.model import Source
-from curvebreak.noise.outliers import wild_rows, without
+from curvebreak.noise.model import NoiseSource
+from curvebreak.noise.outliers import outlier_rows, without
 from curvebreak.numerics.dependence import innovation_squares, products
+from curvebreak.numerics.regressors import (
+    NO_REGRESSORS,
+    Regressors,
+    regressors_of,
+    spline_columns,
+    spline_penalty,
+)
 from curvebreak.numerics.robust import winsorized_axes
-from curvebreak.numerics.terms import NO_TERMS, Terms, spline_columns, spline_penalty, terms_of
 
 _SPLINES = (1, 3, 6, 12, 24, 48)
 _CURVES_PER_TERM = 4
@@ -31,7 +37,7 @@ class Centred(Known):
     """
 
     given: Given
-    path: Terms
+    path: Regressors
     steps: Sequence[int]
     outliers: Sequence[int]
     deviations: Floats
@@ -59,19 +65,19 @@ def pointwise(record: Watched, rows: slice, columns: slice) -> Floats:
     known, start, end = centred(record), rows.start, rows.stop
     steps = [step - start for step in sorted({*known.steps, *record.changes}) if start < step < end]
     outliers = [row - start for row in known.outliers if start <= row < end]
-    path = terms_of(known.path.columns[rows]) if known.path else NO_TERMS
+    path = regressors_of(known.path.columns[rows]) if known.path else NO_REGRESSORS
     if 2 * path.columns.shape[1] > end - start:
-        path = NO_TERMS
+        path = NO_REGRESSORS
     values = record.values[rows, columns].astype(np.float64)
     return _about(values - values[0], path, steps, outliers if len(outliers) < end - start else ())
 
 
-def steps_and_outliers(scores: Floats, terms: Terms) -> tuple[list[int], tuple[int, ...]]:
+def steps_and_outliers(scores: Floats, terms: Regressors) -> tuple[list[int], tuple[int, ...]]:
     """The plain steps of the mean, and the outliers."""
     shortest = min(5, len(scores) // 4)
-    outliers = wild_rows(scores, shortest) if scores.any() else ()
+    outliers = outlier_rows(scores, shortest) if scores.any() else ()
     winsorized = without(scores, outliers)
-    return plain_steps(Source(winsorized, terms)) if winsorized.any() else [], outliers
+    return plain_steps(NoiseSource(winsorized, terms)) if winsorized.any() else [], outliers
 
 
 def principal_axes(rows: Floats) -> tuple[Floats, Floats]:
@@ -88,7 +94,7 @@ def usual(energies: Floats) -> Floats:
 
 def _about_drifts(
     scores: Floats, given: Given, steps: Sequence[int], outliers: Sequence[int]
-) -> tuple[Floats, Terms]:
+) -> tuple[Floats, Regressors]:
     """Each mode about the stiffest spline that follows it, and the most flexible of those.
 
     A spline that is not needed would follow persistent noise, most closely at the ends, and so
@@ -104,7 +110,9 @@ def _about_drifts(
     for size in _SPLINES:
         if _CURVES_PER_TERM * (size + len(steps) + given.terms.columns.shape[1]) > count:
             break
-        path = terms_of(spline_columns(times, size), *[given.terms.columns] * bool(given.terms))
+        path = regressors_of(
+            spline_columns(times, size), *[given.terms.columns] * bool(given.terms)
+        )
         rest = _about(modes, path, steps, outliers)
         # The deviations are scaled up for what the fit took, which already costs 1 a regressor.
         own = _costs(without(rest, outliers), rounding) + spline_penalty(size) - size
@@ -119,7 +127,9 @@ def _costs(noise: Floats, rounding: float) -> Floats:
     return len(noise) * np.log(innovation_squares(*sums, len(noise) * rounding**2))
 
 
-def _about(values: Floats, path: Terms, steps: Sequence[int], outliers: Sequence[int]) -> Floats:
+def _about(
+    values: Floats, path: Regressors, steps: Sequence[int], outliers: Sequence[int]
+) -> Floats:
     """Residuals at their full variance, about a mean that the outliers do not pull."""
     winsorized, lengths = without(values, outliers), np.diff([0, *steps, len(values)])
     leverage = np.repeat(1 / lengths, lengths) + (

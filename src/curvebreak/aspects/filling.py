@@ -7,13 +7,13 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import NO_TERMS, Terms, terms_of
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors, regressors_of
 
 _NEGLIGIBLE = 0.02  # of a curve
 _LEAST_KEPT = 0.6  # of the evidence for a step
 
 
-def filling_regressors(curves: Curves, beside: Terms = NO_TERMS) -> Terms:
+def filling_regressors(curves: Curves, beside: Regressors = NO_REGRESSORS) -> Regressors:
     """Columns for how much of each curve was filled, and in how many pieces."""
     if not curves.has_holes:
         return beside
@@ -21,7 +21,7 @@ def filling_regressors(curves: Curves, beside: Terms = NO_TERMS) -> Terms:
     share, pieces = filled.mean(axis=1), np.diff(filled, axis=1, prepend=False).mean(axis=1)
     columns: Floats = np.column_stack([share, share**2, pieces]) * (share > _NEGLIGIBLE)[:, None]
     columns = columns[:, : len(curves) // 10]
-    return terms_of(columns, *[beside.columns] * bool(beside))
+    return regressors_of(columns, *[beside.columns] * bool(beside))
 
 
 def filling_warnings(curves: Curves) -> Iterator[str]:

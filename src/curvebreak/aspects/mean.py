@@ -11,7 +11,7 @@ from curvebreak.aspects.protocol import Aspect, Watched
 from curvebreak.aspects.sequential import Monitored
 from curvebreak.calendars.points import point_time, point_times
 from curvebreak.curves import Curves, label_text
-from curvebreak.numerics.terms import spline_columns, terms_of
+from curvebreak.numerics.regressors import regressors_of, spline_columns
 
 _MOST_BENDS = 8
 
@@ -34,7 +34,7 @@ def correct(changed: Changed) -> Correction:
     if changed.drifts:
         size = min(2 + len(changes) - len(firsts), _MOST_BENDS, len(rows) // 5)
         # Steps and splines can stand in for each other, so each alone would be shrunk away.
-        both = terms_of(steps, _splines(changed, size)).columns
+        both = regressors_of(steps, _splines(changed, size)).columns
         taken = changed.fitted(both - both[-1])
     else:
         taken = changed.fitted(steps)
@@ -74,7 +74,7 @@ def _span(curves: Curves, inside: Mask) -> str:
 def _splines(changed: Changed, size: int) -> Floats:
     """Laid on the tested curves, and level beyond them."""
     tested = changed.times[changed.rows]
-    splines = terms_of(spline_columns(tested, size)).columns
+    splines = regressors_of(spline_columns(tested, size)).columns
     return np.column_stack([np.interp(changed.times, tested, column) for column in splines.T])
 
 

@@ -21,7 +21,7 @@ from curvebreak.estimates.bands import student_multiplier
 from curvebreak.methods.protocol import Known
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import lag_one, long_run_variance
-from curvebreak.numerics.terms import NO_TERMS, terms_of
+from curvebreak.numerics.regressors import NO_REGRESSORS, regressors_of
 
 _REACH = 10  # rows on each side, in a running mean
 _SHORTEST = 20
@@ -63,7 +63,7 @@ class Responding(Known):
         fast = _fast(
             np.column_stack([each.values[rows] for each in self.signals]), self.persistence
         )
-        others = (terms_of(np.delete(fast, k, axis=1)) for k in range(fast.shape[1]))
+        others = (regressors_of(np.delete(fast, k, axis=1)) for k in range(fast.shape[1]))
         return np.hstack([each.residuals(fast[:, [k]], ()) for k, each in enumerate(others)])
 
     def residuals(self, rows: slice = slice(None)) -> Floats:
@@ -81,7 +81,12 @@ def transform(scores: Floats, given: Given) -> tuple[Floats, Responding]:
     persistence = max(0.0, float(lag_one(_fast(levels[:, None], 0), count // (2 * _REACH))[0]))
     signals, levels, columns = _signals(fit.covariates, fit.values @ weights, levels, persistence)
     known = Responding(
-        NO_TERMS, given.at, given.times, signals=signals, levels=levels, persistence=persistence
+        NO_REGRESSORS,
+        given.at,
+        given.times,
+        signals=signals,
+        levels=levels,
+        persistence=persistence,
     )
     # The background was fitted to the slow swings too, which a step may have bent.
     left = scores - columns @ _coefficients(_fast(columns, persistence), _fast(scores, persistence))
@@ -104,8 +109,8 @@ def _series(known: Responding, number: int, modes: Floats, columns: Floats) -> F
         rows = slice(start, end)
         x, y = known.swings(rows)[:, number] / scale, _fast(modes[rows], known.persistence)
         if end - start > _SHORTEST * columns.shape[1] / 2:
-            shapes = terms_of(x[:, None], _fast(columns[rows], known.persistence))
-            y += shapes.residuals(y, ()) - terms_of(x[:, None]).residuals(y, ())
+            shapes = regressors_of(x[:, None], _fast(columns[rows], known.persistence))
+            y += shapes.residuals(y, ()) - regressors_of(x[:, None]).residuals(y, ())
         blocks.append(_slopes(y, x))
     return np.vstack(blocks)
 
@@ -118,7 +123,7 @@ def _redated(modes: Floats, signal: Floats, split: int, persistence: float) -> i
     def misfit(date: int) -> float:
         table = np.hstack([line, line * (rows >= date)[:, None], modes[rows]])
         table = table[1:] - persistence * table[:-1]
-        return float(np.square(terms_of(table[:, :4]).residuals(table[:, 4:], ())).sum())
+        return float(np.square(regressors_of(table[:, :4]).residuals(table[:, 4:], ())).sum())
 
     return min(range(rows[0] + _REACH, rows[-1] - _REACH + 2), key=misfit)
 
@@ -154,7 +159,7 @@ def _shape(spline: Floats, levels: Floats, persistence: float) -> Floats:
     rounding = 1e-12 * np.square(target).sum() + 1e-300
 
     def cost(columns: Floats) -> float:
-        left = terms_of(_fast(columns, persistence)).residuals(target, ())
+        left = regressors_of(_fast(columns, persistence)).residuals(target, ())
         fit = len(left) * np.log(np.square(left).sum() + rounding)
         return float(fit + _PENALTY * np.sqrt(columns.shape[1] - 1))
 
@@ -163,7 +168,7 @@ def _shape(spline: Floats, levels: Floats, persistence: float) -> Floats:
     broken = min((np.hstack([line, np.maximum(line - knot, 0)]) for knot in knots), key=cost)
     # A slope that changed makes the residuals grow with the covariate, so use White's variance.
     corner, left = (
-        terms_of(_fast(line, persistence))
+        regressors_of(_fast(line, persistence))
         .residuals(np.hstack([_fast(broken[:, 1:], persistence), target]), ())
         .T
     )

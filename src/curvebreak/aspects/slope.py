@@ -17,11 +17,11 @@ from curvebreak.methods.protocol import Known
 from curvebreak.model.fit import fit_model
 from curvebreak.model.posterior import JUMPS
 from curvebreak.numerics.dependence import long_run_variance
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 
 def transform(scores: Floats, known: Known) -> tuple[Floats, Known]:
-    return scores, replace(known, terms=known.terms + terms_of(_times(known)[:, None]))
+    return scores, replace(known, terms=known.terms + regressors_of(_times(known)[:, None]))
 
 
 def path(times: Floats, changes: Sequence[int]) -> Floats:
@@ -34,7 +34,7 @@ def describe(record: Watched, rows: tuple[int, int, int]) -> dict[str, Any]:
     columns = path(times, record.changes)
     columns -= columns.mean(axis=0)
     solver = np.linalg.pinv(columns)
-    noise = terms_of(columns).residuals(levels[:, None], ())
+    noise = regressors_of(columns).residuals(levels[:, None], ())
     (variance,), (degrees_of_freedom,) = long_run_variance(noise, 2 * columns.shape[1])
     sides = np.cumsum(solver, axis=0)[number : number + 2]
     slopes = sides @ (levels - levels.mean())

@@ -23,6 +23,8 @@ def stretch_means(values: Floats, edges: Integers) -> Floats:
 def margins(series: Floats, split: int, alpha: float) -> Floats:
     """For each column, the half-width of an interval for its mean after less its mean before."""
     edges = np.array([0, split, len(series)])
-    (errors,), (freedom,) = difference_errors(cusum.residuals(series, [split]), edges)
+    (errors,), (degrees_of_freedom,) = difference_errors(cusum.residuals(series, [split]), edges)
     fewest = max(2, 2 * np.diff(edges).min() - 2)
-    return np.asarray(errors * [student_multiplier(alpha, min(each, fewest)) for each in freedom])
+    return np.asarray(
+        errors * [student_multiplier(alpha, min(each, fewest)) for each in degrees_of_freedom]
+    )

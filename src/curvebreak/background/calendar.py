@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.background.protocol import Kind, Source, linear_source
+from curvebreak.background.protocol import Component, Kind, linear_source
 from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words, repeats
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
@@ -20,7 +20,7 @@ _MONTH = 28  # days
 _PROBES, _SEEN = 48, 6  # points to look at, and an F that chance seldom reaches at any of them
 
 
-def lay(curves: Curves, wanted: object, learnt: int, beside: Floats) -> Source | None:
+def design_matrix(curves: Curves, wanted: object, learnt: int, beside: Floats) -> Component | None:
     if not isinstance(wanted, bool | np.bool_):
         raise CurvebreakError(f"calendar is {wanted!r}. Give True or False.")
     blocks = {name: columns(curves, learnt, [name]) for name in curves.adjusted}
@@ -114,4 +114,4 @@ def _varying(table: Floats, learnt: int) -> Floats:
     return table[:, (table[:learnt] != table[0]).any(axis=0)]
 
 
-KIND = Kind("calendar", lay)
+KIND = Kind("calendar", design_matrix)

@@ -36,7 +36,7 @@ def plain_zone(curves: Curves, learnt: int) -> str | None:
     if variances[-1] <= 0:
         return None
     sizes = (jumps @ axes) ** 2 @ (1 / (variances + 0.02 * variances.sum()))
-    chances = {}
+    probabilities = {}
     for zone, turns in _turns(days[:learnt]):
         rows = turns[(turns >= _WEEK) & (turns < learnt - _WEEK)] - _WEEK
         if len(rows) < _MANY_TURNS:
@@ -44,12 +44,12 @@ def plain_zone(curves: Curves, learnt: int) -> str | None:
             if 2 * sum(moved) <= len(moved):
                 continue
         shares = [np.mean(sizes >= sizes[row : row + 2].max()) for row in rows]
-        chances[zone] = _combined(sorted(shares)[1:])
-    best = min(chances, key=chances.__getitem__, default=None)
-    return best if best and chances[best] < _CHANCE else None
+        probabilities[zone] = _combined(sorted(shares)[1:])
+    best = min(probabilities, key=probabilities.__getitem__, default=None)
+    return best if best and probabilities[best] < _CHANCE else None
 
 
-def clock_doubts(curves: Curves, changes: Sequence[int]) -> Iterator[str]:
+def clock_warnings(curves: Curves, changes: Sequence[int]) -> Iterator[str]:
     """A warning if changes fall where the clocks do, and move the shape by about an hour.
 
     The curves are those that were tested, less any background.
@@ -100,12 +100,15 @@ def _shapes(values: Floats) -> Floats:
     return np.diff(np.add.reduceat(values, starts[:-1], axis=1) / np.diff(starts), axis=1)
 
 
-def _combined(chances: Sequence[float]) -> float:
+def _combined(probabilities: Sequence[float]) -> float:
     """Fisher's combination."""
-    half = -sum(map(math.log, chances))
-    if not chances or not half:
+    half = -sum(map(math.log, probabilities))
+    if not probabilities or not half:
         return 1.0
-    logs = (count * math.log(half) - math.lgamma(count + 1) - half for count in range(len(chances)))
+    logs = (
+        count * math.log(half) - math.lgamma(count + 1) - half
+        for count in range(len(probabilities))
+    )
     return sum(map(math.exp, logs))
 
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats, Integers
 from curvebreak.background import matching
 from curvebreak.background.clocks import plain_zone
-from curvebreak.background.covariate_doubts import covariate_doubts
+from curvebreak.background.covariate_warnings import covariate_warnings
 from curvebreak.background.drivers import DEGREES, Driver, drivers
 from curvebreak.background.gathering import is_gathered, is_sampled, period_days
 from curvebreak.background.given import listed, title
-from curvebreak.background.protocol import Fit, Kind, Source
+from curvebreak.background.protocol import Component, Fit, Kind
 from curvebreak.background.response import Part, Points, choose, fitted
 from curvebreak.calendars import terms
 from curvebreak.curves import Curves
@@ -40,7 +40,7 @@ def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
     return matching.covered(curves, kept, f"no value of {' or '.join(lacking)}"), covariates
 
 
-def lay(curves: Curves, given: Any, learnt: int, beside: Floats) -> Source:
+def design_matrix(curves: Curves, given: Any, learnt: int, beside: Floats) -> Component:
     covariates = listed(curves, given, "covariate")
     found = [list(_drivers(curves, each, learnt)) for each in covariates]
     _require_distinct(curves, covariates)
@@ -63,8 +63,8 @@ def lay(curves: Curves, given: Any, learnt: int, beside: Floats) -> Source:
     def fit(values: Floats, beside: Floats) -> Fit:
         return Fit(fitted(parts, len(curves), values, beside), notes, details, levels)
 
-    doubts = partial(covariate_doubts, curves, [own[0] for own in found])
-    return Source(columns, fit, pointwise=True, doubts=doubts, weather=True)
+    warnings = partial(covariate_warnings, curves, [own[0] for own in found])
+    return Component(columns, fit, pointwise=True, warnings=warnings, weather=True)
 
 
 def _drivers(curves: Curves, covariate: Curves, learnt: int) -> Iterator[Driver]:
@@ -162,4 +162,4 @@ def _notes(words: list[str], names: list[str]) -> tuple[str, ...]:
     return (*notes, *dict.fromkeys(each for each in words if "|" not in each))
 
 
-KIND = Kind("covariates", lay, align)
+KIND = Kind("covariates", design_matrix, align)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.background.protocol import Fit, Source
+from curvebreak.background.protocol import Component, Fit
 from curvebreak.background.registry import KINDS
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
-from curvebreak.numerics.terms import Terms, terms_of
+from curvebreak.numerics.regressors import Regressors, regressors_of
 
 _MONTH = 28  # days
 
@@ -33,7 +33,7 @@ class Expected:
     """
 
     curves: Curves
-    sources: Mapping[str, Source]
+    sources: Mapping[str, Component]
     learnt: int
 
     @property
@@ -46,8 +46,8 @@ class Expected:
     def effects(self) -> list[str]:
         return [name for source in self.sources.values() for name in source.effects]
 
-    def terms(self) -> Terms:
-        return terms_of(*(source.terms for source in self.sources.values()))
+    def terms(self) -> Regressors:
+        return regressors_of(*(source.terms for source in self.sources.values()))
 
     def fit(self, changes: Sequence[int] = ()) -> tuple[Floats, dict[str, Fit]]:
         """The values with the background taken out, and its parts."""
@@ -66,7 +66,7 @@ class Expected:
             rest = np.tile(rest.mean(axis=0), (len(rest), 1))  # only rounding is left
         return rest, fits
 
-    def beside(self, fitted: Fitted, steps: Sequence[int], drift: Terms) -> Fitted:
+    def beside(self, fitted: Fitted, steps: Sequence[int], drift: Regressors) -> Fitted:
         """The same fit, less what its terms took of this path. The test does just that."""
         blocks = {name: s.terms - s.terms.mean(axis=0) for name, s in self.sources.items()}
         if not blocks or not (columns := np.hstack(list(blocks.values()))).size:
@@ -100,9 +100,9 @@ class Expected:
             rest = rest - fits[name].values
         return np.asarray(rest), fits
 
-    def doubts(self, changes: Sequence[int]) -> Iterator[str]:
+    def warnings(self, changes: Sequence[int]) -> Iterator[str]:
         for source in self.sources.values():
-            yield from source.doubts(changes)
+            yield from source.warnings(changes)
 
 
 def align(curves: Curves, options: Mapping[str, Any]) -> tuple[Curves, dict[str, Any]]:
@@ -119,10 +119,10 @@ def align(curves: Curves, options: Mapping[str, Any]) -> tuple[Curves, dict[str,
 def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None) -> Expected:
     """Lay the backgrounds on curves that are already aligned."""
     learnt = learnt or len(curves)
-    sources: dict[str, Source] = {}
+    sources: dict[str, Component] = {}
     beside = np.empty((len(curves), 0))
     for name, given in reversed(_chosen(options).items()):
-        if source := KINDS[name].lay(curves, given, learnt, beside):
+        if source := KINDS[name].design_matrix(curves, given, learnt, beside):
             sources, beside = {name: source, **sources}, np.hstack([source.terms, beside])
     asked = (source for source in sources.values() if curves.adjusted or not source.effects)
     if (count := sum(source.terms.shape[1] for source in asked)) > learnt / 3:

@@ -8,7 +8,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Fit:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Component:
     """A kind of background, laid on a record.
 
     Attributes:
@@ -39,7 +39,7 @@ class Source:
             those rows (a constant among them), to this part for all rows.
         pointwise: Whether the fit goes beyond the terms, as where each point of the curve has
             its own predictors. It is then told of any plain change before the test.
-        doubts: From the indices of the changes to warnings.
+        warnings: From the indices of the changes to warnings.
         weather: Whether it varies from value to value, in a way that a filled value lacks.
         little_memory: Whether it takes the slow swings out of the noise.
         effects: Those of the calendar that it holds, by their names in ``adjust``.
@@ -48,7 +48,7 @@ class Source:
     terms: Floats
     fit: Callable[[Floats, Floats], Fit]
     pointwise: bool = False
-    doubts: Callable[[Sequence[int]], Iterable[str]] = lambda changes: ()
+    warnings: Callable[[Sequence[int]], Iterable[str]] = lambda changes: ()
     weather: bool = False
     little_memory: bool = False
     effects: tuple[str, ...] = ()
@@ -60,26 +60,26 @@ class Kind:
 
     Attributes:
         name: The option.
-        lay: From the curves, the option's value, the number of leading rows that it may learn
-            from, and the terms of the kinds that are fitted after it, to a Source if any.
+        design_matrix: From the curves, the option's value, the number of leading rows that it may
+            learn from, and the terms of the kinds that are fitted after it, to a Component if any.
         align: Comes first. It gives the curves for which the option's value has data, with a
             note about the others, and that value with its rows labelled as the curves are.
     """
 
     name: str
-    lay: Callable[[Curves, Any, int, Floats], Source | None]
+    design_matrix: Callable[[Curves, Any, int, Floats], Component | None]
     align: Callable[[Curves, Any], tuple[Curves, Any]] = lambda curves, given: (curves, given)
 
 
-def linear_source(columns: Floats, learnt: int, *notes: str) -> Source:
+def linear_source(columns: Floats, learnt: int, *notes: str) -> Component:
     """A part that is a combination of these columns at every point."""
     terms = columns - columns[:learnt].mean(axis=0)
 
     def fit(values: Floats, beside: Floats) -> Fit:
-        others = terms_of(beside).columns
+        others = regressors_of(beside).columns
         free = terms[:learnt] - others @ (others.T @ terms[:learnt])
         least = 1e-9 * np.linalg.norm(terms) / (np.linalg.norm(free) + 1e-300)
         solver = np.linalg.pinv(free, least)
         return Fit(terms @ (solver @ (values - values.mean(axis=0))), notes)
 
-    return Source(terms, fit)
+    return Component(terms, fit)

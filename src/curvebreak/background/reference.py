@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from curvebreak.arrays import Floats
 from curvebreak.background import matching
 from curvebreak.background.given import listed, title
-from curvebreak.background.protocol import Fit, Kind, Source
+from curvebreak.background.protocol import Component, Fit, Kind
 from curvebreak.background.weights import blend, likeness
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
@@ -29,7 +29,7 @@ def align(curves: Curves, given: object) -> tuple[Curves, list[Curves]]:
     return matching.covered(curves, rows.max(axis=0) >= 0, "no neighbour"), neighbours
 
 
-def lay(curves: Curves, given: Any, learnt: int, beside: Floats) -> Source:
+def design_matrix(curves: Curves, given: Any, learnt: int, beside: Floats) -> Component:
     neighbours = listed(curves, given, "neighbour")
     names = [str(each.name) for each in neighbours]
     stations = np.array([_laid(curves, each) for each in (curves, *neighbours)])
@@ -52,11 +52,11 @@ def lay(curves: Curves, given: Any, learnt: int, beside: Floats) -> Source:
     present = ~np.isnan(stations[1:]).all(axis=2)
     voters = [names[station - 1] for station in useful[1:]]
     unused = [name for name in names if name not in voters]
-    doubts = partial(_doubts, curves, dict(zip(voters, present, strict=True)), unused)
-    return Source(
+    warnings = partial(_warnings, curves, dict(zip(voters, present, strict=True)), unused)
+    return Component(
         np.empty((len(curves), 0)),
         lambda values, beside: fit,
-        doubts=doubts,
+        warnings=warnings,
         weather=True,
         little_memory=True,
     )
@@ -98,7 +98,7 @@ def _notes(weights: dict[str, float], breaks: dict[str, tuple[Any, ...]]) -> tup
     return tuple(notes)
 
 
-def _doubts(
+def _warnings(
     curves: Curves,
     present: dict[str, NDArray[np.bool_]],
     unused: list[str],
@@ -128,4 +128,4 @@ def _doubts(
             yield f"No neighbour spans the change at {place}, so it may be the weather's."
 
 
-KIND = Kind("reference", lay, align)
+KIND = Kind("reference", design_matrix, align)

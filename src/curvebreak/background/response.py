@@ -7,11 +7,11 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers, chunks
 from curvebreak.numerics.dependence import pooled_lag_one
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 Points = slice | Integers
 _SAMPLED_POINTS = 12
-_PRICE_OF_PART, _PRICE_OF_COLUMN = 5.0, 2.0  # in twice the log likelihood
+_PART_PENALTY, _COLUMN_PENALTY = 5.0, 2.0  # in twice the log likelihood
 _RIDGE = 1e-9
 _FENCE = 2.5  # times the 90% residual: four deviations, if they are normal
 _ROUNDS = 8
@@ -65,7 +65,7 @@ def choose(
 def fitted(parts: Sequence[Part], rows: int, values: Floats, beside: Floats) -> Floats:
     """What the parts add to all rows, when fitted to the leading ones beside other columns."""
     count, width = values.shape
-    result, others = np.empty((rows, width)), terms_of(beside).columns
+    result, others = np.empty((rows, width)), regressors_of(beside).columns
     for points in chunks(width, 32 * rows):
         table = _stacked([part.columns(points) for part in parts])
         table = table - table[:, :count].mean(axis=1, keepdims=True)
@@ -86,17 +86,17 @@ def _resistant(
     ``others`` are orthonormal columns, fitted too, of which the table is already free.
     """
     solver = np.linalg.inv(table.mT @ table + _RIDGE * np.eye(table.shape[2]))
-    tamed = values
+    winsorized = values
     for _ in range(_ROUNDS):
-        coefficients = solver @ (table.mT @ tamed)
-        fit = table @ coefficients + tamed.mean(axis=1, keepdims=True)
-        fit += 0 if others is None else others @ (others.T @ tamed)
+        coefficients = solver @ (table.mT @ winsorized)
+        fit = table @ coefficients + winsorized.mean(axis=1, keepdims=True)
+        fit += 0 if others is None else others @ (others.T @ winsorized)
         residuals = values - fit
         fence = _FENCE * np.quantile(np.abs(residuals), 0.9, axis=1, keepdims=True)
         clipped = np.clip(residuals, -fence, fence)
-        if np.abs(fit + clipped - tamed).max() <= 0.05 * fence.max():
+        if np.abs(fit + clipped - winsorized).max() <= 0.05 * fence.max():
             break
-        tamed = fit + clipped
+        winsorized = fit + clipped
     return coefficients, clipped
 
 
@@ -111,7 +111,7 @@ def _forward(gram: Floats, places: dict[Part, Integers], count: int, most: int) 
         explained = np.sum(gram[:, own, -1] * _solved(gram, own, last)[:, :, 0], axis=1)
         left = np.maximum(gram[:, -1, -1], floor)
         gain = (count - spent) * np.mean(np.log(left / np.maximum(left - explained, floor)))
-        return float(gain - _PRICE_OF_PART - _PRICE_OF_COLUMN * len(own))
+        return float(gain - _PART_PENALTY - _COLUMN_PENALTY * len(own))
 
     while True:
         waiting = [part for part in places if part not in chosen]
@@ -144,7 +144,7 @@ def _stacked(blocks: Sequence[Floats]) -> Floats:
 
 def _standardised(table: Floats, beside: Floats) -> Floats:
     table = table - table.mean(axis=1, keepdims=True)
-    others = terms_of(beside).columns
+    others = regressors_of(beside).columns
     table /= _lengths(table)
     return np.asarray(table - others @ (others.T @ table))
 

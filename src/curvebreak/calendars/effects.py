@@ -16,7 +16,7 @@ from curvebreak.calendars.terms import (
 )
 from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 CYCLES = ("weekday", "annual")
 _MOST_STEPS = 5
@@ -109,7 +109,7 @@ def _with_steps(terms: Floats, values: Floats) -> Floats:
     count = len(values)
     design = np.column_stack([terms, np.ones(count)])
     for _ in range(_MOST_STEPS):
-        fitted = terms_of(design)
+        fitted = regressors_of(design)
         residuals = fitted.residuals(values, ())
         gains = fitted.step_gains(residuals).sum(axis=1)
         if gains.max() <= max(_LEAST_GAIN, 15 / count) * np.square(residuals).sum():

@@ -39,7 +39,7 @@ def segment_levels(
     edges = np.array([0, *cuts, len(rows)])
     sizes, width = np.diff(edges)[:, None], values.shape[1]
     means, variances = np.empty((len(sizes), width)), np.empty(width)
-    errors, freedom = np.empty((2, len(cuts), width))
+    errors, degrees_of_freedom = np.empty((2, len(cuts), width))
     first = values[rows[0]].astype(np.float64)
     path_length, previous = 0.0, np.empty((len(rows), 0))
     for columns in chunks(width, 4 * len(rows)):
@@ -48,12 +48,12 @@ def segment_levels(
         noise = residuals(block, cuts)
         squares = products(noise, noise)
         variances[columns] = squares / max(1, len(rows) - len(sizes))
-        errors[:, columns], freedom[:, columns] = difference_errors(noise, edges)
+        errors[:, columns], degrees_of_freedom[:, columns] = difference_errors(noise, edges)
         units = np.hstack([previous, noise / np.sqrt(np.where(squares > 0, squares, 1))])
         path_length += np.arccos(np.clip(products(units[:, 1:], units[:, :-1]), -1, 1)).sum()
         previous = units[:, -1:]
     # Half of the error rate is kept back: a date chosen from the data exaggerates the difference.
-    multipliers = _student(_simultaneous(alpha / 2, width, path_length), freedom)
+    multipliers = _student(_simultaneous(alpha / 2, width, path_length), degrees_of_freedom)
     return Levels(means + first, np.diff(means, axis=0), multipliers * errors, variances)
 
 
@@ -71,11 +71,11 @@ def _simultaneous(alpha: float, points: int, path_length: float) -> float:
     return high
 
 
-def student_multiplier(alpha: float, freedom: float) -> float:
+def student_multiplier(alpha: float, degrees_of_freedom: float) -> float:
     """The half-width of an interval at level 1 - alpha, in standard errors."""
-    return float(_student(-NormalDist().inv_cdf(alpha / 2), np.array([freedom]))[0])
+    return float(_student(-NormalDist().inv_cdf(alpha / 2), np.array([degrees_of_freedom]))[0])
 
 
-def _student(height: float, freedom: Floats) -> Floats:
+def _student(height: float, degrees_of_freedom: Floats) -> Floats:
     """The t quantile with the tail of this normal one (Wallace's bound, which errs wide)."""
-    return np.sqrt(freedom * np.expm1(height**2 / (freedom - 0.5)))
+    return np.sqrt(degrees_of_freedom * np.expm1(height**2 / (degrees_of_freedom - 0.5)))

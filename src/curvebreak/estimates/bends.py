@@ -8,8 +8,8 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.estimates.bands import student_multiplier
 from curvebreak.numerics.dependence import long_run_variance
+from curvebreak.numerics.regressors import Regressors, regressors_of
 from curvebreak.numerics.ridge import normal_scores
-from curvebreak.numerics.terms import Terms, terms_of
 
 
 def hinges(times: Floats, bends: Sequence[int] | Integers) -> Floats:
@@ -18,12 +18,12 @@ def hinges(times: Floats, bends: Sequence[int] | Integers) -> Floats:
     return np.asarray(np.maximum(times[:, None] - (times[after - 1] + times[after]) / 2, 0))
 
 
-def bent(terms: Terms, times: Floats, bends: Sequence[int]) -> Terms:
+def bent(terms: Regressors, times: Floats, bends: Sequence[int]) -> Regressors:
     """The terms, which hold a line, and these bends."""
-    return terms_of(terms.columns, hinges(times, bends))
+    return regressors_of(terms.columns, hinges(times, bends))
 
 
-def hinge_contrasts(series: Floats, times: Floats, terms: Terms) -> Floats:
+def hinge_contrasts(series: Floats, times: Floats, terms: Regressors) -> Floats:
     """Row k - 1 is what a bend at k adds to the terms, at unit variance. It takes O(n) time."""
     places = (times - times[0]) / (times[-1] - times[0])
     knots = ((places[:-1] + places[1:]) / 2)[:, None]
@@ -42,7 +42,12 @@ def hinge_contrasts(series: Floats, times: Floats, terms: Terms) -> Floats:
 
 
 def date_bend(
-    series: Floats, times: Floats, terms: Terms, splits: Integers, guess: int, alpha: float = 0.05
+    series: Floats,
+    times: Floats,
+    terms: Regressors,
+    splits: Integers,
+    guess: int,
+    alpha: float = 0.05,
 ) -> tuple[int, tuple[int, int]]:
     """The best of these splits, and the range that a likelihood-ratio test cannot rule out."""
     metric = dating.noise_metric(series, (), bent(terms, times, [guess]))
@@ -55,9 +60,11 @@ def date_bend(
     if path.max() <= centre:
         return best, (int(splits[0]), int(splits[-1]))
     along = metric.noise @ (family.precisions[ridge] * contrasts[best - 1])
-    (variance,), (freedom,) = long_run_variance(along[:, None], metric.means + 1)
+    (variance,), (degrees_of_freedom,) = long_run_variance(along[:, None], metric.means + 1)
     overfit = max(0.1, 1 - centre / len(times)) ** 2
     scale = max(variance, np.mean(along**2)) / overfit / (path.max() - centre)
-    kept = splits[path >= path.max() - scale * student_multiplier(0.7 * alpha, freedom) ** 2]
+    kept = splits[
+        path >= path.max() - scale * student_multiplier(0.7 * alpha, degrees_of_freedom) ** 2
+    ]
     # The line may bend at a curve, which is the edge of two splits.
     return best, (int(max(kept[0] - 1, splits[0])), int(min(kept[-1] + 1, splits[-1])))

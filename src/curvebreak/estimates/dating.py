@@ -10,8 +10,8 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import lag_one, long_run_variance, variance_inflation
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 from curvebreak.numerics.ridge import RIDGES, RidgeFamily, normal_scores, ridge_family
-from curvebreak.numerics.terms import NO_TERMS, Terms
 
 _NOISE_SAMPLE = 5000  # curves near a change that are enough to measure the noise there
 _NEAR = 40
@@ -26,7 +26,7 @@ class Metric:
     changes: tuple[int, ...]
     family: RidgeFamily
     axes: Floats
-    terms: Terms = NO_TERMS
+    terms: Regressors = NO_REGRESSORS
 
     @property
     def means(self) -> int:
@@ -67,7 +67,9 @@ class Profile:
         )
 
 
-def noise_metric(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -> Metric:
+def noise_metric(
+    scores: Floats, changes: Sequence[int], terms: Regressors = NO_REGRESSORS
+) -> Metric:
     noise = terms.residuals(scores, changes)
     if scores.shape[1] > len(scores):  # the curves span no more directions than their number
         span = np.linalg.qr(scores.T)[0]
@@ -146,11 +148,13 @@ def date_interval(
         return fit.start + 1, fit.end - 1
     nearby = slice(max(0, fit.best() - _NOISE_SAMPLE), fit.best() + _NOISE_SAMPLE)
     along = (metric.noise[nearby] @ direction(metric, fit))[:, None]
-    (variance,), (freedom,) = long_run_variance(along, metric.means)
-    loudness = _loudness(along[:, 0], fit.best() - nearby.start)
-    scale = repeats * loudness * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)
+    (variance,), (degrees_of_freedom,) = long_run_variance(along, metric.means)
+    variance_profile = _variance_profile(along[:, 0], fit.best() - nearby.start)
+    scale = (
+        repeats * variance_profile * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)
+    )
     # An estimated κ turns the exponential tail into a Pareto one.
-    shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
+    shortfall = degrees_of_freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / degrees_of_freedom) - 1)
     kept = np.flatnonzero(fit.path >= peak - scale * shortfall)
     return fit.start + 1 + int(kept[0]), fit.start + 1 + int(kept[-1])
 
@@ -166,7 +170,7 @@ def better_split(metric: Metric, start: int, given: int, end: int) -> int | None
     return None if low <= given <= high else fit.best()
 
 
-def _loudness(noise: Floats, split: int) -> float:
+def _variance_profile(noise: Floats, split: int) -> float:
     """How much more than average the noisier side of a split varies, beyond what chance gives."""
     sides = noise[max(0, split - _NEAR) : split], noise[split : split + _NEAR]
     local = max(np.mean(side**2) / (1 + math.sqrt(2 / len(side))) for side in sides)
@@ -174,7 +178,7 @@ def _loudness(noise: Floats, split: int) -> float:
 
 
 def best_split(
-    scores: Floats, guess: Sequence[int], first: int, last: int, terms: Terms = NO_TERMS
+    scores: Floats, guess: Sequence[int], first: int, last: int, terms: Regressors = NO_REGRESSORS
 ) -> int:
     """The best single split. It leaves the range first..last only if the data insist."""
     metric = noise_metric(scores, guess, terms)

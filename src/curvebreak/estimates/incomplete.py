@@ -52,25 +52,29 @@ class MeasuredStep:
     """
     Attributes:
         shift: Its average over the curve, with the standard error ``error``.
-        freedom: The degrees of freedom of that.
+        degrees_of_freedom: The degrees of freedom of that.
     """
 
     shift: float
     error: float
-    freedom: float
+    degrees_of_freedom: float
     _binned: _Binned
     _step: Floats
     _residuals: Floats
 
     def margin(self, alpha: float) -> float:
-        return self.error * student_multiplier(alpha, self.freedom)
+        return self.error * student_multiplier(alpha, self.degrees_of_freedom)
 
     def splits(self, alpha: float) -> tuple[int, int]:
         """The first and last that a likelihood ratio cannot rule out, as in ``date_interval``."""
         plain, shaped = self._profile(np.ones(len(self._step))), self._profile(self._step)
         # The shape was fitted to this noise, and must gain more than that alone would give it.
-        path, freedom = shaped if shaped[0].max() > plain[0].max() + len(self._step) else plain
-        shortfall = freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / freedom) - 1)
+        path, degrees_of_freedom = (
+            shaped if shaped[0].max() > plain[0].max() + len(self._step) else plain
+        )
+        shortfall = degrees_of_freedom * (
+            (1 - math.sqrt(1 - alpha)) ** (-2 / degrees_of_freedom) - 1
+        )
         kept = np.flatnonzero(path >= path.max() - shortfall)
         return int(kept[0]) + 1, int(kept[-1]) + 1
 
@@ -87,10 +91,10 @@ class MeasuredStep:
         norms = norms - np.sum(later @ inverse * later, axis=1)
         path = scores**2 / np.maximum(norms, 1e-9 * each.sum() + 1e-300)
         noise = np.sum(pulls * self._residuals, axis=1, keepdims=True)
-        (variance,), (freedom,) = long_run_variance(noise, 2)
+        (variance,), (degrees_of_freedom,) = long_run_variance(noise, 2)
         scale = max(variance, np.mean(noise**2)) * count / (each.sum() + 1e-300)
         scale /= 1 - 2 * len(step) / np.count_nonzero(binned.counts)
-        return path / (scale + 1e-12 * path.max() + 1e-300), freedom
+        return path / (scale + 1e-12 * path.max() + 1e-300), degrees_of_freedom
 
 
 def measured_step(
@@ -119,7 +123,7 @@ def measured_step(
     loadings = inverse[:, bins:] @ weights
     influence = binned.weighted(loadings[:bins] + after * loadings[bins:])
     errors = np.sum(influence * residuals, axis=1, keepdims=True)
-    (variance,), (freedom,) = long_run_variance(errors, 2)
+    (variance,), (degrees_of_freedom,) = long_run_variance(errors, 2)
     # Where a few curves carry the estimate, they also carry its error.
     leverage = np.sum(influence**2 / np.maximum(counts, 1), axis=1)
     carriers = leverage.sum() ** 2 / (np.sum(leverage**2) + 1e-300)
@@ -127,9 +131,9 @@ def measured_step(
     variance *= (1 + 2 / carriers) / (1 - 2 * bins / np.count_nonzero(counts))
     unseen = influence[split:].sum(axis=0) - weights  # what the prior had to supply
     error = math.sqrt(variance + max(0.0, unseen @ prior @ unseen))
-    freedom = max(3.0, min(freedom, carriers))
+    degrees_of_freedom = max(3.0, min(degrees_of_freedom, carriers))
     step = sizes[bins:]
-    return MeasuredStep(float(weights @ step), error, freedom, binned, step, residuals)
+    return MeasuredStep(float(weights @ step), error, degrees_of_freedom, binned, step, residuals)
 
 
 def _fit(binned: _Binned, split: int, shapes: Floats) -> tuple[Floats, Floats, Floats]:
@@ -151,8 +155,11 @@ def _fit(binned: _Binned, split: int, shapes: Floats) -> tuple[Floats, Floats, F
     left = total - np.linalg.solve(tried, products[:, None])[..., 0] @ products
     left = np.maximum(left, 1e-12 * total + 1e-300)
     logs = degrees * np.log(left) + np.linalg.slogdet(tried)[1] + (bins - 1) * np.log(_SHAPES)
-    chances = np.exp((logs.min() - logs) / 2)
-    variance, noise = chances @ _SHAPES / chances.sum(), left[chances.argmax()] / degrees
+    probabilities = np.exp((logs.min() - logs) / 2)
+    variance, noise = (
+        probabilities @ _SHAPES / probabilities.sum(),
+        left[probabilities.argmax()] / degrees,
+    )
     inverse = np.linalg.inv(grams(np.array([variance]))[0])
     return inverse, inverse @ products, noise * variance * shapes
 

@@ -117,8 +117,8 @@ def find_onset(
     )
     kept = np.flatnonzero(logs >= logs[best] - shortfall)
     first, last, at_split = kept[0], kept[-1], int(np.searchsorted(row[near], split))
-    chances = np.cumsum(np.exp(np.maximum(logs - logs[best], -50)))
-    point, fitted = int(np.searchsorted(chances, chances[-1] / 2)), planted
+    probabilities = np.cumsum(np.exp(np.maximum(logs - logs[best], -50)))
+    point, fitted = int(np.searchsorted(probabilities, probabilities[-1] / 2)), planted
     favour = math.log(min(1 + _AT_SPLIT * width, _MOST_ODDS))
     if at_split < len(logs) and (behind := logs[best] - logs[at_split] - favour) <= shortfall:
         first, last = min(first, at_split), max(last, at_split)

@@ -13,7 +13,7 @@ _NEARBY = 3  # times its length on each side: the rows that a departure is measu
 
 
 @dataclass(frozen=True, eq=False)
-class Departure:
+class Excursion:
     """
     Attributes:
         end: None while the recovery lasts.
@@ -28,16 +28,16 @@ class Departure:
     ordinary: Integers
 
 
-def departures(path: Floats, starts: Sequence[int], steps: Sequence[int]) -> Iterator[Departure]:
+def excursions(path: Floats, starts: Sequence[int], steps: Sequence[int]) -> Iterator[Excursion]:
     """Those that begin at one of ``starts``, which are among the path's steps."""
     free, edges = 0, np.array([0, *steps, len(path)])
     for start in starts:
-        if start > free and (found := _departure(path, start, edges, free)):
+        if start > free and (found := _excursion(path, start, edges, free)):
             yield found
             free = found.end or len(path)
 
 
-def _departure(path: Floats, start: int, edges: Integers, free: int) -> Departure | None:
+def _excursion(path: Floats, start: int, edges: Integers, free: int) -> Excursion | None:
     """``free`` is the row at which the last departure ended."""
     sign, since = np.sign(path[start] - path[start - 1]), max(free, edges[edges < start][-1])
     away = sign * (path - path[start - 1])
@@ -50,7 +50,7 @@ def _departure(path: Floats, start: int, edges: Integers, free: int) -> Departur
     last = len(path) if is_gradual else min(len(path), 2 * turn - start)
     if (end := turn + _first(away[turn:last] <= _BACK * depth)) == last:
         if is_gradual:
-            return Departure(start, None, sign * depth, True, np.arange(since, start))
+            return Excursion(start, None, sign * depth, True, np.arange(since, start))
         end = turn
     # Steps that overshoot or fall short are other changes, and a long absence is no exception.
     is_long = not is_gradual and 2 * (end - start) > len(path) - free
@@ -59,7 +59,7 @@ def _departure(path: Floats, start: int, edges: Integers, free: int) -> Departur
         return None
     until, reach = edges[edges > end][0], _NEARBY * (end - start)
     ordinary = np.r_[max(since, start - reach) : start, end : min(until, end + reach)]
-    return Departure(start, end, sign * depth, is_gradual, ordinary)
+    return Excursion(start, end, sign * depth, is_gradual, ordinary)
 
 
 def _recovers(away: Floats, rows: tuple[int, int, int], edges: Integers, depth: float) -> bool:

@@ -5,12 +5,12 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 from curvebreak.numerics.dependence import long_run_variance
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 
 _FEWEST_POINTS = 4
 
 
-def shrunk_fit(curves: Curves, values: Floats, columns: Floats, beside: Terms) -> Floats:
+def shrunk_fit(curves: Curves, values: Floats, columns: Floats, beside: Regressors) -> Floats:
     """A curve for each column, by least squares and then James and Stein's shrinkage.
 
     Each octave of waves along the curve is shrunk by its own share of noise, so a smooth curve

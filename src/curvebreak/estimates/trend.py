@@ -11,7 +11,7 @@ from curvebreak.arrays import Floats, read_only
 from curvebreak.estimates.margins import interval
 from curvebreak.noise.model import fit_noise
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import Terms, spline_columns, terms_of
+from curvebreak.numerics.regressors import Regressors, regressors_of, spline_columns
 
 _RECENT, _FEWEST_RECENT = 0.25, 8  # of the record's span, and in rows
 
@@ -48,7 +48,7 @@ class Trend:
 def fit_trend(
     levels: Floats,
     times: Floats,
-    terms: Terms,
+    terms: Regressors,
     steps: Sequence[int],
     alpha: float,
     values: Floats | None = None,
@@ -65,7 +65,10 @@ def fit_trend(
     # The rise does depend on it, so its interval also holds that of a more flexible path.
     rise = _rise_weights(terms, steps)
     degree = min(terms.columns.shape[1] + 2, count // 4)
-    ends = *of(rise), *of(_rise_weights(terms + terms_of(spline_columns(times, degree)), steps))
+    ends = (
+        *of(rise),
+        *of(_rise_weights(terms + regressors_of(spline_columns(times, degree)), steps)),
+    )
     return Trend(
         read_only((series - stepped)[:, 0] + means[-1]),
         float(whole @ levels),
@@ -86,6 +89,6 @@ def _slope_weights(times: Floats, steps: Sequence[int], start: int) -> Floats:
     return np.append(np.zeros(start), elapsed / (elapsed @ elapsed))
 
 
-def _rise_weights(terms: Terms, steps: Sequence[int]) -> Floats:
+def _rise_weights(terms: Regressors, steps: Sequence[int]) -> Floats:
     solver = np.linalg.pinv(cusum.residuals(terms.columns, steps), 1e-9)
     return np.asarray((terms.columns[-1] - terms.columns[0]) @ solver)

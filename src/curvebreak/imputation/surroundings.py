@@ -9,7 +9,7 @@ from curvebreak.arrays import Floats
 from curvebreak.imputation.departures import Departures
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import innovation_squares, products
-from curvebreak.numerics.terms import spline_penalty
+from curvebreak.numerics.regressors import spline_penalty
 
 _FEWEST = 3  # measured values on each side of a step
 _FEWEST_TO_CLIP = 20  # fewer would be left with two levels, which a step fits too well
@@ -50,8 +50,8 @@ class Surroundings:
             evidence = {0: stretch.step_evidence(gains)}
             for degree in 1, 3:
                 if (start, stop, degree) not in trends:
-                    price = _TREND + spline_penalty(degree)
-                    evidence[degree] = stretch.trend_evidence(powers[rows, :degree]) - price
+                    penalty = _TREND + spline_penalty(degree)
+                    evidence[degree] = stretch.trend_evidence(powers[rows, :degree]) - penalty
             surplus = {degree: each - handicaps[usable] for degree, each in evidence.items()}
             degree = max(surplus, key=lambda degree: surplus[degree].max())
             if surplus[degree].max() <= 0:
@@ -155,8 +155,10 @@ class _Stretch:
 
     def _evidence(self, fit: Floats) -> Floats:
         """Twice the log-likelihood ratio of this fit, with autoregressive noise on both sides."""
-        freedom = np.count_nonzero(self.weights, axis=0) - 3
-        return np.asarray(freedom * np.log(self._unforeseen(0.0) / self._unforeseen(fit)))
+        degrees_of_freedom = np.count_nonzero(self.weights, axis=0) - 3
+        return np.asarray(
+            degrees_of_freedom * np.log(self._unforeseen(0.0) / self._unforeseen(fit))
+        )
 
     def _unforeseen(self, fit: Floats | float) -> Floats:
         errors = (self.values - fit) * np.sqrt(self.weights)

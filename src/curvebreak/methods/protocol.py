@@ -130,7 +130,7 @@ class Method(Generic[_Settings]):
             to be too small, and results carry a warning.
         informed: Gives the same method, allowing for what is known. Without it, the method is
             refused a background, a known date and any aspect but the mean.
-        tame: Makes it a test of the median curve: from the scores to a series without heavy
+        winsorize: Makes it a test of the median curve: from the scores to a series without heavy
             tails, which the test, the dates and the verdict all see in their place.
     """
 
@@ -141,7 +141,7 @@ class Method(Generic[_Settings]):
     search: Callable[[Floats, _Settings, Search, float, Simulation], Partition]
     tolerated_correlation: float
     informed: Callable[[Known], "Method[_Settings]"] | None = None
-    tame: Callable[[Floats, Known], Floats] | None = None
+    winsorize: Callable[[Floats, Known], Floats] | None = None
 
 
 def nothing_varies(count: int, settings: Any) -> Outcome:

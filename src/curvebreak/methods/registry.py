@@ -15,7 +15,7 @@ _ALL: list[Method[Any]] = [
     robust.METHOD,
 ]
 METHODS = {method.name: method for method in _ALL}
-OF_THE_MEAN = [method.name for method in _ALL if not method.tame]  # these answer one question
+OF_THE_MEAN = [method.name for method in _ALL if not method.winsorize]  # these answer one question
 
 
 def resolve(choice: object) -> tuple[Method[Any], Any]:

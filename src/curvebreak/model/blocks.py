@@ -14,7 +14,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.model.paths import RECOVERY_LENGTHS, Path, Recovery, fading, knot_times
 from curvebreak.noise.spectra import cosine_coefficients
-from curvebreak.numerics.terms import Terms, orthonormal, spline_columns
+from curvebreak.numerics.regressors import Regressors, orthonormal, spline_columns
 
 MOST_BLOCKS = 320
 _RISE = 2.0  # a gradual rise shows about as well as a step of half its height
@@ -41,7 +41,7 @@ class Blocks:
         background: Orthonormal columns that span the background, in cosines.
     """
 
-    def __init__(self, series: Floats, times: Floats, terms: Terms) -> None:
+    def __init__(self, series: Floats, times: Floats, terms: Regressors) -> None:
         self.size = block_size(len(series))
         self.edges = np.append(np.arange(len(series) // self.size) * self.size, len(series))
         self._times, self._knots = self.means(times[:, None])[:, 0], knot_times(times)

@@ -16,13 +16,13 @@ from curvebreak.model.paths import SHORTEST, Family, Path
 from curvebreak.model.posterior import DRIFTS, Posterior, posterior_of
 from curvebreak.model.search import MOST_DATES
 from curvebreak.model.steps import plain_steps
-from curvebreak.noise.loudness import loudness
-from curvebreak.noise.model import Source
-from curvebreak.noise.outliers import wild_rows, without
+from curvebreak.noise.model import NoiseSource
+from curvebreak.noise.outliers import outlier_rows, without
 from curvebreak.noise.spectra import Memory
+from curvebreak.noise.variance_profile import variance_profile
 from curvebreak.numerics import cusum
 from curvebreak.numerics.components import fewest_coordinates
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 
 _LOUD = 4  # times the usual variance
 
@@ -60,19 +60,19 @@ def fit_model(
 
 def _suspects(scores: Floats, run: int) -> tuple[int, ...]:
     """In a loud stretch, to winsorize the loudest rows would leave the rest looking alike."""
-    if not (rows := wild_rows(scores, run) if scores.any() else ()):
+    if not (rows := outlier_rows(scores, run) if scores.any() else ()):
         return ()
-    profile = loudness(without(scores, rows))
+    profile = variance_profile(without(scores, rows))
     if not (is_loud := profile > _LOUD * np.median(profile))[list(rows)].any():
         return rows
-    astray = wild_rows((scores - np.median(scores, axis=0)) / np.sqrt(profile)[:, None], run)
+    astray = outlier_rows((scores - np.median(scores, axis=0)) / np.sqrt(profile)[:, None], run)
     return tuple(row for row in rows if row in astray or not is_loud[row])
 
 
 def _still_astray(scores: Floats, rows: Sequence[int], model: Model, run: int) -> tuple[int, ...]:
     winsorized, lengths = model.source.scores, np.diff([0, *model.dates, model.count])
     strays = scores - winsorized + model.terms.residuals(winsorized, model.dates)
-    astray = wild_rows(strays, run) if strays.any() else ()
+    astray = outlier_rows(strays, run) if strays.any() else ()
     is_brief = np.repeat(lengths < run, lengths)
     return tuple(row for row in rows if row in astray or is_brief[row])
 
@@ -80,7 +80,7 @@ def _still_astray(scores: Floats, rows: Sequence[int], model: Model, run: int) -
 def _fit(
     scores: Floats, outliers: tuple[int, ...], known: Known, memory: Memory, bends: bool
 ) -> Model:
-    count, source = len(scores), Source(without(scores, outliers), known.terms, memory)
+    count, source = len(scores), NoiseSource(without(scores, outliers), known.terms, memory)
     shortest = min(max(known.shortest, SHORTEST * block_size(count)), count // 4)
     gaps = np.diff(known.times_of(count))
     family = Family(count, shortest, known.at, bends, gaps / gaps.mean() if np.ptp(gaps) else None)
@@ -105,7 +105,7 @@ def _fit(
 def _posterior(model: Model, series: Floats, steps: Sequence[int]) -> Posterior:
     family, source = model.posterior.family, model.source
     start = reduce(family.with_date, steps, Path())
-    return posterior_of(series, model.known, family, source.memory, source.loudness, start)
+    return posterior_of(series, model.known, family, source.memory, source.variance_profile, start)
 
 
 def _held_and_lacking(model: Model, steps: list[int]) -> tuple[list[int], list[int]]:
@@ -148,7 +148,9 @@ def _in_level(model: Model, lacking: list[int]) -> dict[int, Witness]:
     }
 
 
-def _levelled(scores: Floats, terms: Terms, unwanted: Iterable[int], others: list[int]) -> Floats:
+def _levelled(
+    scores: Floats, terms: Regressors, unwanted: Iterable[int], others: list[int]
+) -> Floats:
     """The scores without these steps, as they are beside the terms and the other steps."""
     rows = list(unwanted)
     steps, jumps = sorted({*rows, *others}), np.zeros_like(scores)

@@ -11,8 +11,8 @@ from curvebreak.model.known import Known
 from curvebreak.model.nearby import Witness, around, witness_nearby
 from curvebreak.model.paths import Path
 from curvebreak.model.posterior import JUMPS, Posterior
-from curvebreak.noise.model import NoiseFit, Source
-from curvebreak.numerics.terms import Terms, terms_of
+from curvebreak.noise.model import NoiseFit, NoiseSource
+from curvebreak.numerics.regressors import Regressors, regressors_of
 
 _PLAIN = math.log(100)  # the Bayes factor from which the path is no part of the noise
 
@@ -29,7 +29,7 @@ class Model:
             to agree.
     """
 
-    source: Source
+    source: NoiseSource
     known: Known
     outliers: tuple[int, ...]
     posterior: Posterior
@@ -89,7 +89,7 @@ class Model:
         return sharp | tied | (frozenset(self.fine) if self.drifts else frozenset())
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> Regressors:
         """The background, and all of the path but its steps. A sudden ramp is a step and a rest."""
         if (path := self.path).is_stepped and not path.straddling:
             return self.known.terms
@@ -97,7 +97,7 @@ class Model:
         columns = np.hstack([path.columns(self.known.times_of(self.count)), rows])
         for ramp in path.sudden_ramps(self.count):
             columns[sum(ramp) // 2 :, path.ramps.index(ramp)] -= 1
-        return self.known.terms + terms_of(columns)
+        return self.known.terms + regressors_of(columns)
 
     @cached_property
     def noise(self) -> NoiseFit:

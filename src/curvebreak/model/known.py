@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Known:
         little_memory: Whether the background takes out the slow swings, as neighbours do.
     """
 
-    terms: Terms = NO_TERMS
+    terms: Regressors = NO_REGRESSORS
     at: int | None = None
     times: Floats | None = None
     shortest: int = 0

@@ -10,7 +10,7 @@ from curvebreak.arrays import Floats
 from curvebreak.model.known import Known
 from curvebreak.model.paths import SHORTEST, Family, Path
 from curvebreak.model.posterior import Rows, posterior_of
-from curvebreak.noise.model import Source
+from curvebreak.noise.model import NoiseSource
 
 _BLOCKS_A_SIDE = 32
 _FEWEST_BLOCKS = 8  # on the shorter side, if it has so many rows
@@ -35,7 +35,7 @@ def around(date: int, changes: Sequence[int], count: int) -> Rows:
     return before, date, min((change for change in changes if change > date), default=count)
 
 
-def witness_nearby(scores: Floats, source: Source, known: Known, rows: Rows) -> Witness | None:
+def witness_nearby(scores: Floats, source: NoiseSource, known: Known, rows: Rows) -> Witness | None:
     """What these rows alone say of the date among them; None if they are too few."""
     (start, date, end), count = rows, len(scores)
     if (shorter := min(date - start, end - date)) < max(SHORTEST, known.shortest):
@@ -47,7 +47,7 @@ def witness_nearby(scores: Floats, source: Source, known: Known, rows: Rows) -> 
     times = np.arange(count)[window] if known.times is None else known.times[window]
     local = Known(times=times.reshape(blocks, size).mean(axis=1), level=known.level)
     family, start_path = Family(blocks, max(SHORTEST, known.shortest // size)), Path((before,))
-    profile = source.loudness[window][size // 2 :: size]
+    profile = source.variance_profile[window][size // 2 :: size]
     posterior = posterior_of(
         series, local, family, source.memory, profile / profile.mean(), start_path, thorough=False
     )

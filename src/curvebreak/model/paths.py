@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Mask
-from curvebreak.numerics.terms import spline_columns
+from curvebreak.numerics.regressors import spline_columns
 
 Ramp: TypeAlias = tuple[int, int]
 

@@ -10,18 +10,18 @@ from dataclasses import replace
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.noise.loudness import contrast_variances
-from curvebreak.noise.model import NoiseFit, Source
+from curvebreak.noise.model import NoiseFit, NoiseSource
+from curvebreak.noise.variance_profile import contrast_variances
 from curvebreak.numerics import cusum, window_scan
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.intervals import seeded_intervals, windows
+from curvebreak.numerics.regressors import Regressors
 from curvebreak.numerics.ridge import RIDGES, RidgeFamily, form_at_score, ridge_family
-from curvebreak.numerics.terms import Terms
 
 _ROUNDS = 8
 
 
-def plain_steps(source: Source, shortest: int = 5) -> list[int]:
+def plain_steps(source: NoiseSource, shortest: int = 5) -> list[int]:
     """Those whose normal score is 1 above the largest of n chance ones, in any direction."""
     count, terms = len(source.scores), source.terms
     height = math.sqrt(2 * math.log(count)) + 1
@@ -36,7 +36,7 @@ def plain_steps(source: Source, shortest: int = 5) -> list[int]:
     return changes
 
 
-def _candidates(given: Floats, terms: Terms, min_size: int, height: float) -> list[int]:
+def _candidates(given: Floats, terms: Regressors, min_size: int, height: float) -> list[int]:
     """Split by the variance of successive differences, which steps hardly touch."""
     count, scores = len(given), terms.removed(given)
     tried = windows(seeded_intervals(count, 2 * min_size), 0, min_size)
@@ -77,7 +77,7 @@ def _settle(sums: Floats, family: RidgeFamily, changes: list[int], min_size: int
 
 
 def _prune(
-    noise: NoiseFit, variances: Floats, family: RidgeFamily, changes: Integers, terms: Terms
+    noise: NoiseFit, variances: Floats, family: RidgeFamily, changes: Integers, terms: Regressors
 ) -> Integers:
     """Drop changes below 1, the weakest of each neighbourhood first."""
     sums = cusum.partial_sums(noise.series)
@@ -85,7 +85,7 @@ def _prune(
     energy = (
         np.diff(noise.residuals, axis=0, prepend=noise.residuals[1:2]) ** 2 @ family.precisions.T
     )
-    loudness = energy / (energy.mean(axis=0) + 1e-300)
+    variance_profile = energy / (energy.mean(axis=0) + 1e-300)
     covariance = _slow_correlations(noise.residuals) * np.sqrt(np.outer(variances, variances))
     while changes.size:
         edges = np.concatenate([[0], changes, [len(sums) - 1]])
@@ -98,7 +98,7 @@ def _prune(
         directions = contrasts[:, None] * family.precisions
         shared = np.sum(directions @ covariance * directions, axis=2)
         inflation = np.maximum(shared / (directions**2 @ variances + 1e-300), 1)
-        inflation *= np.maximum(contrast_variances(loudness, *sides), 1)
+        inflation *= np.maximum(contrast_variances(variance_profile, *sides), 1)
         heights = ((forms / inflation - family.centres) / family.spreads).max(axis=1)
         around = np.pad(heights, 1, constant_values=np.inf)
         weak = (heights <= 1) & (heights < around[:-2]) & (heights <= around[2:])
@@ -114,8 +114,8 @@ def _slow_correlations(residuals: Floats) -> Floats:
     return np.asarray(sums.T @ sums)
 
 
-def _scaled_to(variances: Floats, height: float, freedom: float) -> RidgeFamily:
+def _scaled_to(variances: Floats, height: float, degrees_of_freedom: float) -> RidgeFamily:
     """Ridges whose paths all reach 1 at the same normal score."""
     family = ridge_family(variances, RIDGES)
-    forms = form_at_score(height, family.centres, family.spreads**2 / 2, freedom)
+    forms = form_at_score(height, family.centres, family.spreads**2 / 2, degrees_of_freedom)
     return replace(family, spreads=forms - family.centres)

@@ -34,8 +34,8 @@ class Tails:
             weighted = design.T * marginals.weights[:, None, :]
             sizes = inverse(weighted @ design) @ (weighted @ residuals.T[:, :, None])
             residuals = residuals - design @ sizes[:, :, 0].T
-        noise, shapes = self._blocks.transform.T @ residuals, likelihood.grid.shapes
-        shocks = innovations(noise, shapes[marginals.likeliest])
+        noise, arma = self._blocks.transform.T @ residuals, likelihood.grid.arma
+        shocks = innovations(noise, arma[marginals.likeliest])
         if len(self._stretches) == 1:
             variances = np.mean(shocks**2, axis=0)
         else:  # the two differ if an end is loud
@@ -46,7 +46,7 @@ class Tails:
         # The bursts must choose neither the mean nor the dependence of the rest.
         noise = noise - np.average(noise, axis=0, weights=1 / self._profile[:, 0])
         calm = likelihood.likeliest(self._blocks.transform @ (noise / np.sqrt(self._profile)))
-        for shocks in (noise, innovations(noise, shapes[calm])):
+        for shocks in (noise, innovations(noise, arma[calm])):
             gains = np.maximum(gains, self._gains(shocks, variances))
         return gains
 

@@ -89,11 +89,11 @@ def _posterior(series: Series, likelihoods: Floats) -> Floats:
 def _size_variance(series: Series, search: Search, start: int, split: int, end: int) -> float:
     """Of the difference between the means of two segments."""
     weights, total = ~np.isnan(series.values) / series.spread**2, 0.0
-    chances, level = _posterior(series, search.noises), series.prior.level
+    probabilities, level = _posterior(series, search.noises), series.prior.level
     for side in (weights[start:split], weights[split:end]):
         count = int(np.count_nonzero(side))
         variances = [variance_of_mean(noise, count) for noise in series.noises]
-        noise = chances @ variances * series.scale**2 / side.sum()
+        noise = probabilities @ variances * series.scale**2 / side.sum()
         # The segment may hide a break too small to find. On average a third of its square then
         # separates the segment's mean from the level at its end.
         hidden = level**2 * gammainc(1.5, (_FOUND * 2) ** 2 * noise / (2 * level**2))

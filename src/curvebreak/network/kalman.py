@@ -32,7 +32,7 @@ class Smoothed:
         scores, information: For a further jump at each step, under the last noise.
     """
 
-    freedom: int
+    degrees_of_freedom: int
     squares: Floats
     log_determinant: Floats
     gains: Floats
@@ -43,12 +43,16 @@ class Smoothed:
     @property
     def log_likelihood(self) -> Floats:
         """With the sizes of the jumps and the scale of the whole integrated out."""
-        return np.asarray(-(self.log_determinant + self.freedom * np.log(self.squares)) / 2)
+        return np.asarray(
+            -(self.log_determinant + self.degrees_of_freedom * np.log(self.squares)) / 2
+        )
 
     def log_factors(self, steps: slice | list[int] = slice(None)) -> Floats:
         """The log Bayes factor for toggling each of these steps."""
         left = np.maximum(1 - self.gains[:, steps] / self.squares[:, None], 1e-300)
-        return np.asarray(-(np.log(self.determinants[:, steps]) + self.freedom * np.log(left)) / 2)
+        return np.asarray(
+            -(np.log(self.determinants[:, steps]) + self.degrees_of_freedom * np.log(left)) / 2
+        )
 
 
 def smooth(
@@ -68,9 +72,11 @@ def smooth(
     scores, information = np.empty((count, JUMPS)), np.empty((count, JUMPS, JUMPS))
     filtered = np.empty((count, _STATES + 2))
     _smooth(values, design, broken, jumps, noises, filtered, totals, toggles, scores, information)
-    freedom = max(1, int(np.count_nonzero(values == values)) - 1)
+    degrees_of_freedom = max(1, int(np.count_nonzero(values == values)) - 1)
     squares = np.maximum(totals[0], 1e-12)
-    return Smoothed(freedom, squares, totals[1], toggles[0], toggles[1], scores, information)
+    return Smoothed(
+        degrees_of_freedom, squares, totals[1], toggles[0], toggles[1], scores, information
+    )
 
 
 @kernel

@@ -51,8 +51,10 @@ class Candidate:
 
     def interval(self, level: float, inflation: float = 1.0) -> tuple[int, int]:
         """For the date, if the noise's variance were so many times larger."""
-        chances = np.cumsum(self.dates ** (1 / inflation))
-        low, high = np.searchsorted(chances / chances[-1], [(1 - level) / 2, (1 + level) / 2])
+        probabilities = np.cumsum(self.dates ** (1 / inflation))
+        low, high = np.searchsorted(
+            probabilities / probabilities[-1], [(1 - level) / 2, (1 + level) / 2]
+        )
         return min(int(low), self.step), max(int(high), self.step)
 
 
@@ -141,8 +143,8 @@ def _dating(series: Series, steps: list[int], number: int, noise: int) -> tuple[
 
 def _date(odds: Floats) -> int:
     """The posterior median, which is nearer the truth than the mode on average."""
-    chances = np.cumsum(np.exp(odds - odds.max()))
-    return int(np.searchsorted(chances, chances[-1] / 2))
+    probabilities = np.cumsum(np.exp(odds - odds.max()))
+    return int(np.searchsorted(probabilities, probabilities[-1] / 2))
 
 
 def _moved(
@@ -214,7 +216,7 @@ def _sized(
     score, information = without.scores[step], without.information[step]
     covariance = np.linalg.inv(information + np.diag(1 / series.jumps[:JUMPS]))
     jump = covariance @ score
-    scale = max(without.squares[0] - without.gains[0, step], 1e-12) / without.freedom
+    scale = max(without.squares[0] - without.gains[0, step], 1e-12) / without.degrees_of_freedom
     # The wave is tested without its prior, which is slight where most breaks have none.
     free = np.linalg.solve(information + 1e-9 * np.eye(len(score)), score) @ score
     seasonal = (free - score[0] ** 2 / (information[0, 0] + 1e-9)) / scale > _SEASONAL

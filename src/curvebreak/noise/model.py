@@ -8,57 +8,59 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.noise import spectra
-from curvebreak.noise.echoes import fit_echoes, remove_echoes
-from curvebreak.noise.loudness import loudness
+from curvebreak.noise.subset_ar import fit_subset_ar, remove_subset_ar
+from curvebreak.noise.variance_profile import variance_profile
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 
 _ALTERNATIONS = 3
 _CURVES_PER_AXIS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class NoiseModel:
     """Noise as innovations, passed through an autoregression of echoes and then an ARMA shape."""
 
-    posterior: spectra.Posterior
-    echoes: Floats
+    posterior: spectra.ArmaPosterior
+    subset_ar: Floats
     innovations: Floats
 
     def long_run_variances(self) -> Floats:
-        gains = 1 / (1 - self.echoes.sum(axis=1)) ** 2
+        gains = 1 / (1 - self.subset_ar.sum(axis=1)) ** 2
         return np.asarray(self.posterior.long_run_variances() * gains)
 
     def variances_of(self, weights: Floats, number: int) -> Floats:
         """So many quantiles of the variance of a slowly weighted sum of the first axis."""
-        posterior, gain = self.posterior, max(1, (1 - self.echoes[0].sum()) ** -2)
+        posterior, gain = self.posterior, max(1, (1 - self.subset_ar[0].sum()) ** -2)
         variances = gain * posterior.variances[0] * posterior.grid.variances_of(weights)
         shares = (np.arange(number) + 0.5) / number
-        chances = posterior.chances[0]
-        return np.asarray(np.quantile(variances, shares, weights=chances, method="inverted_cdf"))
+        probabilities = posterior.probabilities[0]
+        return np.asarray(
+            np.quantile(variances, shares, weights=probabilities, method="inverted_cdf")
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class NoiseSource:
     """Scores, the terms that are fitted beside their steps, and what their noise may be."""
 
     scores: Floats
-    terms: Terms = NO_TERMS
+    terms: Regressors = NO_REGRESSORS
     memory: spectra.Memory = "short"
     _fits: dict[object, "NoiseFit"] = field(default_factory=dict, init=False)
 
     @cached_property
-    def loudness(self) -> Floats:
-        return loudness(self.scores)
+    def variance_profile(self) -> Floats:
+        return variance_profile(self.scores)
 
     @property
     def evenness(self) -> float:
         """The share of the curves that count, when loud ones outweigh the rest."""
-        return float(1 / np.mean(self.loudness**2))
+        return float(1 / np.mean(self.variance_profile**2))
 
-    def noise(self, changes: Sequence[int], terms: Terms | None = None) -> "NoiseFit":
+    def noise(self, changes: Sequence[int], terms: Regressors | None = None) -> "NoiseFit":
         """What these steps leave, beside these terms in the place of its own."""
         key = (tuple(changes), self.terms if terms is None else terms)
         if key not in self._fits:
@@ -66,9 +68,9 @@ class Source:
             self._fits[key] = _fit(self, changes, key[1])
         return self._fits[key]
 
-    def assuming(self, memory: spectra.Memory) -> "Source":
+    def assuming(self, memory: spectra.Memory) -> "NoiseSource":
         other = replace(self, memory=memory)
-        vars(other)["loudness"] = self.loudness
+        vars(other)["variance_profile"] = self.variance_profile
         return other
 
 
@@ -85,22 +87,24 @@ class NoiseFit:
 
     series: Floats
     residuals: Floats
-    model: Model | None
+    model: NoiseModel | None
     axes: Floats
 
 
-def fit_noise(scores: Floats, changes: Sequence[int], terms: Terms = NO_TERMS) -> NoiseFit:
-    return Source(scores, terms).noise(changes)
+def fit_noise(
+    scores: Floats, changes: Sequence[int], terms: Regressors = NO_REGRESSORS
+) -> NoiseFit:
+    return NoiseSource(scores, terms).noise(changes)
 
 
-def _fit(source: Source, changes: Sequence[int], terms: Terms) -> NoiseFit:
+def _fit(source: NoiseSource, changes: Sequence[int], terms: Regressors) -> NoiseFit:
     whole, scores = np.vdot(source.scores, source.scores), terms.removed(source.scores, changes)
     residuals = cusum.residuals(scores, changes)
     total = np.vdot(residuals, residuals)
     if total <= 1e-20 * whole:
         return NoiseFit(scores, residuals, None, np.eye(scores.shape[1]))
     # Axes fitted to a few loud curves would leave their mean in directions that seem quiet.
-    axes = _innovation_axes(residuals / np.sqrt(source.loudness)[:, None])
+    axes = _innovation_axes(residuals / np.sqrt(source.variance_profile)[:, None])
     series = scores @ axes
     busy = series.var(axis=0) > 1e-9 * total / len(scores)
     series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
@@ -128,27 +132,31 @@ def _innovation_axes(residuals: Floats) -> Floats:
     return positive_part(shocks.T @ shocks)[1]
 
 
-def _recentred(residuals: Floats, changes: Sequence[int], source: Source) -> Floats:
+def _recentred(residuals: Floats, changes: Sequence[int], source: NoiseSource) -> Floats:
     """About weighted means. A plain mean would lend the loud curves' noise to the quiet ones."""
     if source.evenness == 1:
         return residuals
-    weights = 1 / source.loudness[:, None]
+    weights = 1 / source.variance_profile[:, None]
     table = np.hstack([weights, residuals * weights])
     means = table - cusum.residuals(table, changes)
     return np.asarray(residuals - means[:, 1:] / means[:, :1])
 
 
 def _fit_model(
-    residuals: Floats, changes: Sequence[int], terms: Terms, relevance: Floats, source: Source
-) -> Model:
+    residuals: Floats,
+    changes: Sequence[int],
+    terms: Regressors,
+    relevance: Floats,
+    source: NoiseSource,
+) -> NoiseModel:
     # A shape fitted with the echoes still in takes some of them for itself, so alternate.
     quiet = residuals = _recentred(residuals, changes, source)
     for _ in range(_ALTERNATIONS):
-        posterior = spectra.fit_shapes(quiet, changes, relevance, terms, source.memory)
+        posterior = spectra.fit_arma(quiet, changes, relevance, terms, source.memory)
         whitened = posterior.whitened(residuals)
         if source.memory == "none":
-            return Model(posterior, np.zeros((len(relevance), 0)), whitened)
-        if not (echoes := fit_echoes(whitened, source.evenness)).size:
+            return NoiseModel(posterior, np.zeros((len(relevance), 0)), whitened)
+        if not (subset_ar := fit_subset_ar(whitened, source.evenness)).size:
             break
-        quiet = remove_echoes(residuals, echoes)
-    return Model(posterior, echoes, remove_echoes(whitened, echoes))
+        quiet = remove_subset_ar(residuals, subset_ar)
+    return NoiseModel(posterior, subset_ar, remove_subset_ar(whitened, subset_ar))

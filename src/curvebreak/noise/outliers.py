@@ -12,7 +12,7 @@ _LONGEST_RUN = 4
 _SIDE = 6  # half of the steps, before or after a row, that give the noise there
 
 
-def wild_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int, ...]:
+def outlier_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int, ...]:
     """Rows that jump far from a running median, which follows steps but not short runs."""
     count, width = scores.shape
     run = max(1, min(min_size - 1, _LONGEST_RUN))
@@ -45,12 +45,12 @@ def without(scores: Floats, rows: Sequence[int]) -> Floats:
         return scores
     ordinary = np.delete(np.arange(len(scores)), rows)
     nearest = np.minimum(np.searchsorted(ordinary, list(rows)), len(ordinary) - 1)
-    tamed = scores.copy()
+    winsorized = scores.copy()
     # A longer run needs a steadier median, or it becomes a plateau of noise.
     side = 2 * int(np.bincount(nearest).max()) + 1
-    tamed[list(rows)] = running_median(scores[ordinary], side, nearest)
-    tamed -= tamed[0].copy()  # exact zeros, if nothing else varies
-    return np.asarray(tamed - tamed.mean(axis=0))
+    winsorized[list(rows)] = running_median(scores[ordinary], side, nearest)
+    winsorized -= winsorized[0].copy()  # exact zeros, if nothing else varies
+    return np.asarray(winsorized - winsorized.mean(axis=0))
 
 
 def _isolated(rows: Integers, run: int) -> tuple[int, ...]:

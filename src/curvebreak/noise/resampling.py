@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
-from curvebreak.noise.model import Model
+from curvebreak.noise.model import NoiseModel
 from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.lanes import LANES, if_above, lane_array, load, root, store
 from curvebreak.running.draws import per_thread
@@ -19,18 +19,18 @@ _SETTLING = 100  # curves after which the Kalman gain no longer moves
 
 
 def lane_filler(
-    model: Model, length: int | None = None
+    model: NoiseModel, length: int | None = None
 ) -> Callable[[np.random.Generator, Singles], None]:
     """A function that fills an array (n + 1, axes, LANES) with the partial sums of new records.
 
     Records of a given length take whole innovations from anywhere, with their own signs.
     """
     count, width = model.innovations.shape
-    posterior, echoes = model.posterior, model.echoes.astype(np.float32)
-    shapes = posterior.grid.shapes.astype(np.float32)
-    cascades = posterior.grid.cascades.reshape(len(shapes), -1).astype(np.float32)
-    cumulative = np.cumsum(posterior.chances, axis=1)
-    orders = np.array([len(np.trim_zeros(row, "b")) for row in echoes], dtype=np.int64)
+    posterior, subset_ar = model.posterior, model.subset_ar.astype(np.float32)
+    arma = posterior.grid.arma.astype(np.float32)
+    cascades = posterior.grid.cascades.reshape(len(arma), -1).astype(np.float32)
+    cumulative = np.cumsum(posterior.probabilities, axis=1)
+    orders = np.array([len(np.trim_zeros(row, "b")) for row in subset_ar], dtype=np.int64)
     shocks = (model.innovations / np.sqrt(np.mean(model.innovations**2))).astype(np.float32)
     centred = shocks - shocks.mean(axis=0) if length else shocks
     buffers = per_thread(lambda: (lane_array(count), lane_array(8, width)))
@@ -41,13 +41,13 @@ def lane_filler(
             _resample(centred, generator.integers(count, size=(length, LANES)), record)
         else:
             _flip(shocks, generator.random(dtype=np.float32, out=coins), record)
-        if echoes.size:
-            _echo(echoes, orders, record)
+        if subset_ar.size:
+            _echo(subset_ar, orders, record)
         uniforms = generator.random((width, LANES))
-        _choose_shapes(shapes, cumulative, uniforms, state)
+        _choose_arma(arma, cumulative, uniforms, state)
         if cascades.size:
             roots = lane_array(cascades.shape[1], width)
-            _choose_shapes(cascades, cumulative, uniforms, roots)
+            _choose_arma(cascades, cumulative, uniforms, roots)
             _lengthen(record, roots, lane_array(len(roots) // 2, width))
         _colour_and_sum(record, state)
 
@@ -55,18 +55,18 @@ def lane_filler(
 
 
 @kernel
-def _choose_shapes(shapes: Singles, cumulative: Floats, uniforms: Floats, state: Singles) -> None:
+def _choose_arma(arma: Singles, cumulative: Floats, uniforms: Floats, state: Singles) -> None:
     for j in range(len(cumulative)):
         for lane in range(LANES):
-            low, high = 0, len(shapes) - 1
+            low, high = 0, len(arma) - 1
             while low < high:  # np.searchsorted would add a second to the first run
                 middle = (low + high) // 2
                 if cumulative[j, middle] < uniforms[j, lane]:
                     low = middle + 1
                 else:
                     high = middle
-            for part in range(shapes.shape[1]):
-                state[part, j, lane] = shapes[low, part]
+            for part in range(arma.shape[1]):
+                state[part, j, lane] = arma[low, part]
 
 
 @kernel
@@ -86,12 +86,12 @@ def _resample(shocks: Singles, rows: Integers, record: Singles) -> None:
 
 
 @kernel
-def _echo(echoes: Singles, orders: Integers, record: Singles) -> None:
+def _echo(subset_ar: Singles, orders: Integers, record: Singles) -> None:
     for t in range(len(record) - 1):
         for j in range(len(orders)):
             value = load(record, (t + 1, j))
             for lag in range(orders[j] if orders[j] < t else t):
-                value += echoes[j, lag] * load(record, (t - lag, j))
+                value += subset_ar[j, lag] * load(record, (t - lag, j))
             store(record, (t + 1, j), value)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.noise import long_memory
 from curvebreak.numerics.jit import kernel
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 
 Memory: TypeAlias = Literal["short", "none", "long", "little"]
 
@@ -43,7 +43,7 @@ class Grid:
         precisions: The inverse spectra, one row a band.
     """
 
-    shapes: Floats
+    arma: Floats
     cascades: Floats
     gains: Floats
     prior: Floats
@@ -56,7 +56,7 @@ class Grid:
     @cached_property
     def brief_prior(self) -> Floats:
         """Half on white noise, and half on the AR(1) shapes from 0 to 0.5 that ``prior`` has."""
-        ar, pure = self.shapes[:, 0], ~self.shapes[:, 1:].any(axis=1) & (self.prior > 0)
+        ar, pure = self.arma[:, 0], ~self.arma[:, 1:].any(axis=1) & (self.prior > 0)
         brief = pure & (ar >= 0) & (ar <= 0.5) & (self.gains * (1 - ar) ** 2 < 1.001)
         return np.asarray((brief / brief.sum() + (np.arange(len(ar)) == 0)) / 2)
 
@@ -66,37 +66,37 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class ArmaPosterior:
     """How well each shape suits each series.
 
     Attributes:
-        chances: One row a series, summing to one.
+        probabilities: One row a series, summing to one.
         variances: The variance of e for each series and shape.
     """
 
     grid: Grid
-    chances: Floats
+    probabilities: Floats
     variances: Floats
 
     def long_run_variances(self) -> Floats:
         logs = np.log(self.variances * self.grid.gains)
-        return np.asarray(np.exp((self.chances * logs).sum(axis=1)))
+        return np.asarray(np.exp((self.probabilities * logs).sum(axis=1)))
 
     def whitened(self, noise: Floats) -> Floats:
         """What each series' likeliest shape leaves unexplained."""
-        likeliest = self.chances.argmax(axis=1)
-        result = innovations(noise, self.grid.shapes[likeliest])
+        likeliest = self.probabilities.argmax(axis=1)
+        result = innovations(noise, self.grid.arma[likeliest])
         if self.grid.cascades.size:
             long_memory.undo(result, self.grid.cascades[likeliest])
         return result
 
 
-def fit_shapes(
-    noise: Floats, changes: Sequence[int], relevance: Floats, terms: Terms, memory: Memory
-) -> Posterior:
+def fit_arma(
+    noise: Floats, changes: Sequence[int], relevance: Floats, terms: Regressors, memory: Memory
+) -> ArmaPosterior:
     """Fit residuals about the steps and terms; ``relevance`` is each series' say in the pooling."""
     grid = _grid(len(noise), len(changes) + 1, memory)
-    power, sizes = _banded_power(noise, grid), _freedom(grid, changes, len(noise))
+    power, sizes = _banded_power(noise, grid), _degrees_of_freedom(grid, changes, len(noise))
     if terms:
         sizes = np.maximum(sizes - _banded_power(terms.beside(changes), grid).sum(axis=1), 0)
     # Whittle's likelihood, with the variance profiled out.
@@ -104,13 +104,13 @@ def fit_shapes(
     logs = -0.5 * (sizes.sum() * np.log(variances) - sizes @ grid.log_precisions)
     likelihoods = np.exp((logs - logs.max(axis=1, keepdims=True)) * relevance[:, None])
     ratios = likelihoods / (likelihoods @ grid.prior)[:, None]
-    return Posterior(grid, _pooled(ratios, grid.prior), variances)
+    return ArmaPosterior(grid, _pooled(ratios, grid.prior), variances)
 
 
-def innovations(noise: Floats, shapes: Floats) -> Floats:
+def innovations(noise: Floats, arma: Floats) -> Floats:
     """What each series' shape leaves unexplained, scaled to be stationary from the first row."""
     result = np.empty_like(noise)
-    _kalman(noise, shapes, result)
+    _kalman(noise, arma, result)
     return result
 
 
@@ -141,13 +141,13 @@ def _grid(count: int, segments: int, memory: Memory, coarse: bool = False) -> Gr
         table, prior = table[:1], prior[:1]
     if coarse:  # Jeffreys' prior for the coefficient. The draws keep more weight near the bound.
         prior = prior * np.sqrt(1 - table[:, 0] ** 2)
-    shapes, cascades = table[:, :3].copy(), long_memory.sections(table[:, 3], count)
+    arma, cascades = table[:, :3].copy(), long_memory.sections(table[:, 3], count)
     bands = _BANDS // (4 if coarse else 2)
     steps = np.append(np.geomspace(1, count, bands), np.linspace(1, count, bands))
     edges = np.unique(steps.round().astype(np.int64))
     frequencies = np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count)
     angles = np.append(0, frequencies)
-    spectra = (_spectra(shapes, angles) * long_memory.gains(cascades, angles)).T
+    spectra = (_spectra(arma, angles) * long_memory.gains(cascades, angles)).T
     precisions, long_prior = 1 / spectra[1:], prior / prior.sum()
     if memory == "none":
         prior = prior * ~table.any(axis=1)
@@ -157,7 +157,7 @@ def _grid(count: int, segments: int, memory: Memory, coarse: bool = False) -> Gr
         variances = np.diff(edges) @ spectra[1:] / (count - 1)
         prior = prior * np.where(spectra[0] > _LITTLE * variances, _MORE_THAN_LITTLE, 1)
     return Grid(
-        shapes, cascades, spectra[0], prior / prior.sum(), long_prior,
+        arma, cascades, spectra[0], prior / prior.sum(), long_prior,
         edges, frequencies, precisions, np.log(precisions),
     )  # fmt: skip
 
@@ -184,9 +184,9 @@ def _shapes(count: int, segments: int, long: bool, stride: int) -> tuple[Floats,
     if long:
         brief = _COARSE[np.abs(_COARSE) < 0.75][1::stride]
         families += [(_combine(ar, [0], [0], _EXPONENTS), _LONG_ODDS / 2) for ar in ([0.0], brief)]
-    shapes = np.concatenate([members for members, _ in families])
+    arma = np.concatenate([members for members, _ in families])
     prior = [np.full(len(members), mass / len(members)) for members, mass in families]
-    return shapes, np.concatenate(prior)
+    return arma, np.concatenate(prior)
 
 
 def _combine(*axes: Iterable[float]) -> Floats:
@@ -196,8 +196,8 @@ def _combine(*axes: Iterable[float]) -> Floats:
     )
 
 
-def _spectra(shapes: Floats, frequencies: Floats) -> Floats:
-    first, ma, second = shapes.T[:, :, None]
+def _spectra(arma: Floats, frequencies: Floats) -> Floats:
+    first, ma, second = arma.T[:, :, None]
     ar, cosines = first * (1 - second), np.cos(frequencies)
     poles = 1 + ar**2 + second**2 - 2 * ar * (1 - second) * cosines
     return np.asarray(
@@ -209,7 +209,7 @@ def _banded_power(noise: Floats, grid: Grid) -> Floats:
     return np.asarray(np.add.reduceat(cosine_coefficients(noise) ** 2, grid.edges[:-1]))
 
 
-def _freedom(grid: Grid, changes: Sequence[int], count: int) -> Floats:
+def _degrees_of_freedom(grid: Grid, changes: Sequence[int], count: int) -> Floats:
     """The cosines in each band, less the share of them that the segment means took."""
     bounds, angles = np.array([0, *changes, count]), grid.frequencies[:, None]
     sums = np.diff(np.sin(angles * bounds)) / (2 * np.sin(angles / 2))
@@ -224,14 +224,14 @@ def _pooled(ratios: Floats, prior: Floats) -> Floats:
     logs = np.log(fits).sum(axis=1) + np.log(prior)
     common = np.exp(logs - logs.max())[:, None, :] / fits
     own = (common * (1 - agreement)).sum(axis=(0, 2))[:, None] * prior
-    chances = ratios * ((common * agreement).sum(axis=0) + own)
-    return np.asarray(chances / chances.sum(axis=1, keepdims=True))
+    probabilities = ratios * ((common * agreement).sum(axis=0) + own)
+    return np.asarray(probabilities / probabilities.sum(axis=1, keepdims=True))
 
 
 @kernel
-def _kalman(noise: Floats, shapes: Floats, result: Floats) -> None:
+def _kalman(noise: Floats, arma: Floats, result: Floats) -> None:
     for j in range(noise.shape[1]):
-        ar, push = shapes[j, 0], shapes[j, 0] + shapes[j, 1]
+        ar, push = arma[j, 0], arma[j, 0] + arma[j, 1]
         forecast, doubt = 0.0, push * push / (1 - ar * ar)
         for t in range(len(noise)):
             scale = (1 + doubt) ** 0.5
@@ -239,5 +239,5 @@ def _kalman(noise: Floats, shapes: Floats, result: Floats) -> None:
             result[t, j] = (noise[t, j] - forecast) / scale
             forecast = ar * forecast + gain * result[t, j]
             if t:
-                forecast += shapes[j, 2] * (noise[t - 1, j] - ar * noise[t, j])
+                forecast += arma[j, 2] * (noise[t - 1, j] - ar * noise[t, j])
             doubt = ar * ar * doubt + push * push - gain * gain

@@ -52,8 +52,8 @@ def long_run_variance(series: Floats, means: int = 1) -> tuple[Floats, Floats]:
     sums = moving_sums(filtered[1:], span)
     plain = products(filtered, filtered) / max(1, count - 1 - means)
     summed = products(sums, sums) / (span * max(1, len(sums) - means * span))
-    freedom = count / (1 + 2 * variance_inflation(correlation))
-    return np.maximum(plain, summed) / (1 - correlation) ** 2, np.maximum(freedom, 3)
+    degrees_of_freedom = count / (1 + 2 * variance_inflation(correlation))
+    return np.maximum(plain, summed) / (1 - correlation) ** 2, np.maximum(degrees_of_freedom, 3)
 
 
 def difference_errors(noise: Floats, edges: Integers) -> tuple[Floats, Floats]:
@@ -67,8 +67,8 @@ def difference_errors(noise: Floats, edges: Integers) -> tuple[Floats, Floats]:
     own = squares / np.maximum(1, sizes - 1) / np.where(variances > 0, variances, 1) / sizes
     pooled = 1 / sizes[:-1] + 1 / sizes[1:]
     excess = np.maximum(1, (own[:-1] + own[1:]) / pooled)
-    long_run, freedom = long_run_variance(noise, len(sizes))
-    return np.sqrt(long_run * pooled * excess), np.maximum(3, freedom / excess)
+    long_run, degrees_of_freedom = long_run_variance(noise, len(sizes))
+    return np.sqrt(long_run * pooled * excess), np.maximum(3, degrees_of_freedom / excess)
 
 
 def _capped(correlations: Floats, count: int) -> Floats:

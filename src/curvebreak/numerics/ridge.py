@@ -39,7 +39,9 @@ def ridge_family(eigenvalues: Floats, ridges: Sequence[float]) -> RidgeFamily:
     )
 
 
-def normal_scores(forms: Floats, first: Floats, second: Floats, freedom: float) -> Floats:
+def normal_scores(
+    forms: Floats, first: Floats, second: Floats, degrees_of_freedom: float
+) -> Floats:
     """Quadratic forms as standard normal values, so that different ridges can be compared.
 
     ``first`` and ``second`` are A1 and A2 of a covariance estimated with so many degrees of
@@ -47,16 +49,18 @@ def normal_scores(forms: Floats, first: Floats, second: Floats, freedom: float) 
     The form is matched to a scaled chi-square (Satterthwaite), whose cube root is nearly normal
     (Wilson and Hilferty).
     """
-    mean, variance = _cube_root_law(first, second, freedom)
+    mean, variance = _cube_root_law(first, second, degrees_of_freedom)
     return np.asarray((np.cbrt(forms / mean) - 1 + variance) / np.sqrt(variance))
 
 
-def form_at_score(score: float, first: Floats, second: Floats, freedom: float) -> Floats:
+def form_at_score(score: float, first: Floats, second: Floats, degrees_of_freedom: float) -> Floats:
     """The inverse of ``normal_scores``."""
-    mean, variance = _cube_root_law(first, second, freedom)
+    mean, variance = _cube_root_law(first, second, degrees_of_freedom)
     return np.asarray(mean * (1 - variance + score * np.sqrt(variance)) ** 3)
 
 
-def _cube_root_law(first: Floats, second: Floats, freedom: float) -> tuple[Floats, Floats]:
-    kept = np.maximum(1 - first / freedom, 0.1)
+def _cube_root_law(
+    first: Floats, second: Floats, degrees_of_freedom: float
+) -> tuple[Floats, Floats]:
+    kept = np.maximum(1 - first / degrees_of_freedom, 0.1)
     return first / kept, 2 * second / (9 * first**2 * kept)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from curvebreak.analysis.monitoring.scanner import Design, Scanner
+from curvebreak.analysis.monitoring.scanner import ChartDesign, Scanner
 from curvebreak.aspects.sequential import on_history
 
 
@@ -24,13 +24,17 @@ def plain_forms(record, times, learnt, ridge, radius, windows):
         for number, window in enumerate(windows[windows <= end - learnt]):
             mean, ahead = cut[end - window : end].mean(axis=0), times[end - window : end].mean()
             variance = 1 / window + 1 / learnt + (ahead - times[:learnt].mean()) ** 2 / spread
-            loudness = energy[: end - 1][-max(window, 20) :].mean() / energy[: learnt - 1].mean()
-            forms[end - learnt - 1, number] = mean @ precision @ mean / variance / max(1, loudness)
+            variance_profile = (
+                energy[: end - 1][-max(window, 20) :].mean() / energy[: learnt - 1].mean()
+            )
+            forms[end - learnt - 1, number] = (
+                mean @ precision @ mean / variance / max(1, variance_profile)
+            )
     return forms
 
 
 def test_the_kernels_follow_the_plain_formula(generator):
-    times, design = np.arange(90.0), Design(50, np.array([3, 8, 30]), (0.01, 1.0), (3.0, 1.2))
+    times, design = np.arange(90.0), ChartDesign(50, np.array([3, 8, 30]), (0.01, 1.0), (3.0, 1.2))
     scanner = Scanner(design, on_history(times[:, None], 50), 4)
     records = generator.standard_normal((90, 4, 16)) * [[1], [0.5], [0.3], [0.2]]
     records[1:] += 0.5 * records[:-1, ::-1] + 0.4 * records[:-1]

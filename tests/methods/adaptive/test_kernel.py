@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 from curvebreak.methods.adaptive import kernel, statistic
 from curvebreak.numerics import cusum, intervals
 from curvebreak.numerics.lanes import LANES
-from curvebreak.numerics.terms import spline_columns, terms_of
+from curvebreak.numerics.regressors import regressors_of, spline_columns
 
 
 @pytest.mark.parametrize("regressors", ["none", "a line", "a spline and two covariates"])
@@ -25,7 +25,9 @@ def test_the_adaptive_statistic_is_the_same_in_lanes_and_in_float64(
             [spline_columns(times, 4), generator.standard_normal((count, 2))]
         ),
     }[regressors]
-    design = statistic.Design(triples, emphasis, (0.01, 0.1, 1.0), bandwidth, terms_of(columns))
+    design = statistic.ScanDesign(
+        triples, emphasis, (0.01, 0.1, 1.0), bandwidth, regressors_of(columns)
+    )
     workspace = kernel.Workspace(count, width, kernel.pack(design))
     expected = []
     for lane, ar in enumerate(np.linspace(-0.6, 0.99, LANES)):

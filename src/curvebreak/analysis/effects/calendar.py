@@ -9,7 +9,7 @@ from curvebreak.aspects.sequential import on_history
 from curvebreak.background.joint import Expected
 from curvebreak.background.protocol import linear_source
 from curvebreak.calendars.terms import YEAR, day_numbers, effect_words, harmonics
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 
 SINGLE_YEAR = 1.5  # years of baseline, under which most times of year were seen once
 _HARMONICS = (1, 2, 3, 4, 6)
@@ -82,7 +82,7 @@ def _helpful(expected: Expected, days: Integers) -> int:
     if errors[best] >= (1 - _LEAST_GAIN) * errors[0]:
         return 0
     # A single year's change of level must not be expected again in the next.
-    after = np.arange(learnt) > terms_of(fits[0]).step_gains(levels[:, None]).argmax()
+    after = np.arange(learnt) > regressors_of(fits[0]).step_gains(levels[:, None]).argmax()
     stepped = on_history(np.column_stack([terms, after]), learnt)
     is_step = years < SINGLE_YEAR and _held_out_error(stepped, levels, blocks) < errors[best]
     return 0 if is_step else best

@@ -13,7 +13,7 @@ from curvebreak.noise.model import fit_noise
 from curvebreak.noise.resampling import lane_filler
 from curvebreak.numerics.dependence import lag_one
 from curvebreak.numerics.lanes import LANES, lane_array
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 from curvebreak.running.draws import Simulation, per_thread
 
 _FEWEST_LATER = 30  # rows beyond the regressors, to judge the later noise by
@@ -29,7 +29,7 @@ def total_errors(
         weights: For each total, a row with the weight of each later residual.
     """
     count, columns = len(levels), on_history(regressors, learnt)
-    terms = terms_of(regressors[:learnt])
+    terms = regressors_of(regressors[:learnt])
     history = terms.residuals(levels[:learnt, None], ())
     if (model := fit_noise(history, [], terms).model) is None:
         return np.zeros((simulation.count, len(weights)))
@@ -57,7 +57,7 @@ def _shock_size(noise: Floats, persistence: float) -> Floats:
 
 def _loudening(history: Floats, later: Floats, regressors: Floats, persistence: float) -> float:
     """By what factor the later noise is louder, apart from what the regressors explain of it."""
-    terms = terms_of(regressors)
+    terms = regressors_of(regressors)
     if (free := len(later) - terms.columns.shape[1] - 1) < _FEWEST_LATER:
         return 1.0
     noise = terms.residuals(later[:, None], ()) * np.sqrt(len(later) / free)

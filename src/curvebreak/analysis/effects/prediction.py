@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.baseline import lay_baseline, leading, less_baseline, require_history
+from curvebreak.analysis.baseline import baseline_design, leading, less_baseline, require_history
 from curvebreak.analysis.effects.calendar import with_calendar
 from curvebreak.analysis.question import Question, first_row
 from curvebreak.arrays import Floats
@@ -68,7 +68,7 @@ def predict(
     days = period_days(curves)
     rates = _as_rates(curves, curves, days)
     neighbours = [_as_rates(each, curves, days) for each in options["reference"] or ()]
-    background = lay_baseline(rates, options | {"reference": neighbours or None}, learnt, adjust)
+    background = baseline_design(rates, options | {"reference": neighbours or None}, learnt, adjust)
     background = with_calendar(background)
     rest, notes = less_baseline(background)
     seen = curves.observed

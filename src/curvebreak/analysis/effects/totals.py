@@ -15,7 +15,7 @@ from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.stretches import stretch_edges
 from curvebreak.calendars.terms import is_weekend
 from curvebreak.curves import Curves, time_axis
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 from curvebreak.running.draws import Simulation, critical_value, exceedance
 
 _SEASONS = ("Dec to Feb", "Mar to May", "Jun to Aug", "Sep to Nov")
@@ -54,7 +54,9 @@ def fit_figures(prediction: Prediction) -> dict[str, Any]:
     seen = curves.observed[:learnt]
     measured = curves.values[:learnt][seen]
     errors = measured - prediction.expected[:learnt][seen]
-    parameters = (1 + terms_of(prediction.regressors[:learnt]).columns.shape[1]) * seen.shape[1]
+    parameters = (1 + regressors_of(prediction.regressors[:learnt]).columns.shape[1]) * seen.shape[
+        1
+    ]
     free, mean = max(1, len(errors) - parameters), measured.mean()
     return {
         "cv_rmse": float(100 * np.sqrt(errors @ errors / free) / mean),

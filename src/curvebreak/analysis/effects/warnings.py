@@ -36,7 +36,7 @@ def effect_warnings(prediction: Prediction, total: float, simulation: Simulation
         yield from _baseline_changes(before, least)
         yield from _outliers(before, least, "baseline")
     yield from _unseen_seasons(curves, learnt)
-    yield from prediction.background.doubts([learnt])
+    yield from prediction.background.warnings([learnt])
     if (after := _searched(prediction, slice(learnt, None), simulation)) is not None:
         yield from _later_changes(after, least)
         yield from _outliers(after, least, "later time")

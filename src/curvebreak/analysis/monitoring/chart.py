@@ -8,17 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvebreak.analysis.monitoring.scanner import Design, Scanner
+from curvebreak.analysis.monitoring.scanner import ChartDesign, Scanner
 from curvebreak.arrays import Floats, Integers, Singles
 from curvebreak.aspects.sequential import Series, on_history
 from curvebreak.errors import CurvebreakError
-from curvebreak.noise.model import Model, fit_noise
-from curvebreak.noise.outliers import wild_rows, without
+from curvebreak.noise.model import NoiseModel, fit_noise
+from curvebreak.noise.outliers import outlier_rows, without
 from curvebreak.noise.resampling import lane_filler
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.lanes import LANES, lane_array
+from curvebreak.numerics.regressors import regressors_of
 from curvebreak.numerics.ridge import ridge_family
-from curvebreak.numerics.terms import terms_of
 from curvebreak.running.draws import Simulation, critical_value, per_thread
 
 _RIDGES = (0.001, 0.02, 1.0)
@@ -49,12 +49,12 @@ def chart(
 ) -> Chart:
     """Chart the rows after the history, with windows of ``shortest`` rows or more."""
     learnt, columns = series.learnt, series.columns()
-    outliers = list(wild_rows(series.values[:learnt]))
+    outliers = list(outlier_rows(series.values[:learnt]))
     values = series.departures(outliers).values
     history = _winsorized(values[:learnt], outliers)
     values = np.vstack([history, values[learnt:]]) - columns @ (columns[:learnt].T @ history)
     values = _leading(values, learnt, np.median(np.abs(series.values[:learnt])))
-    noise = fit_noise(values[:learnt], [], terms_of(series.regressors[:learnt]))
+    noise = fit_noise(values[:learnt], [], regressors_of(series.regressors[:learnt]))
     assert noise.model is not None
     # A direction in which the history never moved is watched too.
     still = np.linalg.svd(noise.axes)[0][:, noise.axes.shape[1] :]
@@ -115,7 +115,7 @@ def windows_from(shortest: int, horizon: int, learnt: int) -> Integers:
     return np.unique(np.geomspace(shortest, longest, count).round().astype(np.int64))
 
 
-def _design(history: Floats, horizon: int, shortest: int) -> Design:
+def _design(history: Floats, horizon: int, shortest: int) -> ChartDesign:
     learnt, variances = len(history), history.var(axis=0)
     windows = windows_from(shortest, horizon, learnt)
     # A ridge that lets through more directions than the history can measure only overfits.
@@ -125,11 +125,11 @@ def _design(history: Floats, horizon: int, shortest: int) -> Design:
     ridges = sorted({max(ridge, least) for ridge in _RIDGES})[: 1 if len(variances) == 1 else None]
     family = ridge_family(variances, ridges)
     radii = np.sqrt(family.centres + _RADIUS * family.spreads)
-    return Design(learnt, windows, tuple(ridges), tuple(radii.tolist()))
+    return ChartDesign(learnt, windows, tuple(ridges), tuple(radii.tolist()))
 
 
 def _peaks(
-    model: Model, design: Design, columns: Floats, width: int, simulation: Simulation
+    model: NoiseModel, design: ChartDesign, columns: Floats, width: int, simulation: Simulation
 ) -> Floats:
     """Each change-free record's highest statistics over the horizon: (draw, ridge, window)."""
     count, learnt, busy = len(columns), design.learnt, model.innovations.shape[1]
@@ -156,7 +156,7 @@ def _limits(peaks: Floats, alpha: float) -> Floats:
     return np.asarray(centres + critical * spreads)
 
 
-def _read(record: Floats, columns: Floats, design: Design, limits: Floats) -> Chart:
+def _read(record: Floats, columns: Floats, design: ChartDesign, limits: Floats) -> Chart:
     learnt, watched = design.learnt, len(record) - design.learnt
     if not watched:
         return Chart(np.zeros(0))

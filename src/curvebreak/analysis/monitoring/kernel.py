@@ -11,7 +11,7 @@ from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.lanes import larger, load, root, smaller, spread, store
 
 STRONGEST_FILTER = 0.9
-LOUDNESS_SPAN = 20  # the fewest curves from which the present noise is judged
+PROFILE_SPAN = 20  # the fewest curves from which the present noise is judged
 FLOOR = 1e-6  # the records come with a total variance of about one
 
 
@@ -120,8 +120,8 @@ def scan(
             for j in range(sums.shape[1]):
                 total = load(sums, (end, j)) - load(sums, (end - window, j))
                 form += total * total
-            span = window if window > LOUDNESS_SPAN else LOUDNESS_SPAN
+            span = window if window > PROFILE_SPAN else PROFILE_SPAN
             span = span if span < end else end - 1
-            loudness = (load(energy, (end,)) - load(energy, (end - span,))) / (usual * span)
-            form *= weights[row, number] / larger(loudness, 1)
+            variance_profile = (load(energy, (end,)) - load(energy, (end - span,))) / (usual * span)
+            form *= weights[row, number] / larger(variance_profile, 1)
             store(out, (place, number), larger(load(out, (place, number)), form))

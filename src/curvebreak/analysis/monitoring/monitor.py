@@ -19,7 +19,7 @@ from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.registry import ASPECTS
 from curvebreak.aspects.sequential import Monitored
 from curvebreak.errors import CurvebreakError, one_of
-from curvebreak.noise.outliers import wild_rows
+from curvebreak.noise.outliers import outlier_rows
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
 from curvebreak.running.progress import Progress
@@ -119,7 +119,7 @@ def _findings(
 ) -> dict[str, Any]:
     rows, learnt = prepared.rows, prepared.rest.learnt
     # The first curves of a large change look like outliers too, but a lone one still is one.
-    outliers = list(wild_rows(scores))
+    outliers = list(outlier_rows(scores))
     if drawn.stretch and np.isin(outliers, range(*drawn.stretch)).sum() > 1:
         outliers = [row for row in outliers if row not in range(*drawn.stretch)]
     ordinary, weights = (

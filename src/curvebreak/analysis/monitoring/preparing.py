@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.baseline import lay_baseline, leading, less_baseline, require_history
+from curvebreak.analysis.baseline import baseline_design, leading, less_baseline, require_history
 from curvebreak.analysis.monitoring.rows import first_watched, is_unfinished
 from curvebreak.analysis.question import Question
 from curvebreak.arrays import Integers
@@ -66,7 +66,7 @@ def prepare_watch(
     horizon = learnt if horizon is None else horizon
     horizon = whole_number("horizon", horizon, shortest, _LONGEST_HORIZON)
     rows = rows[: min(ready, learnt + horizon)]
-    expected = lay_baseline(leading(covered, len(rows)), options, learnt, adjust)
+    expected = baseline_design(leading(covered, len(rows)), options, learnt, adjust)
     rest, notes = less_baseline(expected)
     return Prepared(
         expected.curves, rows, rest, expected, notes, options, horizon, ready - len(rows), waiting

@@ -12,7 +12,7 @@ from curvebreak.numerics.lanes import lane_array
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class ChartDesign:
     """What is fixed before the first watched curve.
 
     Attributes:
@@ -35,7 +35,7 @@ class Scanner:
         columns: The background and a constant, orthonormal over the history.
     """
 
-    def __init__(self, design: Design, columns: Floats, width: int) -> None:
+    def __init__(self, design: ChartDesign, columns: Floats, width: int) -> None:
         count = len(columns)
         self.record, self.sums = lane_array(count, width), lane_array(count + 1, width)
         self._design, self._energy = design, lane_array(count + 1)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from curvebreak.analysis.monitoring.chart import Chart
 from curvebreak.analysis.monitoring.preparing import Prepared
-from curvebreak.analysis.scaling import unit_doubts
+from curvebreak.analysis.scaling import unit_warnings
 from curvebreak.aspects.sequential import Series
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import listed
 from curvebreak.methods.adaptive import METHOD, Adaptive
 from curvebreak.methods.protocol import Known, Search
-from curvebreak.numerics.terms import terms_of
+from curvebreak.numerics.regressors import regressors_of
 from curvebreak.running.draws import Simulation
 
 _HISTORY_LEVEL, _HISTORY_DRAWS = 0.02, 199
@@ -29,7 +29,7 @@ def history_warnings(prepared: Prepared, series: Series, simulation: Simulation)
         )
     assert METHOD.informed
     method, history = (
-        METHOD.informed(Known(terms_of(series.regressors[:count]))),
+        METHOD.informed(Known(regressors_of(series.regressors[:count]))),
         series.values[:count],
     )
     few = replace(simulation, count=_HISTORY_DRAWS, report=None)
@@ -41,7 +41,7 @@ def history_warnings(prepared: Prepared, series: Series, simulation: Simulation)
             f"history at {label_text(dates[-1])} (--from), or allow for what changed."
         )
     if not prepared.options["scale"]:
-        yield from unit_doubts(prepared.history())
+        yield from unit_warnings(prepared.history())
 
 
 def watch_warnings(prepared: Prepared, drawn: Chart, outliers: Sequence[int]) -> Iterator[str]:
@@ -54,7 +54,7 @@ def watch_warnings(prepared: Prepared, drawn: Chart, outliers: Sequence[int]) ->
             "curve is no change." + " If the next few are like the latest, it will ring." * is_open
         )
     if drawn.stretch:
-        yield from prepared.expected.doubts(drawn.stretch[:1])
+        yield from prepared.expected.warnings(drawn.stretch[:1])
         shares = [1 - curves.observed[slice(*rows)].mean() for rows in ((learnt,), drawn.stretch)]
         if abs(shares[1] - shares[0]) > _MANY_HOLES:
             yield (

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.inputs import Seed, pose, root_seed, worker_count
+from curvebreak.analysis.inputs import Seed, problem_for, root_seed, worker_count
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.analysis.screening.budget import MOST_DRAWS, plan_stages
@@ -151,7 +151,9 @@ def _require_answerable(question: Question, tuning: object) -> None:
     stand_ins = {"covariates": weather[:, 0], "reference": neighbour, "at": 61}
     given: dict[str, Any] = {name: stand_ins[name] for name in question.given() & stand_ins.keys()}
     if question.given():
-        pose(own, tuning, None, 0.05, Simulation(0, 1), dataclasses.replace(question, **given))
+        problem_for(
+            own, tuning, None, 0.05, Simulation(0, 1), dataclasses.replace(question, **given)
+        )
 
 
 def _question_settings(question: Question) -> dict[str, Any]:

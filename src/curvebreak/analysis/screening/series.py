@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.detect import conclude, run_test
-from curvebreak.analysis.inputs import Problem, pose, running
+from curvebreak.analysis.inputs import Problem, problem_for, running
 from curvebreak.analysis.question import Question
 from curvebreak.analysis.screening.budget import Stage
 from curvebreak.analysis.screening.rows import (
@@ -88,7 +88,7 @@ def examine(plan: Plan, task: Task) -> tuple[str, Row]:
             return task.key, Row(digest=digest)
         basis = plan.basis.for_grid(curves.grid) if hasattr(plan.basis, "for_grid") else plan.basis
         simulation = Simulation(series_seed(plan.seed, task.key), task.stage.draws, plan.threads)
-        problem = pose(curves, plan.settings, basis, plan.alpha, simulation, question)
+        problem = problem_for(curves, plan.settings, basis, plan.alpha, simulation, question)
         return task.key, replace(_answer(problem, task.stage, task.earlier), digest=digest)
     except Exception as error:
         notes, warnings = (curves.notes, curves.warnings) if curves else ((), ())

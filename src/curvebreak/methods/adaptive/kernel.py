@@ -10,7 +10,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
 from curvebreak.methods.adaptive.lane_terms import LaneTerms
-from curvebreak.methods.adaptive.statistic import FIRST_LOOK_RIDGES, Design
+from curvebreak.methods.adaptive.statistic import FIRST_LOOK_RIDGES, ScanDesign
 from curvebreak.numerics.dependence import NEGLIGIBLE
 from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.lanes import (
@@ -39,14 +39,14 @@ class Packed:
             contrast, and its emphasis.
     """
 
-    design: Design
+    design: ScanDesign
     triples: Integers
     factors: Singles
     ridges: Singles
     terms: LaneTerms | None
 
 
-def pack(design: Design) -> Packed:
+def pack(design: ScanDesign) -> Packed:
     count = len(design.triples)
     rows = np.minimum(np.arange(count + -count % _TOGETHER), count - 1)
     start, split, end = design.triples[rows].T
@@ -100,9 +100,11 @@ class Workspace:
         return out.T
 
 
-def peak_scores(forms: Floats, design: Design, count: int) -> Floats:
+def peak_scores(forms: Floats, design: ScanDesign, count: int) -> Floats:
     """Normal scores (draws, ridges) from stacked outputs of shape (draws, ridges, 3)."""
-    return normal_scores(forms[..., 0], forms[..., 1], forms[..., 2], design.freedom(count))
+    return normal_scores(
+        forms[..., 0], forms[..., 1], forms[..., 2], design.degrees_of_freedom(count)
+    )
 
 
 @kernel

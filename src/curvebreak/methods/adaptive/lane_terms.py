@@ -4,13 +4,13 @@ import numpy as np
 
 from curvebreak.arrays import Singles
 from curvebreak.numerics.cusum import partial_sums
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 
 
 class LaneTerms:
     """Works in place on partial sums of shape (n + 1, p, LANES)."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: Regressors) -> None:
         count = len(terms.columns)
         columns = np.column_stack([np.full(count, count**-0.5), terms.columns])
         self._sums = partial_sums(columns)

@@ -6,7 +6,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Singles
 from curvebreak.methods.adaptive.kernel import Workspace, pack, peak_scores
-from curvebreak.methods.adaptive.statistic import Design
+from curvebreak.methods.adaptive.statistic import ScanDesign
 from curvebreak.noise.model import NoiseFit
 from curvebreak.noise.resampling import lane_filler
 from curvebreak.numerics.lanes import LANES
@@ -15,7 +15,9 @@ from curvebreak.running.draws import Simulation, per_thread
 _ALIKE = 1.25  # ridges whose chance peaks are within this factor share the false alarms well enough
 
 
-def balanced(noise: NoiseFit, design: Design, simulation: Simulation) -> tuple[Design, Floats]:
+def balanced(
+    noise: NoiseFit, design: ScanDesign, simulation: Simulation
+) -> tuple[ScanDesign, Floats]:
     """The design with boosts that give every ridge a say, and the draws of its ridges' peaks.
 
     Slow swings in faint directions give the small ridges huge chance peaks. Left so, they would
@@ -27,7 +29,7 @@ def balanced(noise: NoiseFit, design: Design, simulation: Simulation) -> tuple[D
     return replace(design, boosts=boosts), draws * boosts
 
 
-def bootstrap_peaks(noise: NoiseFit, design: Design, simulation: Simulation) -> Floats:
+def bootstrap_peaks(noise: NoiseFit, design: ScanDesign, simulation: Simulation) -> Floats:
     """Draws of each ridge's largest normal score: (B, ridges)."""
     count, width = noise.residuals.shape
     if noise.model is None:

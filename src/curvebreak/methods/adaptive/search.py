@@ -11,10 +11,10 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.methods.adaptive.evidence import Evidence
-from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
+from curvebreak.methods.adaptive.statistic import ScanDesign, Studentised, first_look, studentise
 from curvebreak.model.fitted import Model
 from curvebreak.numerics import cusum
-from curvebreak.numerics.terms import Terms
+from curvebreak.numerics.regressors import Regressors
 
 _MOST_LEFTOVERS = 5
 _SCALE_SOFTNESS = 5
@@ -46,7 +46,7 @@ class _Heights:
     """
 
     record: Studentised
-    design: Design
+    design: ScanDesign
     steps: list[int]
     values: Floats
     whole: Spanning | None
@@ -89,7 +89,7 @@ def scale_emphasis(triples: Integers, count: int) -> Floats:
 def stepwise(
     model: Model,
     series: Floats,
-    design: Design,
+    design: ScanDesign,
     whole: Spanning | None,
     min_size: int,
     evidence: Evidence,
@@ -144,7 +144,7 @@ def stepwise(
     return Settled(found, near, heights.record)
 
 
-def highest_left(series: Floats, design: Design, changes: list[int]) -> float:
+def highest_left(series: Floats, design: ScanDesign, changes: list[int]) -> float:
     """The highest statistic within the segments that these changes leave."""
     if not (glimpse := _glimpse(series, changes, design, None)):
         return -np.inf
@@ -152,7 +152,7 @@ def highest_left(series: Floats, design: Design, changes: list[int]) -> float:
 
 
 def reportable(
-    settled: Settled, design: Design, threshold: float, min_size: int, most: int | None
+    settled: Settled, design: ScanDesign, threshold: float, min_size: int, most: int | None
 ) -> list[int]:
     """The strongest changes that keep to the user's limits.
 
@@ -177,7 +177,7 @@ def reportable(
 def _measure(
     series: Floats,
     steps: list[int],
-    design: Design,
+    design: ScanDesign,
     changes: list[int],
     whole: Spanning | None = None,
 ) -> _Heights:
@@ -186,7 +186,7 @@ def _measure(
 
 
 def _glimpse(
-    series: Floats, changes: list[int], design: Design, whole: Spanning | None
+    series: Floats, changes: list[int], design: ScanDesign, whole: Spanning | None
 ) -> _Heights | None:
     """The statistic with one more split kept out of the noise, as it is in the draws."""
     if np.abs(design.terms.residuals(series, changes)).max() <= 1e-10 * np.abs(series).max():
@@ -211,7 +211,7 @@ def _bests(
 
 def _relocate(
     scores: Floats,
-    terms: Terms,
+    terms: Regressors,
     min_size: int,
     heights: _Heights,
     changes: list[int],

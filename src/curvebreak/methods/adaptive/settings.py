@@ -8,12 +8,12 @@ import numpy as np
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import number_between, one_of, whole_number
-from curvebreak.methods.adaptive.statistic import Design, Studentised
+from curvebreak.methods.adaptive.statistic import ScanDesign, Studentised
 from curvebreak.methods.protocol import check_trim, positive_numbers
 from curvebreak.model.fitted import Model
 from curvebreak.noise.spectra import Memory
+from curvebreak.numerics.regressors import Regressors
 from curvebreak.numerics.ridge import ridge_family
-from curvebreak.numerics.terms import Terms
 
 _RIDGES = (0.001, 0.02, 1.0)
 _RIDGE_RANGE = (5e-5, 200)  # beyond it, float32 draws lose their accuracy
@@ -58,32 +58,32 @@ def default_min_size(count: int, memory: Memory = "short") -> int:
 
 
 def design_for(
-    triples: Integers, emphasis: Floats, settings: Adaptive, model: Model, terms: Terms
-) -> Design:
+    triples: Integers, emphasis: Floats, settings: Adaptive, model: Model, terms: Regressors
+) -> ScanDesign:
     source, noise = model.source, model.noise
     count, independent = len(noise.series), settings.memory == "none"
     bandwidth = settings.bandwidth or (1 if independent else max(1, round(count ** (1 / 3) / 2)))
     whole_number(f"With {count} curves, bandwidth", bandwidth, 1, count // 4)
-    design = Design(triples, emphasis, settings.ridges or _RIDGES, bandwidth, terms)
+    design = ScanDesign(triples, emphasis, settings.ridges or _RIDGES, bandwidth, terms)
     if source.memory in _FILTERS:
         design = replace(design, filters=_FILTERS[source.memory])
     if source.evenness < 1:
-        design = replace(design, loudness=source.loudness)
+        design = replace(design, variance_profile=source.variance_profile)
     if settings.ridges or noise.model is None:
         return design
     # A ridge that lets through nearly as many directions as there are curves only overfits.
     ladder = _RIDGES[0] * 2.0 ** np.arange(10)
     directions = ridge_family(noise.residuals.var(axis=0), ladder.tolist()).centres
-    room = source.evenness * design.freedom(count) / 2
+    room = source.evenness * design.degrees_of_freedom(count) / 2
     least = float(ladder[directions > room].max(initial=0) * 2)
     return replace(design, ridges=tuple(sorted({max(ridge, least) for ridge in _RIDGES})))
 
 
-def filled_in(settings: Adaptive, design: Design) -> Adaptive:
+def filled_in(settings: Adaptive, design: ScanDesign) -> Adaptive:
     return replace(settings, ridges=design.ridges, bandwidth=design.bandwidth)
 
 
-def details_of(record: Studentised, design: Design, model: Model) -> dict[str, Any]:
+def details_of(record: Studentised, design: ScanDesign, model: Model) -> dict[str, Any]:
     return {
         "log_bayes_factor": model.log_factor,
         "n_comparisons": len(design.triples),

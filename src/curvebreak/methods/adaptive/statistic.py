@@ -11,18 +11,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, chunks
-from curvebreak.noise.loudness import contrast_variances
+from curvebreak.noise.variance_profile import contrast_variances
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE, products
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
-from curvebreak.numerics.terms import NO_TERMS, Terms
 
 FIRST_LOOK_RIDGES = (0.003, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class ScanDesign:
     """Where to look, and how.
 
     Attributes:
@@ -33,7 +33,7 @@ class Design:
         bandwidth: Curves in each overlapping sum.
         terms: The background that is fitted to the record, and to every draw.
         filters: The least and the greatest coefficient of the AR(1) filter.
-        loudness: Each curve's noise variance over the record's, if those differ.
+        variance_profile: Each curve's noise variance over the record's, if those differ.
         boosts: A factor for each ridge's normal scores, from ``null.balanced``.
     """
 
@@ -41,20 +41,20 @@ class Design:
     emphasis: Floats
     ridges: tuple[float, ...]
     bandwidth: int
-    terms: Terms = NO_TERMS
+    terms: Regressors = NO_REGRESSORS
     filters: tuple[float, float] = (-1.0, 0.9)
-    loudness: Floats | None = None
+    variance_profile: Floats | None = None
     boosts: Floats | float = 1.0
 
     def scales(self, changes: Sequence[int] = ()) -> Floats:
         """A column of factors for the contrasts. Loud stretches must not set the threshold."""
         scales = self.terms.scales(changes, *self.triples.T)
-        if self.loudness is None:
+        if self.variance_profile is None:
             return scales
-        variances = contrast_variances(self.loudness[:, None], *self.triples.T)
+        variances = contrast_variances(self.variance_profile[:, None], *self.triples.T)
         return np.asarray(scales / np.sqrt(np.maximum(variances, 1)))
 
-    def freedom(self, count: int) -> float:
+    def degrees_of_freedom(self, count: int) -> float:
         """The degrees of freedom of the covariance estimate."""
         return count * 3 * self.bandwidth / (2 * self.bandwidth**2 + 1)
 
@@ -72,16 +72,16 @@ class Studentised:
     correlations: Floats
     changes: Sequence[int] = ()
 
-    def paths(self, design: Design) -> Floats:
+    def paths(self, design: ScanDesign) -> Floats:
         """Normal scores, one row a triple and one column a ridge."""
         first, second = self.family.centres, self.family.spreads**2 / 2
         forms = _forms(self.sums, design, self.family, self.changes)
         excess = design.emphasis[:, None] * (forms - first)
-        freedom = design.freedom(len(self.sums) - 1)
-        return design.boosts * normal_scores(first + excess, first, second, freedom)
+        degrees_of_freedom = design.degrees_of_freedom(len(self.sums) - 1)
+        return design.boosts * normal_scores(first + excess, first, second, degrees_of_freedom)
 
 
-def first_look(series: Floats, design: Design, changes: Sequence[int] = ()) -> list[int]:
+def first_look(series: Floats, design: ScanDesign, changes: Sequence[int] = ()) -> list[int]:
     """The ends and the split of the most striking triple, judged without regard to dependence."""
     series = design.terms.residuals(series, changes)
     family = ridge_family(series.var(axis=0), FIRST_LOOK_RIDGES)
@@ -94,9 +94,9 @@ def first_look(series: Floats, design: Design, changes: Sequence[int] = ()) -> l
 def studentise(
     series: Floats,
     steps: Sequence[int],
-    design: Design,
+    design: ScanDesign,
     changes: Sequence[int] = (),
-    drift: Terms = NO_TERMS,
+    drift: Regressors = NO_REGRESSORS,
 ) -> Studentised:
     """``steps`` and ``drift`` are kept out of the noise, and ``changes`` out of the background."""
     series = design.terms.removed(series, steps)
@@ -117,7 +117,7 @@ def studentise(
     return Studentised(restored @ vectors, eigenvalues, family, correlations, changes)
 
 
-def _forms(sums: Floats, design: Design, family: RidgeFamily, changes: Sequence[int]) -> Floats:
+def _forms(sums: Floats, design: ScanDesign, family: RidgeFamily, changes: Sequence[int]) -> Floats:
     runs = chunks(len(design.triples), 64 * sums.shape[1])  # short enough to stay in cache
     squares = (cusum.contrasts(sums, *design.triples[run].T) ** 2 for run in runs)
     forms = np.concatenate([part @ family.precisions.T for part in squares])

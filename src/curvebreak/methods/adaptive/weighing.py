@@ -10,9 +10,9 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.methods.adaptive.evidence import Evidence, batches
 from curvebreak.methods.adaptive.null import balanced
 from curvebreak.methods.adaptive.settings import Adaptive, design_for
-from curvebreak.methods.adaptive.statistic import Design, Studentised, first_look, studentise
+from curvebreak.methods.adaptive.statistic import ScanDesign, Studentised, first_look, studentise
 from curvebreak.model.fitted import Model
-from curvebreak.numerics.terms import NO_TERMS, Terms
+from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 from curvebreak.running.draws import Simulation
 
 _LONG_MEMORY_EXCEEDANCES = 20  # that the draws behind a long-memory p-value expect at alpha
@@ -29,7 +29,7 @@ class Weighed:
 
     model: Model
     series: Floats
-    design: Design
+    design: ScanDesign
     record: Studentised
     paths: Floats
     peaks: Floats
@@ -48,7 +48,7 @@ def weigh(
     model: Model,
     triples: Integers,
     emphasis: Floats,
-    terms: Terms,
+    terms: Regressors,
     settings: Adaptive,
     alpha: float,
     simulation: Simulation | None,
@@ -65,7 +65,7 @@ def weigh(
     if known.at or not model.is_plain:
         record = studentise(series, [known.at] if known.at else first_look(series, design), design)
     else:
-        drift = NO_TERMS if model.terms is terms else model.terms
+        drift = NO_REGRESSORS if model.terms is terms else model.terms
         record = studentise(series, model.dates or first_look(series, design), design, drift=drift)
     if simulation is None:
         none = Evidence(np.empty(0), 0)

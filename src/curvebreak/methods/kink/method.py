@@ -31,8 +31,8 @@ from curvebreak.noise.resampling import lane_filler
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.lanes import LANES, lane_array
+from curvebreak.numerics.regressors import Regressors
 from curvebreak.numerics.ridge import ridge_family
-from curvebreak.numerics.terms import Terms
 from curvebreak.running.draws import Simulation, per_thread
 
 _RIDGES = (0.001, 0.02, 1.0)
@@ -46,7 +46,7 @@ class _Record:
 
     series: Floats
     times: Floats
-    terms: Terms
+    terms: Regressors
     blocks: Blocks
     gap: int
 

@@ -15,8 +15,8 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.bends import hinges
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import innovation_squares
+from curvebreak.numerics.regressors import Regressors, orthonormal
 from curvebreak.numerics.ridge import RidgeFamily, normal_scores
-from curvebreak.numerics.terms import Terms, orthonormal
 
 _MOST_BLOCKS = 100
 
@@ -26,7 +26,7 @@ class Blocks:
     """A record's design, in blocks. ``terms`` hold the line and any background."""
 
     times: Floats
-    terms: Terms
+    terms: Regressors
     family: RidgeFamily
 
     def of(self, sums: NDArray[np.floating[Any]]) -> Floats:
@@ -61,8 +61,8 @@ class Rivals:
         floor = 1e-13 * np.sum(blocks**2, axis=0) + 1e-300
         left = squares - sizes**2, lagged - sizes * (crossed - sizes * own)
         straight, bent = (innovation_squares(*sums, floor) for sums in ((squares, lagged), left))
-        freedom = max(1, len(rest) - self.held.shape[1] - 2)
-        ratios = freedom * np.log(np.maximum(straight / bent, 1))
+        degrees_of_freedom = max(1, len(rest) - self.held.shape[1] - 2)
+        ratios = degrees_of_freedom * np.log(np.maximum(straight / bent, 1))
         family = self.family
         forms = family.weights @ ratios.reshape(len(ratios), family.weights.shape[1], -1)
         first, second = family.centres[:, None], family.spreads[:, None] ** 2 / 2

@@ -6,7 +6,7 @@ from typing import Any
 from curvebreak._stored import stable
 from curvebreak.methods import adaptive
 from curvebreak.methods.protocol import Known, Method
-from curvebreak.methods.robust.signs import tame
+from curvebreak.methods.robust.signs import winsorize
 
 
 @stable
@@ -18,7 +18,7 @@ class Robust(adaptive.Adaptive):
 def _robust(method: Method[Any]) -> Method[Robust]:
     title = "ridge CUSUM test of spatial signs, calibrated on this record's own noise"
     return replace(
-        method, name="robust", title=title, settings=Robust, informed=_informed, tame=tame
+        method, name="robust", title=title, settings=Robust, informed=_informed, winsorize=winsorize
     )
 
 

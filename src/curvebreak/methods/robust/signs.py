@@ -10,26 +10,26 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.methods.protocol import Known
 from curvebreak.model.steps import plain_steps
-from curvebreak.noise.model import Source
+from curvebreak.noise.model import NoiseSource
 from curvebreak.numerics.covariance import positive_part
-from curvebreak.numerics.terms import Terms, terms_of
+from curvebreak.numerics.regressors import Regressors, regressors_of
 
 _RIDGE = 0.01  # of the trace, in measuring a curve's length
 _SOFTNESS = 0.25  # of the median squared length, below which a curve keeps its length
 _ROUNDS, _NEWTON_STEPS = 3, 3
 
 
-def tame(scores: Floats, known: Known) -> Floats:
+def winsorize(scores: Floats, known: Known) -> Floats:
     if not scores.any():
         return scores
     # Signs about a constant would turn a steady drift into a step.
     times = known.times_of(len(scores))
-    followed = terms_of(times[:, None], *[known.terms.columns] * bool(known.terms))
+    followed = regressors_of(times[:, None], *[known.terms.columns] * bool(known.terms))
     changes: list[int] = []
     centre = np.median(scores, axis=0)
     series = _about(scores, centre + _signs(scores - centre), followed, changes)
     for _ in range(_ROUNDS):
-        found = plain_steps(Source(series, known.terms))
+        found = plain_steps(NoiseSource(series, known.terms))
         if len(found) <= len(changes):
             break
         series = _about(scores, series, followed, found)
@@ -61,7 +61,7 @@ def _redated(scores: Floats, centres: Floats, changes: list[int]) -> list[int]:
     return edges[1:-1]
 
 
-def _about(scores: Floats, series: Floats, terms: Terms, changes: list[int]) -> Floats:
+def _about(scores: Floats, series: Floats, terms: Regressors, changes: list[int]) -> Floats:
     """Newton's steps from an earlier series. From a wild mean they would not come back."""
     for _ in range(_NEWTON_STEPS):
         centres = series - terms.residuals(series, changes)

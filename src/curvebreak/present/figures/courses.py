@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.background.trend import FREEDOM
+from curvebreak.background.trend import DEGREES_OF_FREEDOM
 from curvebreak.curves import time_axis
 from curvebreak.estimates.trend import Trend
-from curvebreak.numerics.terms import spline_columns
+from curvebreak.numerics.regressors import spline_columns
 from curvebreak.present.figures.findings import Findings
 from curvebreak.present.showing import drifts
 
@@ -75,7 +75,7 @@ def _path(shown: Findings, trend: Trend, values: Floats) -> Floats:
     path = trend.levels - sum(jump * (rows < index) for index, jump in trend.jumps)
     if (shape := shown.result.settings.get("trend")) and shown.aspect.is_level:
         # The path holds the trend that was allowed for, and the values do not.
-        path = path - _fitted(path - values, spline_columns(times, FREEDOM[shape]))
+        path = path - _fitted(path - values, spline_columns(times, DEGREES_OF_FREEDOM[shape]))
     return np.asarray(path)
 
 

@@ -12,7 +12,7 @@ _COLLINEAR = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class Regressors:
     """Centred, orthonormal columns, one row a curve. With no columns they change nothing."""
 
     columns: Floats
@@ -20,9 +20,9 @@ class Terms:
     def __bool__(self) -> bool:
         return bool(self.columns.size)
 
-    def __add__(self, other: "Terms") -> "Terms":
+    def __add__(self, other: "Regressors") -> "Regressors":
         """The span of both."""
-        return terms_of(self.columns, other.columns) if self and other else self or other
+        return regressors_of(self.columns, other.columns) if self and other else self or other
 
     def removed(self, series: Floats, changes: Sequence[int] = ()) -> Floats:
         """The series less the terms, fitted jointly with these steps so that the steps stay."""
@@ -67,16 +67,16 @@ class Terms:
         return bool(self) and not self.scales((), 0, np.array([split]), len(self.columns)).any()
 
 
-NO_TERMS = Terms(np.empty((0, 0)))
+NO_REGRESSORS = Regressors(np.empty((0, 0)))
 
 
-def terms_of(*blocks: Floats) -> Terms:
+def regressors_of(*blocks: Floats) -> Regressors:
     """The span of these columns, apart from a constant."""
     if not blocks:
-        return NO_TERMS
+        return NO_REGRESSORS
     columns = np.hstack(blocks)
     lengths = np.linalg.norm(columns, axis=0)
-    return Terms(orthonormal((columns - columns.mean(axis=0)) / np.where(lengths, lengths, 1)))
+    return Regressors(orthonormal((columns - columns.mean(axis=0)) / np.where(lengths, lengths, 1)))
 
 
 def orthonormal(columns: Floats) -> Floats:
@@ -85,15 +85,15 @@ def orthonormal(columns: Floats) -> Floats:
     return np.asarray(vectors[:, singular > _COLLINEAR])
 
 
-def spline_columns(times: Floats, freedom: int) -> Floats:
+def spline_columns(times: Floats, degrees_of_freedom: int) -> Floats:
     """So many columns that, with a constant, span a polynomial or a cubic spline in time.
 
     Truncated powers are accurate enough for a few dozen knots, and need no SciPy.
     """
     places = (2 * (times - times[0]) / (times[-1] - times[0]) - 1)[:, None]
-    knots = np.quantile(places, np.linspace(0, 1, max(2, freedom - 1))[1:-1])
+    knots = np.quantile(places, np.linspace(0, 1, max(2, degrees_of_freedom - 1))[1:-1])
     outward = np.maximum((places - knots) * np.where(knots < 0, -1, 1), 0)
-    return np.hstack([places ** np.arange(1, min(freedom, 3) + 1), outward**3])
+    return np.hstack([places ** np.arange(1, min(degrees_of_freedom, 3) + 1), outward**3])
 
 
 def spline_penalty(size: int) -> float:

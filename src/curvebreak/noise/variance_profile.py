@@ -15,7 +15,7 @@ _RIDGE = 0.02
 _OVERLAP = 2  # neighbouring curves share a difference, and so count about half each
 
 
-def loudness(scores: Floats) -> Floats:
+def variance_profile(scores: Floats) -> Floats:
     """Each curve's noise variance over the record's: all ones, unless it plainly changes."""
     count, whitened = len(scores), _whitened(scores)
     energies = _energies(whitened, 1)

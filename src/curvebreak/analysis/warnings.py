@@ -6,28 +6,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvebreak.analysis.holes import hole_doubts
+from curvebreak.analysis.holes import hole_warnings
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
-from curvebreak.analysis.scaling import unit_doubts
+from curvebreak.analysis.scaling import unit_warnings
 from curvebreak.analysis.verdict import Judgement
 from curvebreak.arrays import Floats
 from curvebreak.aspects.protocol import Watched
 from curvebreak.background.calendar import cycle_remedy
-from curvebreak.background.clocks import clock_doubts
+from curvebreak.background.clocks import clock_warnings
 from curvebreak.curves import Curves, label_text
 from curvebreak.estimates import dating
 from curvebreak.estimates.patterns import cycle_length, escapes_basis
 from curvebreak.estimates.sensitivity import FEWEST_INDEPENDENT
 from curvebreak.methods.protocol import Outcome, Partition
-from curvebreak.noise.outliers import wild_rows
+from curvebreak.noise.outliers import outlier_rows
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import lag_one
 
 _TINY = 0.2
 
 
-def doubts(
+def finding_warnings(
     problem: Problem,
     record: Watched,
     metric: dating.Metric | None,
@@ -42,7 +42,7 @@ def doubts(
     yield from _about_outliers(curves, outliers)
     yield from problem.aspect.warnings(record)
     if not problem.question.scale:
-        yield from unit_doubts(curves)
+        yield from unit_warnings(curves)
     if of_mean and not significant and escapes_basis(record.values, problem.projection):
         yield (
             "The curves seem to change in detail that is too fine for the basis, and so for the "
@@ -62,12 +62,12 @@ def doubts(
             "its effect. Leave out the covariate that switches then."
         )
     noisy = metric.noise.var() > 1e-18 * scores.var()
-    yield from problem.expected.doubts([change.index for change in changes if significant])
+    yield from problem.expected.warnings([change.index for change in changes if significant])
     if significant:
         dated = [change for change in changes if change.abrupt is not False]
         tested = replace(curves, values=record.values) if problem.expected.sources else curves
-        yield from hole_doubts(curves, dated)
-        yield from clock_doubts(tested, [change.index for change in dated])
+        yield from hole_warnings(curves, dated)
+        yield from clock_warnings(tested, [change.index for change in dated])
     if problem.aspect.path:  # the rest is about steps
         return
     if significant:
@@ -93,7 +93,7 @@ def doubts(
         yield from _about_cycles(curves, leading, problem.expected.effects)
 
 
-def search_doubts(problem: Problem, partition: Partition, drifting: bool) -> Iterator[str]:
+def search_warnings(problem: Problem, partition: Partition, drifting: bool) -> Iterator[str]:
     curves, reported = problem.curves, {change.index for change in partition.changes}
     if problem.method.informed is None and hasattr(partition.settings, "trim"):
         yield from _about_trimmed_ends(problem, sorted(reported), partition.settings.trim)
@@ -111,7 +111,7 @@ def search_doubts(problem: Problem, partition: Partition, drifting: bool) -> Ite
         yield f"The search stopped at max_changes = {len(reported)}; there may be more."
 
 
-def edge_doubts(outcome: Outcome, significant: bool) -> Iterator[str]:
+def edge_warnings(outcome: Outcome, significant: bool) -> Iterator[str]:
     inset = min(outcome.index - outcome.scan.splits[0], outcome.scan.splits[-1] - outcome.index)
     if inset < 0 or (inset == 0 and significant):
         remedy = "Use segment, or a smaller trim." if hasattr(outcome.settings, "trim") else ""
@@ -163,7 +163,7 @@ def _about_copies(curves: Curves, scores: Floats) -> Iterator[str]:
 
 def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator[str]:
     energies = (noise**2).sum(axis=1)
-    if problem.method.informed is None and (wild := wild_rows(scores)):
+    if problem.method.informed is None and (wild := outlier_rows(scores)):
         yield (
             f"Outlier: {_name_curves(problem.curves, wild)} far from the neighbouring curves, "
             'which this method can take for a change. The method "adaptive" sets them aside.'

@@ -10,7 +10,7 @@ from curvebreak.numerics.jit import kernel
 _LONGEST_LAG = 26
 
 
-def fit_echoes(series: Floats, evenness: float) -> Floats:
+def fit_subset_ar(series: Floats, evenness: float) -> Floats:
     """Dependence that no shape holds, such as a weekly echo: coefficients by series and lag.
 
     Levinson's recursion, keeping only the partial autocorrelations that stand well clear of chance.
@@ -24,10 +24,10 @@ def fit_echoes(series: Floats, evenness: float) -> Floats:
     return np.ascontiguousarray(sparse[:, : np.flatnonzero(sparse.any(axis=0)).max(initial=-1) + 1])
 
 
-def remove_echoes(series: Floats, echoes: Floats) -> Floats:
+def remove_subset_ar(series: Floats, subset_ar: Floats) -> Floats:
     result = series.copy()
-    for lag in np.flatnonzero(echoes.any(axis=0)) + 1:
-        result[lag:] -= echoes[:, lag - 1] * series[:-lag]
+    for lag in np.flatnonzero(subset_ar.any(axis=0)) + 1:
+        result[lag:] -= subset_ar[:, lag - 1] * series[:-lag]
     return result
 
 

@@ -9,14 +9,14 @@ from curvebreak.background.drivers import Driver
 from curvebreak.calendars.terms import YEAR, day_numbers, harmonics
 from curvebreak.curves import Curves, label_text
 from curvebreak.numerics.dependence import long_run_variance
-from curvebreak.numerics.terms import Terms, terms_of
+from curvebreak.numerics.regressors import Regressors, regressors_of
 
 _MARGIN, _SHARE = 0.05, 0.1  # how far out of the range, for what share of the curves
 _PLAIN_STEP = 3.5  # standard errors
 _NEAR = 9.0  # in squared standard errors, how much better another date may fit
 
 
-def covariate_doubts(
+def covariate_warnings(
     curves: Curves, covariates: Sequence[Driver], changes: Sequence[int]
 ) -> Iterator[str]:
     edges = [0, *changes, len(curves)]
@@ -50,15 +50,15 @@ def _leaves_range(before: Floats, after: Floats) -> bool:
     return bool(beyond.sum() >= max(3, _SHARE * len(after)))
 
 
-def _seasons(curves: Curves, start: int, end: int) -> Terms:
+def _seasons(curves: Curves, start: int, end: int) -> Regressors:
     """What the covariate does anyway: its annual cycle or, in a shorter stretch, a bend."""
     if curves.period not in ("day", "week") or (days := day_numbers(curves)) is None:
-        return terms_of(np.empty((end - start, 0)))
+        return regressors_of(np.empty((end - start, 0)))
     days = days[start:end]
-    return terms_of(harmonics(days, 2 if np.ptp(days) > YEAR else 1))
+    return regressors_of(harmonics(days, 2 if np.ptp(days) > YEAR else 1))
 
 
-def _steps_at(levels: Floats, index: int, seasons: Terms) -> bool:
+def _steps_at(levels: Floats, index: int, seasons: Regressors) -> bool:
     series = levels[:, None]
     (variance,), _ = long_run_variance(seasons.residuals(series, [index]), 2)
     evidence = seasons.step_gains(series)[:, 0] / (variance + 1e-24 * np.mean(levels**2) + 1e-300)
