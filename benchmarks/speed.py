@@ -90,7 +90,7 @@ def kernels():
     wild = intervals.windows(intervals.random_intervals(count, 500, generator), 0.1, 1)
     seeded = intervals.windows(intervals.seeded_intervals(count, 10), 0.1, 5)
     triples = intervals.sparse_triples(seeded, count)
-    design = statistic.Design(triples, np.ones(len(triples)), (0.001, 0.02, 1.0), 3)
+    design = statistic.ScanDesign(triples, np.ones(len(triples)), (0.001, 0.02, 1.0), 3)
     packed, lanes = kernel.pack(design), kernel
     sums, scratch, square = noise(count + 1, width), noise(4, width), noise(width, width)
     slopes, steps = np.ones((4, width), np.float32), np.full((count, 2), 0.5, np.float32)

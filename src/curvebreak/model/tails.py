@@ -30,7 +30,7 @@ class Tails:
     def gains(self, design: Floats, marginals: Marginals) -> Floats:
         """In the log likelihood of each series, about the path with these columns."""
         residuals, likelihood = self._blocks.series, self._likelihood
-        if design.size:
+        if (design := np.hstack([self._blocks.background, design])).size:
             weighted = design.T * marginals.weights[:, None, :]
             sizes = inverse(weighted @ design) @ (weighted @ residuals.T[:, :, None])
             residuals = residuals - design @ sizes[:, :, 0].T
