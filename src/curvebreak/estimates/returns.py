@@ -59,7 +59,12 @@ def _excursion(path: Floats, start: int, edges: Integers, free: int) -> Excursio
         return None
     until, reach = edges[edges > end][0], _NEARBY * (end - start)
     ordinary = np.r_[max(since, start - reach) : start, end : min(until, end + reach)]
-    return Excursion(start, end, sign * depth, is_gradual, ordinary)
+    # The usual state between two other excursions is none itself.
+    own, beside = (
+        np.median(path[rows]) - np.median(path) for rows in (slice(start, end), ordinary)
+    )
+    is_usual = 2 * abs(own) < abs(beside) and len(ordinary) < end - start
+    return None if is_usual else Excursion(start, end, sign * depth, is_gradual, ordinary)
 
 
 def _recovers(away: Floats, rows: tuple[int, int, int], edges: Integers, depth: float) -> bool:

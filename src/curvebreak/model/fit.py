@@ -55,7 +55,13 @@ def fit_model(
         return model
     outliers = _still_astray(scores, model.outliers, trial, run)
     fitted = {each.outliers: each for each in (model, trial)}
-    return fitted.get(outliers) or fit(outliers)
+    final = fitted.get(outliers) or fit(outliers)
+    # A curve that is no outlier by a narrow margin can still blur a step.
+    return (
+        replace(final, glimpsed=max(final.glimpsed, model.glimpsed, key=len))
+        if final.is_plain
+        else final
+    )
 
 
 def _suspects(scores: Floats, run: int) -> tuple[int, ...]:
@@ -90,13 +96,13 @@ def _fit(
     steps = [] if bends else plain_steps(source, max(known.shortest, 5))
     if len(steps) <= MOST_DATES:
         posterior = _posterior(model, source.scores, steps)
-        model = replace(model, posterior=posterior, has_steps=bool(steps))
+        model = replace(model, posterior=posterior, glimpsed=steps)
     held, lacking = _held_and_lacking(model, steps)
     if fine := _borne_out(model, lacking, held) or _in_level(model, lacking):
         rest = held or [step for step in steps if step not in fine]
         series = _levelled(source.scores, model.terms if held else known.terms, fine, rest)
         further = _posterior(model, series, rest[:MOST_DATES]).or_constant()
-        return replace(model, posterior=further, fine=fine, has_steps=True)
+        return replace(model, posterior=further, fine=fine, glimpsed=steps)
     if len(steps) <= MOST_DATES:
         return model
     return replace(model, posterior=_posterior(model, source.scores, []))

@@ -25,8 +25,8 @@ class Model:
         source: The scores with the outliers winsorized, and the background.
         posterior: Over the paths, apart from the ``fine`` steps.
         fine: Steps that are too many, too brief or too alike to stand out of the whole record.
-        has_steps: Whether ``plain_steps`` saw any, with this memory. The posterior then needs only
-            to agree.
+        glimpsed: The steps that ``plain_steps`` saw, with this memory. The posterior then needs
+            only to agree that something changed.
     """
 
     source: NoiseSource
@@ -34,7 +34,7 @@ class Model:
     outliers: tuple[int, ...]
     posterior: Posterior
     fine: Mapping[int, Witness]
-    has_steps: bool = False
+    glimpsed: Sequence[int] = ()
 
     @property
     def count(self) -> int:
@@ -51,10 +51,10 @@ class Model:
     def is_plain(self) -> bool:
         """Whether the path is beyond doubt, so that the noise is what it leaves."""
         nearby = sum(max(0, witness.liberal[self._long]) for witness in self.fine.values())
-        if self.drifts and not self.has_steps:  # a direction chosen for its slowness proves nothing
+        if self.drifts and not self.glimpsed:  # a direction chosen for its slowness proves nothing
             return bool(max(self.log_factor, nearby) > _PLAIN)
         factor = max(self.posterior.liberal_log_factors()[self._long], nearby)
-        return bool(factor > (0 if self.has_steps else _PLAIN))
+        return bool(factor > (0 if self.glimpsed else _PLAIN))
 
     @cached_property
     def drifts(self) -> bool:
@@ -104,10 +104,15 @@ class Model:
         """What chance can do. A path that is in any doubt stays in it, which is cautious."""
         if self.known.at:  # Other changes stay too, or else they would make any date stand out.
             return self.source.noise([self.known.at])
-        return self.source.noise(self.dates, self.terms) if self.is_plain else self.source.noise([])
+        if not self.is_plain:
+            return self.source.noise([])
+        # A glimpsed step that the path lacks would otherwise hide itself from the CUSUM too.
+        dates, reach = self.dates, 2 * self.posterior.family.shortest
+        lacking = [k for k in self.glimpsed if all(abs(k - date) > reach for date in dates)]
+        return self.source.noise(dates if self.drifts else sorted(dates + lacking), self.terms)
 
     def with_long_memory(self) -> "Model":
-        return replace(self, source=self.source.assuming("long"), has_steps=False)
+        return replace(self, source=self.source.assuming("long"), glimpsed=())
 
     def log_odds_of(self, date: int, changes: Sequence[int]) -> float:
         """That the path has a date at or near this one, which is among these changes."""
