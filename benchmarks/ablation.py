@@ -68,8 +68,8 @@ MECHANISMS = {
         [(fit, "_suspects", lambda *_: ())],
         ("counting", "one wild curve and no change", "exact count"),
     ),
-    "handicap of curves that turn often": (
-        [(posterior, "_TURN", 0)],
+    "allowance for steps that are alike": (
+        [(posterior, "_ALIKE", 0)],
         ("counting", "ten of 1", "exact count"),
     ),
     "ridge balancing": (

@@ -50,11 +50,15 @@ class Model:
     @cached_property
     def is_plain(self) -> bool:
         """Whether the path is beyond doubt, so that the noise is what it leaves."""
-        nearby = sum(max(0, witness.liberal[self._long]) for witness in self.fine.values())
         if self.drifts and not self.glimpsed:  # a direction chosen for its slowness proves nothing
-            return bool(max(self.log_factor, nearby) > _PLAIN)
-        factor = max(self.posterior.liberal_log_factors()[self._long], nearby)
+            return self._is_proven
+        factor = max(self.posterior.liberal_log_factors()[self._long], self._nearby_log_factor)
         return bool(factor > (0 if self.glimpsed else _PLAIN))
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether steps may be sought beside the drift, which then needs no CUSUM to show it."""
+        return self.is_plain and (not self.drifts or self._is_proven)
 
     @cached_property
     def drifts(self) -> bool:
@@ -140,6 +144,14 @@ class Model:
             return False if self.drifts and odds < -JUMPS and date not in beside else None
 
         return {date: kind(date) for date in changes}
+
+    @property
+    def _is_proven(self) -> bool:
+        return bool(max(self.log_factor, self._nearby_log_factor) > _PLAIN)
+
+    @property
+    def _nearby_log_factor(self) -> float:
+        return float(sum(max(0, witness.liberal[self._long]) for witness in self.fine.values()))
 
     @property
     def _long(self) -> int:

@@ -19,7 +19,7 @@ from curvebreak.noise.spectra import Memory
 
 # A change is called abrupt, or gradual, at a Bayes factor of 9. The prior has 3 to 1 on a drift.
 JUMPS, DRIFTS = math.log(9 / 3), math.log(9 * 3)
-_TURN = math.log(2)  # that it takes beyond those, for each degree past a cubic
+_ALIKE = math.log(3)  # more for a drift, against each step of a staircase after its first
 Rows: TypeAlias = tuple[int, int, int]  # a date between its two neighbours
 
 
@@ -58,13 +58,12 @@ class Posterior:
 
     def drifts(self) -> bool:
         """Whether the path surely has a gradual part."""
-        # A curve that turns often enough mimics any faint staircase, so it must win by more.
-        terms = (
-            replace(term, weight=term.weight - _TURN * max(term.path.degree - 3, 0))
-            for term in self.terms
-        )
-        handicapped = replace(self, terms=tuple(terms))
-        return handicapped.log_odds(lambda path: path.drifts(self.family.count)) > DRIFTS
+        count, stairs = self.family.count, self.best(lambda path: path.is_stepped)
+        gradual = self.best(lambda path: path.drifts(count))
+        # The prior pays for each step's size afresh, though a staircase's are often alike. A line
+        # or a curve mimics just those, so it must win by more. A ramp has paid for two dates.
+        further = max(len(stairs) - 1 - len(gradual.steps) - len(gradual.ramps), 0)
+        return self.log_odds(lambda path: path.drifts(count)) > DRIFTS + _ALIKE * further
 
     def log_odds_of_date(self, rows: Rows) -> float:
         return self.log_odds(lambda path: _any_near(self.family.dates(path), rows))

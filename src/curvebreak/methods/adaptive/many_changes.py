@@ -49,7 +49,7 @@ def search(
     model = fit_model(scores, known, settings.memory, min(shortest, default_min_size(count)))
     if not model.source.scores.any():
         return replace(nothing_to_split(settings, options), model=model)
-    terms, drawn = model.terms if model.is_plain else known.terms, options.threshold is None
+    terms, drawn = model.terms if model.stands_alone else known.terms, options.threshold is None
     emphasis = scale_emphasis(triples, count)
     weighed = weigh(
         model, triples, emphasis, terms, settings, alpha, simulation if drawn else None, _is_done
@@ -58,7 +58,7 @@ def search(
     threshold = evidence.critical_value(alpha) if options.threshold is None else options.threshold
     spanning = None if isinstance(intervals, np.ndarray) else whole
     settled = _settled(weighed, spanning, shortest, threshold)
-    steps = tuple(settled.changes) if model.is_plain or not model.drifts else ()
+    steps = tuple(settled.changes) if model.stands_alone or not model.drifts else ()
     if weighed.statistic > threshold and not settled.changes:  # a drift, or steps too faint
         splits = np.array([shortest, count - shortest])
         date = int(np.clip(single_date(weighed, splits), *splits))
