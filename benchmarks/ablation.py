@@ -40,7 +40,7 @@ MECHANISMS = {
     ),
     "brief memory under a change": (
         [(spectra.Grid, "brief_prior", property(lambda grid: grid.prior))],
-        ("growing", "line of 4 in 60", "detect"),
+        ("growing", "line of 7.5 in 30", "detect"),
     ),
     "heavy tails in the factor": (
         [(tails.Tails, "gains", lambda self, design, fit: np.zeros(len(fit.likeliest)))],

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import curvebreak as cb
+from curvebreak.estimates.returns import excursions
 
 FAST = {"n_resamples": 199, "rng": 0, "workers": 1}
 ROWS = np.arange(240)
@@ -69,3 +70,9 @@ def test_sensors_in_different_units_have_dates_and_no_size(generator):
     values = generator.standard_normal((240, 3)) + np.outer(DIP, [2, 0, 0])
     (episode,) = cb.segment(values * [0.01, 1, 100], scale=True, **FAST).episodes
     assert (episode.start, episode.end, episode.depth, episode.total) == (100, 135, None, None)
+
+
+def test_the_usual_state_between_two_absences_is_no_episode():
+    path = np.repeat([0.0, -1, -9, 0, -9, -12, 0], [10, 5, 15, 100, 10, 20, 200])
+    steps = [10, 15, 30, 130, 140, 160]
+    assert [(each.start, each.end) for each in excursions(path, steps[2:], steps)] == [(130, 160)]

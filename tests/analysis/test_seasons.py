@@ -75,3 +75,30 @@ def test_a_monitor_learns_the_seasons_from_its_history(generator):
     values[950:] += 5
     watch = cb.monitor(cb.Curves(values, labels=days), days[800], 200, n_resamples=199)
     assert 950 <= watch.alarm <= 960
+
+
+def test_a_record_without_a_week_is_fitted_none(generator):
+    days = list(pd.date_range("2024-01-01", periods=200).date)
+    values = generator.standard_normal((200, 8)) * np.where(np.arange(200) < 100, 1, 8)[:, None]
+    assert cb.detect(cb.Curves(values, labels=days), **FAST).background is None
+    values[5::7, 3] += 20
+    assert cb.detect(cb.Curves(values, labels=days), **FAST).background.notes == ("the weekday",)
+
+
+def test_the_weather_makes_no_change_of_persistent_noise(generator):
+    def has_changes():
+        swings, noise = (
+            lfilter([1], [1, -ar], generator.standard_normal(365)) for ar in (0.7, 0.9)
+        )
+        air = 10 - 10 * np.cos(np.arange(365) / 58) + 2 * swings
+        use = np.maximum(15 - air, 0) + 0.44 * noise
+        return bool(cb.segment(use, covariates=cb.Curves(air), **FAST).changes)
+
+    assert sum(has_changes() for _ in range(20)) <= 3
+
+
+def test_the_lockdown_in_france_is_dated_with_no_option_but_the_weather(real_file):
+    path = real_file("load_france.csv")
+    load, air = (cb.read(path, value=name) for name in ("load", "temperature"))
+    dates = [str(change.first_after) for change in cb.segment(load, covariates=air, **FAST).changes]
+    assert any("2020-03-10" <= date <= "2020-03-27" for date in dates)

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 import curvebreak as cb
 from curvebreak.model.fit import fit_model
 from curvebreak.model.known import Known
+from curvebreak.noise.spectra import Grid
 
 FAST = {"n_resamples": 199, "rng": 0, "workers": 1}
 both = pytest.mark.parametrize("call", [cb.detect, cb.segment])
@@ -152,3 +153,18 @@ def test_a_curved_drift_has_a_rise_and_a_recent_rate(generator):
     said = " ".join(str(found).split())
     assert "in all" in said
     assert f"from {years[trend.recent_start]} to 2019" in said
+
+
+def test_the_allowance_for_like_steps_saves_staircases_from_being_drifts(generator, monkeypatch):
+    records = noise(generator, 130, width=30) * np.arange(1, 31) + 2 * (ROWS[:, None] // 33)
+    posteriors = [fitted(record).posterior for record in records.T]
+    drifts = sum(each.drifts() for each in posteriors)
+    monkeypatch.setattr("curvebreak.model.posterior._ALIKE", 0)
+    assert drifts < sum(each.drifts() for each in posteriors)
+
+
+def test_brief_memory_under_a_change_raises_the_factor_of_a_line(generator, monkeypatch):
+    lines = [noise(generator, 40)[:, 0] + np.linspace(0, 5, 40) for _ in range(10)]
+    factors = np.array([fitted(line).log_factor for line in lines])
+    monkeypatch.setattr(Grid, "brief_prior", property(lambda grid: grid.prior))
+    assert np.median(factors - [fitted(line).log_factor for line in lines]) > 0.3
