@@ -66,19 +66,19 @@ MECHANISMS = {
     ),
     "outliers": (
         [(fit, "_suspects", lambda *_: ())],
-        ("counting", "one wild curve and no change", "exact count"),
+        ("masked", "a step beside a wild curve", "power"),
     ),
     "allowance for steps that are alike": (
         [(posterior, "_ALIKE", 0)],
-        ("counting", "ten of 1", "exact count"),
+        ("verdicts", "three steps of 2", "detect drift"),
     ),
     "ridge balancing": (
         [(null, "_ALIKE", math.inf)],
-        ("balancing", "a faint step beside slow scores", "power"),
+        ("masked", "a faint step beside slow scores", "power"),
     ),
     "emphasis on a single change": (
         [(search, "_SINGLE", 1)],
-        ("memory", "level shift of 0.7", "short: segment"),
+        ("agreement", "step of 0.7", "and segment finds a change"),
     ),
 }
 

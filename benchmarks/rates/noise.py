@@ -96,11 +96,15 @@ CONTROLS = {
     "sea ice": partial(windows, "control_sea_ice.csv"),
     "global temperature": partial(windows, "control_global_temperature.csv"),
 }
+MASKED = {
+    "a faint step beside slow scores": quiet(beside_slow_scores),
+    "a step beside a wild curve": with_path(lambda t: (t > 0.5) + 100 * (t == t[30]), rho=0),
+}
 INDEPENDENT = {"ten shifts of 1": designs.ten_changes(1), "no change": designs.simulated()}
 
 TABLES = {
     "huge": (HUGE, alarms, 200),
-    "balancing": ({"a faint step beside slow scores": quiet(beside_slow_scores)}, power, 200),
+    "masked": (MASKED, power, 200),
     "loud": (LOUD, alarms, 400),
     "agreement": (FAINT, agreement, 400),
     "memory": (MEMORIES, by_memory(alarms, "short", "long"), 300),
