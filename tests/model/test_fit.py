@@ -168,3 +168,18 @@ def test_brief_memory_under_a_change_raises_the_factor_of_a_line(generator, monk
     factors = np.array([fitted(line).log_factor for line in lines])
     monkeypatch.setattr(Grid, "brief_prior", property(lambda grid: grid.prior))
     assert np.median(factors - [fitted(line).log_factor for line in lines]) > 0.3
+
+
+def test_quiet_noise_is_not_unsteady_and_no_smaller_shift_is_vouched_for_than_it_has(generator):
+    results = [cb.detect(noise(generator, 150, 0.5, 9), basis="none", **FAST) for _ in range(12)]
+    assert "unsteady" not in [each.verdict for each in results]
+    for each in results:
+        eighths = each.watched[:144].reshape(8, 18).mean(axis=1)
+        assert each.rejected or np.ptp(eighths) <= 2.5 * each.detectable
+
+
+def test_the_emphasis_on_one_change_helps_segment_to_a_faint_one(generator, monkeypatch):
+    records = [noise(generator, 130)[:, 0] + 0.5 * (ROWS >= 65) for _ in range(10)]
+    pvalues = np.array([cb.segment(record, **FAST).pvalue for record in records])
+    monkeypatch.setattr("curvebreak.methods.adaptive.search._SINGLE", 1)
+    assert np.mean(np.log(pvalues / [cb.segment(record, **FAST).pvalue for record in records])) < 0

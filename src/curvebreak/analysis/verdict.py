@@ -152,6 +152,6 @@ def _without_finding(
         return Judgement("none", watched)
     unit = projection.coefficients(np.ones(len(projection.weights)))
     shift = detectable_shift(metric, unit, critical, problem.known.at)
-    if not problem.known.at and swing(courses[:, 0]) > _SWING * shift:
-        return Judgement("unsteady", watched)  # a far larger shift is there, and did not show
+    if not problem.known.at and (seen := swing(courses[:, 0])) > _SWING * shift:
+        shift = seen  # the level moved that far in some other shape, and it did not show
     return Judgement("none", watched, detectable=shift)
