@@ -22,7 +22,9 @@ def variance_profile(scores: Floats) -> Floats:
     typical = np.median(energies)
     if count < 4 * _SHORTEST or typical <= 1e-12 * energies.max():
         return np.ones(count)
-    logs = np.log(energies + typical / 2)[:, None]
+    # A steep flank makes large differences too, but no large second ones.
+    bends = np.pad((np.diff(whitened, 2, axis=0) ** 2).sum(axis=1), 1, constant_values=np.inf)
+    logs = np.log(np.minimum(energies, bends / 3) + typical / 2)[:, None]
     variance = _OVERLAP * np.mean((logs[3:] - logs[:-3]) ** 2) / 2 + 1e-6
     tried = windows(seeded_intervals(count, 2 * _SHORTEST), 0, _SHORTEST)
     family = ridge_family(np.array([variance]), [0])
