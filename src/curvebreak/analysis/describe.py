@@ -14,7 +14,7 @@ from curvebreak.analysis.medians import date_slack
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.sizes import agreeing, measure
-from curvebreak.analysis.verdict import Reading, judge, read
+from curvebreak.analysis.verdict import SAME_CHANGE, Reading, judge, read
 from curvebreak.analysis.warnings import finding_warnings
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.protocol import Watched
@@ -30,7 +30,6 @@ from curvebreak.numerics.regressors import Regressors
 from curvebreak.records import Record
 
 _AVERAGE = ("level_shift", "level_interval", "percent", "percent_interval")
-_SAME_CHANGE = 4  # a plain step this near the reported one is that one
 
 
 def describe(
@@ -53,7 +52,7 @@ def describe(
         model = fit_model(problem.scores, problem.known)
     if single and significant and model:
         steps = model.sure_dates
-    others = [k for k in steps if all(abs(k - index) > _SAME_CHANGE for index in indices)]
+    others = [k for k in steps if all(abs(k - index) > SAME_CHANGE for index in indices)]
     marks = sorted({*indices, *others}) if significant else []
     reading = read(problem, model, marks, steps)
 
@@ -131,9 +130,8 @@ def _sizes(
             record, values=(reading.drift + apart).removed(values, steps), changes=steps
         )
         sizes |= measure(problem, level, outliers, background + reading.drift)[1]
-        if (
-            at := problem.known.at
-        ) and at in steps:  # the jump there is not what the date did overall
+        # The jump at a given date is not what that date did overall.
+        if (at := problem.known.at) and at in steps:
             plain = measure(
                 problem, replace(record, values=problem.fitted.rest), outliers, background
             )

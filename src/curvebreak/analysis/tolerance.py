@@ -13,7 +13,7 @@ import numpy as np
 
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import about_medians
-from curvebreak.analysis.verdict import read
+from curvebreak.analysis.verdict import SAME_CHANGE, read
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.relevance import Ruler, ruler_for
 from curvebreak.methods.protocol import Outcome, Partition
@@ -23,7 +23,6 @@ from curvebreak.model.paths import Path
 from curvebreak.noise.outliers import without
 from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 
-_SAME_CHANGE = 4  # rows
 _STRETCHES = 10  # of a drifting path, which are set against each other
 
 
@@ -130,7 +129,7 @@ def tolerant_outcome(problem: Problem, outcome: Outcome) -> Outcome:
         return outcome
     model, index = outcome.model or fit_model(problem.scores, problem.known), outcome.index
     others = model.dates if model.is_plain else []
-    dates = sorted({index, *(k for k in others if abs(k - index) > _SAME_CHANGE)})
+    dates = sorted({index, *(k for k in others if abs(k - index) > SAME_CHANGE)})
     fitted = _fit(problem, model, dates)
     if problem.known.at:
         (excess,) = fitted.of_steps([index])

@@ -18,6 +18,7 @@ from curvebreak.model.fitted import Model
 from curvebreak.noise.outliers import without
 from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors, regressors_of
 
+SAME_CHANGE = 4  # rows: a plain step this near the reported one is that one
 _SWING = 2.5  # times the detectable shift. Chance gives about 1.5.
 
 

@@ -56,12 +56,10 @@ def fit_model(
     outliers = _still_astray(scores, model.outliers, trial, run)
     fitted = {each.outliers: each for each in (model, trial)}
     final = fitted.get(outliers) or fit(outliers)
+    if not final.is_plain:
+        return final
     # A curve that is no outlier by a narrow margin can still blur a step.
-    return (
-        replace(final, glimpsed=max(final.glimpsed, model.glimpsed, key=len))
-        if final.is_plain
-        else final
-    )
+    return replace(final, glimpsed=max(final.glimpsed, model.glimpsed, key=len))
 
 
 def _suspects(scores: Floats, run: int) -> tuple[int, ...]:
