@@ -126,13 +126,23 @@ def test_examples(page, tmp_path, monkeypatch, run):
         elif language in ("console", "sh", "bash", "shell"):
             for arguments, shown in commands(block):
                 check_options(arguments)
-                if shown.strip() and (
-                    arguments[0] == "demo" or any(map(Path.is_file, map(Path, arguments)))
-                ):
+                if shown.strip():
                     printed = run(*arguments)
                     printed = printed.out + printed.err * bool(printed.status)
                     assert doctest.OutputChecker().check_output(shown, printed, LENIENT), printed
     pyplot.close("all")
+
+
+def test_commands_in_the_readme_s_table_parse():
+    found = list(commands("\n".join(re.findall("`(curvebreak [^`]+)`", prose(PAGES[0])))))
+    assert [arguments[0] for arguments, _ in found] == [
+        "segment",
+        "effect",
+        "homogenize",
+        "monitor",
+    ]
+    for arguments, _ in found:
+        check_options(arguments)
 
 
 @pytest.mark.parametrize("command", [PROGRAM, *PROGRAM.commands.values()], ids=lambda one: one.name)
@@ -144,8 +154,7 @@ def test_examples_in_the_help_parse(command):
 
 
 def test_the_example_of_a_new_method_works(monkeypatch):
-    (block,) = (text for _, text in FENCE.findall(read(ROOT / "docs/architecture.md")))
-    exec(block, names := {"__name__": "__main__"})
+    exec(read(ROOT / "examples/new_method.py"), names := {"__name__": "__main__"})
     monkeypatch.setattr("curvebreak.methods.registry._ALL", [names["METHOD"]])
     sample = cb.simulate(90, changes=[30], jumps=[[5]], rng=0)
     assert cb.detect(sample.scores, "level", basis="none", rng=0).change.index == 30
