@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import curvebreak as cb
@@ -21,6 +22,17 @@ def test_a_heating_slope_changes_once_and_not_with_every_season(generator):
     assert response["slopes"] == pytest.approx((-20, -12), abs=1.2)
     assert response["span"][1] == pytest.approx(15, abs=2)
     assert "the slope in air went from" in " ".join(str(parts).split())
+
+
+@pytest.mark.parametrize("milder, seasons, calendar", [(2, 0, True), (0, 60, False)])
+def test_what_moves_slowly_stays_out_of_the_slopes(generator, milder, seasons, calendar):
+    dates, later = pd.date_range("2023-01-01", periods=731), np.arange(731) >= 365
+    winter = np.cos(2 * np.pi * np.arange(731) / 365)
+    air = 10 - 9 * winter + milder * later + generator.normal(0, 3, 731)
+    use = np.where(later, 14, 20) * np.maximum(15 - air, 0) + seasons * winter
+    use, air = pd.Series(use + generator.normal(0, 10, 731), dates), pd.Series(air, dates)
+    found = cb.detect(use, covariates={"air": air}, calendar=calendar, **FAST)
+    assert found.change.details["responses"][0]["slopes"] == pytest.approx((-20, -14), abs=1.2)
 
 
 def test_a_step_of_the_level_is_no_change_of_response(generator):

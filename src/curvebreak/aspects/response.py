@@ -133,14 +133,16 @@ def _signals(
 ) -> tuple[list[Signal], Floats, Floats]:
     """With the levels that they leave, and columns that span any response.
 
-    ``fitted`` is the level of the whole fit, with its lags and any calendar.
+    ``fitted`` is the level of the covariates' whole fit, with its lags.
     """
     count, signals, used = len(levels), [], []
     splines = [
         Driver(name, "present", values[:, None]).columns(slice(None), count)[0]
         for name, values in covariates.items()
     ]
-    sizes = np.split(_coefficients(np.hstack(splines), fitted), len(splines))
+    # Only its quick swings count: a slow lag may stand in for the change, or cancel the seasons.
+    quick = _fast(np.column_stack([*splines, fitted]), 0)
+    sizes = np.split(_coefficients(quick[:, :-1], quick[:, -1]), len(splines))
     for (name, values), spline, size in zip(covariates.items(), splines, sizes, strict=True):
         levels = levels + spline @ size
         used.append(_shape(spline, levels, persistence))
