@@ -16,6 +16,7 @@ import typer
 from matplotlib import pyplot
 
 import curvebreak as cb
+from curvebreak.aspects.registry import ASPECTS
 from curvebreak.cli.app import app
 from curvebreak.methods.registry import METHODS
 from curvebreak.present.spreadsheet import changes_csv
@@ -30,6 +31,7 @@ LENIENT = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 OUT_OF_REACH = re.compile(
     r"\.read(_\w+)?\(|open_\w+\(|Client|Cluster|scheduler=|run_study|cb\.screen\(\s*[\"']"
 )
+CHOICES = {"aspect": {*ASPECTS}, "trend": {"linear", "smooth"}}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -151,6 +153,15 @@ def test_examples_in_the_help_parse(command):
     assert examples
     for arguments, _ in examples:
         check_options(arguments)
+
+
+@pytest.mark.parametrize("command", ["detect", "effect", "monitor"])
+def test_the_help_offers_only_what_the_command_takes(command):
+    values = cb.simulate(80, cb.Noise(size=3), rng=0).scores
+    asked = {"at": 61, "covariates": values[:, 2], "n_resamples": 39}
+    for option in (one for one in PROGRAM.commands[command].params if one.name in CHOICES):
+        for word in CHOICES[option.name] & {*re.findall(r"\w+", f"{option.metavar} {option.help}")}:
+            getattr(cb, command)(values[:, :2], **asked, **{option.name: word})
 
 
 def test_the_example_of_a_new_method_works(monkeypatch):

@@ -48,7 +48,8 @@ def detect(
         reference: ``Curves`` of a neighbour that shares the weather but not the change, or a
             list of them.
         calendar: False to leave in the weekday and the time of year. "adaptive" and "robust"
-            allow for them wherever the labels are dates; for the time of year, given two years.
+            allow for them if the labels are dates: for the weekday where it shows, and for the
+            time of year given two years.
         at: The label of the first curve after a date that was chosen beforehand. Only that
             date is tested.
         aspect: What may have changed: "mean", "slope", "variance", "covariance",

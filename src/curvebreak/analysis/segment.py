@@ -46,7 +46,7 @@ def segment(
     workers: int | None = None,
     progress: Progress = False,
 ) -> Segmentation:
-    """Cut the record into segments of constant mean.
+    """Find every change in the mean curve, and tell steps from drifts and episodes.
 
     Args:
         intervals: Where to look: a count of random intervals, "seeded" for fixed ones of all
@@ -62,7 +62,8 @@ def segment(
 
     Returns:
         A ``Segmentation``: the ``changes`` in time order, each with its date, size and their
-        intervals, the ``means`` of the segments, the ``verdict`` and any ``warnings``.
+        intervals, the ``means`` of the segments, any ``episodes``, the ``verdict`` and any
+        ``warnings``.
 
     Examples:
         >>> import curvebreak as cb

@@ -11,7 +11,7 @@ import typer
 import curvebreak as cb
 from curvebreak.cli.method_options import Seed, Workers, about_test
 from curvebreak.cli.outputs import EffectOutputOptions, draw_offscreen
-from curvebreak.cli.question import BackgroundOptions
+from curvebreak.cli.question import BaselineOptions
 from curvebreak.cli.reading import File, ReadOptions, load
 from curvebreak.cli.report import PAGE, TITLE, bare, flags
 from curvebreak.cli.terminal import tell
@@ -23,7 +23,7 @@ def effect(
         str,
         typer.Option(metavar="DATE", help="The first date after. What is before is the baseline."),
     ],
-    background: BackgroundOptions,
+    background: BaselineOptions,
     reading: ReadOptions,
     outputs: EffectOutputOptions,
     output: Annotated[Path | None, PAGE] = None,

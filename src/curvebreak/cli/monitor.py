@@ -9,7 +9,7 @@ import typer
 import curvebreak as cb
 from curvebreak.cli.method_options import BasisOptions, Seed, Workers, about_test
 from curvebreak.cli.outputs import OutputOptions
-from curvebreak.cli.question import QuestionOptions
+from curvebreak.cli.question import WatchOptions
 from curvebreak.cli.reading import File, ReadOptions, load
 
 ALARM, EXPIRED = 3, 4  # exit statuses
@@ -27,7 +27,7 @@ def monitor(
             metavar="DATE", help="The first curve to watch. Those before it are the history."
         ),
     ],
-    question: QuestionOptions,
+    question: WatchOptions,
     basis: BasisOptions,
     reading: ReadOptions,
     output: OutputOptions,
@@ -51,7 +51,7 @@ def monitor(
 
     Examples:
       curvebreak monitor meter.csv --at 2026-01-01 --plot chart.png
-      curvebreak monitor meter.csv --at 2026-01-01 --adjust weekday --fail-on-alarm
+      curvebreak monitor meter.csv --at 2026-01-01 --adjust holidays:FR --fail-on-alarm
     """
     output.check(file, *question.files())
     # The calendar is left to the monitor, which fits it to the history alone.

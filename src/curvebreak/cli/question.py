@@ -21,6 +21,7 @@ def _option(metavar: str | None, text: str, *flags: str) -> Any:
 At = Annotated[
     str | None, _option("DATE", "Test only this date, chosen beforehand: the first curve after.")
 ]
+_CarriedTrend = Annotated[str | None, _option("linear", "Carry the earlier trend forward.")]
 
 
 @dataclass(frozen=True)
@@ -62,3 +63,15 @@ class QuestionOptions(BackgroundOptions):
     tolerance: Annotated[
         str | None, _option("SIZE", "The smallest change that matters: 0.5, or 5%.")
     ] = None
+
+
+# The calls that predict take fewer values, and their help offers only those.
+@dataclass(frozen=True)
+class BaselineOptions(BackgroundOptions):
+    trend: _CarriedTrend = None
+
+
+@dataclass(frozen=True)
+class WatchOptions(QuestionOptions):
+    trend: _CarriedTrend = None
+    aspect: Annotated[str, _option("NAME", "Watch the mean or the variance.")] = "mean"

@@ -42,7 +42,7 @@ def report(
 
     Examples:
       curvebreak report temperatures.csv -o report.html
-      curvebreak report load.csv --adjust weekday,annual -o load.html
+      curvebreak report load.csv --covariates temperature -o load.html
     """
     check_output(output, [file, *question.files()])
     keywords = method.keywords() | search.keywords()

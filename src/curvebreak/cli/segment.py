@@ -41,7 +41,7 @@ def segment(
 
     Examples:
       curvebreak segment temperatures.csv --plot changes.png --csv changes.csv
-      curvebreak segment load.csv --adjust weekday,annual --min-size 30
+      curvebreak segment load.csv --adjust holidays:FR --min-size 30
     """
     output.check(file, *question.files())
     keywords = method.keywords() | search.keywords()

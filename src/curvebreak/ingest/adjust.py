@@ -13,11 +13,13 @@ def adjust(curves: Any, cycles: str | Iterable[str] = CYCLES) -> Curves:
 
     Each position of the grid is regressed on the weekday and on harmonics of the year. Any
     large steps are fitted along with the cycles, so that none leaks into them, and only the
-    cycles are subtracted: the steps and the overall mean stay.
+    cycles are subtracted: the steps and the overall mean stay. The default method allows for the
+    weekday and the time of year without this.
 
     Args:
         curves: Curves labelled by their dates, such as those of ``fold(series, period="day")``.
-        cycles: "weekday", "annual", or both, as a list or joined by a comma.
+        cycles: Any of "weekday", "annual", public holidays as in "holidays:US-NY", and daylight
+            saving as in "dst:Europe/Paris"; as a list or joined by commas.
 
     Returns:
         New ``Curves``, whose ``adjusted`` names what was removed.

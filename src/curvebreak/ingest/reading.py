@@ -64,8 +64,8 @@ def read(
         position: The column that gives the position within a curve, such as an age.
         where: Keep one of several series, as in ``{"station": "north"}``.
         layout: "rows" or "columns" if each holds a curve; "long" for one value a row.
-        sheet: The sheet of a workbook, the file in a zip archive, the object in an R or MATLAB
-            file, or the number of one of several tables in a text file.
+        sheet: The sheet of a workbook, the file in a zip archive, the object in an R, MATLAB
+            or JSON file, or the number of one of several tables in a text file.
         header: The line that names the columns, or 0 if none does.
         na: Further numbers or texts that mark a missing value.
         decimal: "." or ",", for numbers such as 1,234 that leave it open.
@@ -89,6 +89,19 @@ def read(
         exclude: Stretches to leave out, each as (first, last) with both ends included.
         totals: Each value is a total up to the next stamp, as on a bill. Totals are not folded.
         unit: The unit of the values, in the place of any that the file gives.
+
+    Returns:
+        ``Curves``, whose ``notes`` say what was done and whose ``warnings`` hold any doubts.
+
+    Raises:
+        CurvebreakError: If the data cannot be read, or could be read in more than one way.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> import pandas as pd
+        >>> hours = pd.date_range("2024-01-01", periods=240, freq="h")
+        >>> cb.read(pd.DataFrame({"time": hours, "load": range(240)})).values.shape
+        (10, 24)
     """
     given = dict(locals())
     data, notes = given.pop("source"), Notes()

@@ -31,9 +31,9 @@ def effect(
 ) -> Effect:
     """Fit the time before ``at``, predict the time from it on, and sum what differs.
 
-    Dated records are always fitted with the weekday, and with the time of year where that predicts
-    better. Arguments that are not listed here are those of ``detect``, and whatever they fit is
-    fitted to the baseline alone.
+    Dated records get the weekday where it shows, and even a single year gets the time of year if
+    that predicts better. Arguments that are not listed here are those of ``detect``, and whatever
+    they fit is fitted to the baseline alone.
 
     Args:
         at: The first date or label after the intervention.

@@ -60,8 +60,20 @@ def monitor(
         alpha: The chance of any false alarm over the whole horizon.
         rng: A seed or a NumPy generator. None is the seed 0, so that every run sets one limit.
 
+    Returns:
+        A ``Monitoring``, whose ``status`` is "quiet", "alarm" or "expired". With an alarm it has
+        the ``alarm_label`` at which it rang, and the estimated ``change``.
+
     Raises:
         CurvebreakError: If the data or an option cannot be used.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> import numpy as np
+        >>> values = np.random.default_rng(0).normal(size=160)
+        >>> values[140:] += 4
+        >>> cb.monitor(values[:140], at=101).status, cb.monitor(values, at=101).status
+        ('quiet', 'alarm')
     """
     chosen = ASPECTS[one_of("aspect", aspect, ASPECTS)]
     if (monitored := chosen.monitored) is None:

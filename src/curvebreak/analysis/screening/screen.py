@@ -63,7 +63,8 @@ def screen(
     Args:
         series: A mapping from names to series, or an iterable of (name, series) pairs, where a
             series is anything that ``detect``, ``fold`` or ``read`` takes; a list of files, or a
-            folder; a long table with ``id``; or a gridded xarray or NetCDF variable.
+            folder; a table with a column for each, or a long one with ``id``; or a gridded xarray
+            or NetCDF variable.
         id: The columns of a long table, or the dimensions of a grid, that tell the series
             apart. For a grid it is every dimension but time by default.
         covariates: What ``detect`` takes, for all series alike; or a mapping from each series'
@@ -85,9 +86,19 @@ def screen(
 
     The other arguments are those of ``detect``.
 
+    Returns:
+        A ``Screening``. Its ``table`` has a row for each series, and ``discoveries`` has those
+        that changed.
+
     Raises:
         CurvebreakError: If an option or the input as a whole cannot be used, or the checkpoint
             was made with other settings or data.
+
+    Examples:
+        >>> import curvebreak as cb
+        >>> found = cb.screen({"Nile": cb.nile(), "El Niño": cb.el_nino()}, rng=0, workers=1)
+        >>> found.discoveries.index.tolist()
+        ['Nile']
     """
     chosen, tuning = resolve(method)
     if n_resamples is not None:
