@@ -60,5 +60,6 @@ def coverage(record, method, seed):
 
 
 def warnings(record, method, seed):
-    text = " ".join(detect(record.scores, method, seed).warnings)
+    found = detect(record.scores, method, seed)
+    text = " ".join((*found.warnings, *found.notes))
     return {word.lower(): word in text for word in WARNING_WORDS}

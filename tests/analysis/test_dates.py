@@ -135,7 +135,7 @@ def test_the_date_is_in_every_output(moved):
     assert "first measurement after it: August 1977" in text
     assert moved.to_dict()["change"]["date_interval"] == ["1977-08-01"] * 2
     (row,) = csv.DictReader(io.StringIO(changes_csv(moved)))
-    assert list(row.values())[-3:] == ["1977-08-01"] * 3
+    assert [row[name] for name in ("date", "earliest_date", "latest_date")] == ["1977-08-01"] * 3
     assert "values of 1950-01-01 to 1977-07-01" in moved.corrected().notes[-1]
     screening = cb.screen({"moved": moved.curves}, rng=0, workers=1)
     assert screening.table.loc["moved", "date"] == "1977-08-01"

@@ -86,12 +86,12 @@ def test_bad_outputs_are_refused_before_the_work(run, file, monkeypatch, options
     assert list(file.parent.iterdir()) == [file]
 
 
-def test_notes_are_seen_once_on_one_screen_and_kept_in_a_saved_result(run, file, monkeypatch):
-    note = " ".join(cb.read(file).notes[-1].split()[:5])
+def test_notes_go_to_standard_error_unless_they_would_bury_the_answer(run, file, monkeypatch):
+    note = cb.read(file).notes[-1]
     apart = run("detect", file, *QUICK)
-    assert note in apart.out and note in apart.err
+    assert note in apart.err and "1 value filled: see .notes, or curvebreak inspect" in apart.out
     monkeypatch.setattr(sys, "stderr", sys.stdout)
-    assert run("detect", file, *QUICK).out.count(note) == 1
+    assert run("detect", file, *QUICK).out == apart.out
 
 
 def test_progress_bar_appears_on_standard_error_only_once_work_is_long(monkeypatch, capsys):

@@ -129,7 +129,8 @@ def _sizes(
         level = replace(
             record, values=(reading.drift + apart).removed(values, steps), changes=steps
         )
-        sizes |= measure(problem, level, outliers, background + reading.drift)[1]
+        drift = (values - level.values) @ problem.projection.weights
+        sizes |= measure(problem, level, outliers, background + reading.drift, drift)[1]
         # The jump at a given date is not what that date did overall.
         if (at := problem.known.at) and at in steps:
             plain = measure(

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from curvebreak.analysis.inputs import Problem
+from curvebreak.analysis.percents import is_proportional, percent_fields
 from curvebreak.analysis.results.change import Change, Episode
 from curvebreak.analysis.verdict import Reading
 from curvebreak.arrays import Floats, weighted
@@ -40,7 +41,7 @@ def episodes(
     if is_mixed or not found:
         return tuple(bare)
     noise = fit_noise(level, reading.steps, reading.drift)
-    return tuple(map(partial(_sized, problem, series, noise), bare, found))
+    return tuple(map(partial(_sized, problem, values, series, noise), bare, found))
 
 
 def _episode(problem: Problem, found: Excursion) -> Episode:
@@ -50,21 +51,39 @@ def _episode(problem: Problem, found: Excursion) -> Episode:
 
 
 def _sized(
-    problem: Problem, levels: Floats, noise: NoiseFit, episode: Episode, found: Excursion
+    problem: Problem,
+    values: Floats,
+    levels: Floats,
+    noise: NoiseFit,
+    episode: Episode,
+    found: Excursion,
 ) -> Episode:
     """Against the ordinary curves on both sides."""
     curves, rows, weights = problem.curves, slice(found.start, found.end), np.zeros(len(levels))
     weights[rows] = 1
-    length, points = weights.sum(), len(curves.grid)
+    length, points = float(weights.sum()), len(curves.grid)
     weights[found.ordinary] = -length / len(found.ordinary)
     low, high = interval(levels, noise, problem.alpha, weights)
     total = float(weights @ levels)
-    usual = float(weighted(curves.values[rows], problem.projection.weights).sum()) - total
-    is_positive = not curves.transform and usual > 0 and curves.values.min() >= 0
+    margin, doubt = (high - low) / 2, length / (length + len(found.ordinary))
+    episode = replace(episode, depth=float(found.depth if found.is_gradual else total / length))
+    if curves.transform:  # a sum of logarithms is no total
+        backgrounds = curves.values[rows] - values[rows]
+        usual = np.exp(backgrounds).sum(axis=0) @ np.exp(values[found.ordinary]).mean(axis=0)
+        measured, count = np.exp(curves.values[rows]).sum(), length * points
+        sizes = np.log(usual / count), np.log(measured / usual), margin / length
+        total = float(measured - usual)
+        margin *= float(np.sqrt(doubt * usual**2 + (1 - doubt) * measured**2) / length)
+    else:
+        usual = weighted(curves.values[rows], problem.projection.weights).sum() - total
+        sizes, total, margin = (usual, total, margin), points * total, points * margin
+    base, shift, reach = map(float, sizes)
+    shares = percent_fields(base, shift, reach, curves.transform, doubt)
+    shares = shares if is_proportional(curves) else {}
     return replace(
         episode,
-        depth=float(found.depth if found.is_gradual else total / length),
-        total=points * total,
-        total_interval=(points * low, points * high),
-        percent=100 * total / usual if is_positive else None,
+        total=total,
+        total_interval=(total - margin, total + margin),
+        percent=shares.get("percent"),
+        percent_interval=shares.get("percent_interval"),
     )

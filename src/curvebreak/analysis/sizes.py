@@ -10,7 +10,9 @@ import numpy as np
 from curvebreak.analysis.holes import hole_widening, step_in_holes
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.medians import about_medians
+from curvebreak.analysis.percents import is_proportional, percent_fields
 from curvebreak.analysis.results.change import VariableShift
+from curvebreak.analysis.results.measured import transformed
 from curvebreak.analysis.scaling import Scaled
 from curvebreak.arrays import Floats, Integers, read_only, weighted
 from curvebreak.aspects.protocol import Watched
@@ -26,16 +28,20 @@ _TIMING_CELLS = 2**19  # fewer curves do where they are wide, and bound the memo
 
 
 def measure(
-    problem: Problem, record: Watched, outliers: tuple[int, ...], terms: Regressors
+    problem: Problem,
+    record: Watched,
+    outliers: tuple[int, ...],
+    terms: Regressors,
+    drift: Floats | None = None,
 ) -> tuple[Floats, dict[int, dict[str, Any]]]:
     """The mean curve of each segment, and for each change's index the fields that give its size.
 
     ``terms`` span what was taken out of the record, fitted together with these changes.
+    ``drift`` is the level of a drift among those, on which the changes then stand.
     """
     curves, values, changes = problem.curves, record.values, record.changes
     rows, alpha = _ordinary_rows(len(curves), list(changes), outliers), problem.alpha
-    typical = about_medians if problem.method.winsorize else lambda values, changes: values
-    values = typical(values, changes)
+    values = about_medians(values, changes) if problem.method.winsorize else values
     levels = segment_levels(values, changes, rows, alpha)
     if not changes:
         return levels.means, {}
@@ -54,7 +60,8 @@ def measure(
     each = segment_levels(averages[:, 1:], changes, rows, 2 * alpha) if curves.variables else None
     # What a background could have done, too, is that much less sure.
     scales = terms.scales(changes, edges[:-2], edges[1:-1], edges[2:])
-    sizes, proportional = {}, _is_proportional(problem)
+    sizes, proportional = {}, not _mixed(problem) and is_proportional(curves)
+    drift = np.zeros(len(curves)) if drift is None else drift
     for number, holes in enumerate(hole_widening(curves, changes)):
         pointwise = holes / max(scales[number, 0], 1e-3)
         widening = float(pointwise @ weights[:, 0])
@@ -70,15 +77,20 @@ def measure(
             "smooth_band": smooth_band,
             "level_interval": (float(shift - margin), float(shift + margin)),
         }
+        start, index, end = edges[number : number + 3].tolist()
+        # The median passes over a half-changed row, which the drift has fitted on its own.
+        under = float(np.median(drift[max(0, index - 2) : index + 3]))
+        before = float(levels.means[number] @ weights[:, 0]) + under
+        fields |= {"level_before": before, "level_after": before + float(shift)}
         if problem.aspect.shifts_level and curves.ordered and not _mixed(problem):
-            span = rows[(edges[number] <= rows) & (rows < edges[number + 2])]
-            fields |= _timing(
-                problem, values, levels.means[number : number + 2], span, changes[number]
-            )
+            span = rows[(start <= rows) & (rows < end)]
+            fields |= _timing(problem, values, levels.means[number : number + 2], span, index)
         if proportional:
-            after = slice(*edges[number + 1 : number + 3])
-            base = weighted(typical(curves.values[after], ()), weights[:, 0]).mean() - shift
-            fields |= _per_cent(float(shift), float(margin), float(base))
+            given = weighted(problem.expected.curves.values[index:end], weights[:, 0])
+            tested = weighted(record.values[index:end], weights[:, 0])
+            base = before + float(np.mean(given - tested - drift[index:end]))
+            doubt = _share_before(averages[:, 0], rows, (start, index, end))
+            fields |= percent_fields(base, float(shift), float(margin), curves.transform, doubt)
         if each is not None:
             fields["variables"] = _by_variable(curves, each, number, widening, smooth_band)
         sizes[changes[number]] = fields
@@ -96,9 +108,10 @@ def agreeing(problem: Problem, fields: Mapping[str, Any], pvalue: float | None) 
         return {}
     needed, reached = (-NormalDist().inv_cdf(chance / 2) for chance in (problem.alpha, pvalue))
     margin = max(high - shift, abs(shift) * needed / max(reached, needed / 2))
-    wider = {"level_interval": (shift - margin, shift + margin)}
-    if fields.get("percent"):
-        return wider | _per_cent(shift, margin, 100 * shift / fields["percent"])
+    wider: dict[str, Any] = {"level_interval": (shift - margin, shift + margin)}
+    if base := fields.get("percent_of"):
+        transform = problem.curves.transform
+        wider |= percent_fields(float(transformed(base, transform)), shift, margin, transform)
     return wider
 
 
@@ -151,10 +164,13 @@ def _level_weights(curves: Curves, weights: Floats) -> Floats:
     return np.asarray(columns / columns.sum(axis=0))
 
 
-def _is_proportional(problem: Problem) -> bool:
-    """Whether the values have a true zero, as far as they show it."""
-    curves = problem.curves
-    return not (curves.transform or _mixed(problem)) and bool(curves.values.min() >= 0)
+def _share_before(levels: Floats, rows: Integers, edges: tuple[int, int, int]) -> float:
+    """Of the variance of a shift, what comes from the segment before it."""
+    start, index, end = np.searchsorted(rows, edges)
+    before, after = (
+        levels[side].var() / len(side) for side in (rows[start:index], rows[index:end])
+    )
+    return float(before / (before + after)) if before + after else 0.5
 
 
 def _mixed(problem: Problem) -> bool:
@@ -179,13 +195,6 @@ def _timing(
         "time_shift": fit.shift,
         "time_shift_interval": (fit.shift - margin, fit.shift + margin),
     }
-
-
-def _per_cent(shift: float, margin: float, base: float) -> dict[str, Any]:
-    if base <= 0:
-        return {}
-    low, high = (100 * (shift + side * margin) / base for side in (-1, 1))
-    return {"percent": 100 * shift / base, "percent_interval": (low, high)}
 
 
 def _band(centre: Floats, margin: Floats) -> tuple[Floats, Floats]:

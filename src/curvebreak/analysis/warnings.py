@@ -9,6 +9,7 @@ import numpy as np
 from curvebreak.analysis.holes import hole_warnings
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
+from curvebreak.analysis.results.outliers import named, outlier_warnings
 from curvebreak.analysis.scaling import unit_warnings
 from curvebreak.analysis.verdict import Judgement
 from curvebreak.arrays import Floats
@@ -19,6 +20,7 @@ from curvebreak.curves import Curves, label_text
 from curvebreak.estimates import dating
 from curvebreak.estimates.patterns import cycle_length, escapes_basis
 from curvebreak.estimates.sensitivity import FEWEST_INDEPENDENT
+from curvebreak.ingest.notes import counted, listed
 from curvebreak.methods.protocol import Outcome, Partition
 from curvebreak.noise.outliers import outlier_rows
 from curvebreak.numerics import cusum
@@ -39,7 +41,7 @@ def finding_warnings(
     curves, scores, significant = problem.curves, record.series, judged.significant
     of_mean, drifting = problem.aspect.shifts_level, judged.verdict == "drift"
     yield from curves.warnings
-    yield from _about_outliers(curves, outliers)
+    yield from outlier_warnings(curves, outliers)
     yield from problem.aspect.warnings(record)
     if not problem.question.scale:
         yield from unit_warnings(curves)
@@ -104,7 +106,7 @@ def search_warnings(problem: Problem, partition: Partition, drifting: bool) -> I
         subject = problem.aspect.subject.removesuffix(" curve").capitalize()
         limits = "the tolerance, " * (problem.tolerance is not None)
         yield (
-            f"{subject} also changes at {_first_few(places)}, which {limits}min_size, max_changes "
+            f"{subject} also changes at {listed(places, 5)}, which {limits}min_size, max_changes "
             "or the intervals keep out of this result."
         )
     elif not partition.steps and len(reported) == partition.search.max_changes:
@@ -125,7 +127,7 @@ def edge_warnings(outcome: Outcome, significant: bool) -> Iterator[str]:
 def _about_change(curves: Curves, change: Change, of_mean: bool) -> Iterator[str]:
     place = _place(curves, change.index)
     missing = int(curves.slots[change.index] - curves.slots[change.index - 1]) - 1
-    if missing:
+    if missing > change.interval[1] - change.interval[0]:  # else the date is less sure anyway
         yield (
             f"The change at {place} falls in a hole in the record, where {missing:,} "
             f"{'curve is' if missing == 1 else 'curves are'} missing. It may have happened at "
@@ -136,18 +138,6 @@ def _about_change(curves: Curves, change: Change, of_mean: bool) -> Iterator[str
             f"The change at {place} is significant but tiny: {change.relative_size:.0%} of the "
             "curves' own variation. If that does not matter, give a tolerance (--tolerance)."
         )
-
-
-def _about_outliers(curves: Curves, outliers: tuple[int, ...]) -> Iterator[str]:
-    if not outliers:
-        return
-    many = " A change in how often they come is not tested." if len(outliers) >= 5 else ""
-    yield (
-        f"Outlier: {_name_curves(curves, outliers)} far from the neighbouring curves, and "
-        f"counted neither as a change nor in the means. Check the data there.{many}"
-    )
-    if outliers[-1] == len(curves) - 1:
-        yield "The record ends in an outlier, which may also be the start of a change."
 
 
 def _about_copies(curves: Curves, scores: Floats) -> Iterator[str]:
@@ -165,7 +155,7 @@ def _about_extremes(problem: Problem, scores: Floats, noise: Floats) -> Iterator
     energies = (noise**2).sum(axis=1)
     if problem.method.informed is None and (wild := outlier_rows(scores)):
         yield (
-            f"Outlier: {_name_curves(problem.curves, wild)} far from the neighbouring curves, "
+            f"Outlier: {named(problem.curves, wild)} far from the neighbouring curves, "
             'which this method can take for a change. The method "adaptive" sets them aside.'
         )
     elif (shares := (energies / energies.sum()) ** 2).sum() * min(15, len(shares) / 10) > 1:
@@ -212,9 +202,10 @@ def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[s
     if highest > chance and independent < FEWEST_INDEPENDENT:
         yield (
             f"Persistence is too strong for this sample: with a lag-one autocorrelation of "
-            f"{highest:.2f}, the {count:,} curves are worth about {max(1, round(independent))} "
-            "independent ones. Slow wandering and changes look alike, so treat the p-value and "
-            "the interval with caution." + _other_method(problem)
+            f"{highest:.2f}, the {count:,} curves are worth about "
+            f"{counted(max(1, round(independent)), 'independent one')}. Slow wandering and changes "
+            "look alike, so treat the p-value and the interval with caution."
+            + _other_method(problem)
         )
     elif abs(strongest) > max(chance, problem.method.tolerated_correlation, 0.4 * (strongest < 0)):
         yield (
@@ -243,12 +234,3 @@ def _about_cycles(curves: Curves, noise: Floats, fitted: Sequence[str]) -> Itera
 
 def _place(curves: Curves, index: int) -> str:
     return f"{label_text(curves.labels[index - 1])} | {label_text(curves.labels[index])}"
-
-
-def _name_curves(curves: Curves, rows: Sequence[int]) -> str:
-    names = _first_few([label_text(curves.labels[row]) for row in rows])
-    return f"curve {names} lies" if len(rows) == 1 else f"curves {names} lie"
-
-
-def _first_few(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from curvebreak.cli.terminal import tell
+from curvebreak.cli.terminal import is_one_screen, tell
 from curvebreak.errors import CurvebreakError
 
 if TYPE_CHECKING:
@@ -80,12 +80,12 @@ def source_of(file: Path) -> Any:
 
 
 def load(file: Path, options: ReadOptions) -> "Curves":
-    """Read the file, and say on standard error what was done to it."""
+    """Read the file. Standard error gets what was done to it, unless that would bury the answer."""
     from curvebreak.ingest.reading import read
     from curvebreak.ingest.unfolding import testable
 
     curves = testable(read(source_of(file), **options.keywords()))
-    for note in curves.notes:
+    for note in () if is_one_screen() else curves.notes:
         tell(note)
     return curves
 

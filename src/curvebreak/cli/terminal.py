@@ -19,15 +19,8 @@ class Answer(Protocol):
 
 
 def show(answer: Answer, as_json: bool, stream: TextIO | None = None) -> None:
-    stream = stream or sys.stdout
     text = json.dumps(answer.to_dict(), allow_nan=False) if as_json else str(answer)
-    curves = getattr(answer, "curves", None)
-    if curves is not None and not as_json and _is_also_stderr(stream):
-        from curvebreak.present.text import without_notes
-
-        text = without_notes(text, curves.notes)  # reading the file has just told them
-        text = f"\n{text}" if curves.notes else text
-    print(text, file=stream, flush=True)
+    print(text, file=stream or sys.stdout, flush=True)
 
 
 def tell(message: str) -> None:
@@ -49,8 +42,11 @@ def _spell(error: Any) -> tuple[str, int]:
     return _SPELLINGS.get(letter, fallback), error.start + 1
 
 
-def _is_also_stderr(stream: TextIO) -> bool:
+def is_one_screen() -> bool:
+    """Whether what is told would stand above the answer."""
     try:
-        return stream is sys.stderr or os.path.sameopenfile(stream.fileno(), sys.stderr.fileno())
+        return sys.stdout is sys.stderr or os.path.sameopenfile(
+            sys.stdout.fileno(), sys.stderr.fileno()
+        )
     except (OSError, ValueError):  # not a real file
         return False

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from curvebreak.analysis.results import Detection
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.present import phrases
+from curvebreak.present.footing import footing
 from curvebreak.present.layout import page
 from curvebreak.present.verdict import verdict as finding_verdict
 
@@ -69,16 +70,7 @@ def _facts(comparison: Comparison) -> Iterator[tuple[str, str]]:
     results = comparison.results
     first = next(iter(results.values()))
     yield "Tested", phrases.subject(first.curves) + ", for a change in the mean curve"
-    shared = {
-        key: value
-        for key, value in first.settings.items()
-        if key.startswith("basis") or key in ("alpha", "n_resamples", "seed")
-    }
-    yield "Settings", phrases.settings_words(shared)
-    for name, found in results.items():
-        own = {key: value for key, value in found.settings.items() if key not in shared}
-        yield name, phrases.settings_words(own)
-    yield from (("Data", note) for note in first.curves.notes)
     for warning in dict.fromkeys(line for found in results.values() for line in found.warnings):
         names = [name for name, found in results.items() if warning in found.warnings]
         yield "Warning", warning if len(names) == len(results) else f"{', '.join(names)}: {warning}"
+    yield from footing(first.curves, {name: first.settings[name] for name in ("alpha", "seed")})

@@ -9,7 +9,7 @@ from curvebreak.curves import Curves
 from curvebreak.present.phrases import boundary, interval_span, item
 
 _MOST_UNITS = 6  # an interval may span so many hours, days or months, and its date still name one
-_MONTHS = (
+MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
 )
@@ -77,4 +77,4 @@ def _resolution(dates: Sequence[dt.date]) -> str:
 
 
 def _written(date: dt.date, unit: str) -> str:
-    return _UNITS[unit][2].format(date, _MONTHS[date.month - 1])
+    return _UNITS[unit][2].format(date, MONTH_NAMES[date.month - 1])

@@ -7,6 +7,7 @@ import numpy as np
 from curvebreak.analysis.results.diagnosis import Decomposition, Diagnosis
 from curvebreak.curves import label_text
 from curvebreak.present import phrases
+from curvebreak.present.footing import footing
 from curvebreak.present.layout import page
 
 _TITLES = {
@@ -102,6 +103,5 @@ def _facts(diagnosis: Diagnosis) -> Iterator[tuple[str, str]]:
     yield "Lags", f"give autocorrelations{shown}; * marks one outside its {band} chance range"
     error = f"{diagnosis.reconstruction_error:.3f} of the curves' norm about the grand mean"
     yield "Basis", f"{len(diagnosis.terms)} terms, with a reconstruction error of {error}"
-    yield "Settings", phrases.settings_words(diagnosis.settings)
-    yield from (("Data", note) for note in diagnosis.curves.notes)
     yield from (("Warning", warning) for warning in diagnosis.warnings)
+    yield from footing(diagnosis.curves, diagnosis.settings)

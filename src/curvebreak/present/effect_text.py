@@ -13,8 +13,9 @@ from curvebreak.arrays import Floats
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.ingest.notes import counted
 from curvebreak.ingest.unfolding import periods
+from curvebreak.present.footing import footing
 from curvebreak.present.layout import page
-from curvebreak.present.phrases import amount, confidence, item, pvalue_text, settings_words
+from curvebreak.present.phrases import amount, confidence, item, pvalue_text
 from curvebreak.present.positions import position_name
 from curvebreak.present.spreadsheet import label_cell
 
@@ -23,8 +24,7 @@ def effect_text(gain: Effect) -> str:
     rows = [
         *(("Warning", warning) for warning in gain.warnings),
         *facts(gain),
-        *(("Data", note) for note in gain.curves.notes),
-        ("Settings", settings_words(gain.settings)),
+        *footing(gain.curves, gain.settings),
     ]
     tables = [portion_table(gain)] if gain.portions else []
     return page(f"{claim(gain)} {evidence(gain)} {caveat(gain)}", tables, rows)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from curvebreak.analysis.results import Detection, Segmentation
 from curvebreak.analysis.results.change import Episode
+from curvebreak.analysis.results.measured import own_unit
 from curvebreak.curves import label_text
-from curvebreak.present.phrases import amount, between, confidence, figures
+from curvebreak.present.phrases import between, confidence, figures
 from curvebreak.present.showing import dated_changes
+from curvebreak.present.sizes import moved, percents, side, size_and_span
 
 _Result = Detection | Segmentation
 
@@ -30,27 +32,40 @@ def departure_words(result: _Result, episode: Episode) -> str:
     span = f"from {first} to {label_text(episode.last)}" if episode.end else f"from {first} on"
     if episode.depth is None:
         return f"departed {span}"
-    size = amount(abs(episode.depth), result.curves.unit)
+    curves, size = result.curves, size_and_span(result.curves, episode.depth)[0]
     if not episode.gradual:
-        size = f"{abs(episode.percent):.3g}%" if episode.percent else size
-        return f"was {size} {'lower' if episode.depth < 0 else 'higher'} {span}"
+        size = percents(episode.percent)[0] if episode.percent else size
+        return f"was {size} {side(episode.depth)} {span}"
+    if episode.percent and episode.total and not curves.transform:
+        values = ((episode.end or len(curves)) - episode.start) * len(curves.grid)
+        size += f" ({percents(episode.percent * episode.depth * values / episode.total)[0]})"
     back = f"recovered gradually by {label_text(episode.last)}"
     back = back if episode.end else "has not yet fully recovered"
-    return f"{'fell' if episode.depth < 0 else 'rose'} by {size} from {first}, and {back}"
+    return f"{moved(episode.depth)} by {size} from {first}, and {back}"
 
 
 def total_words(result: _Result, episode: Episode) -> str:
     if episode.total is None or episode.total_interval is None:
         return ""
     sign, level = 1 if episode.total > 0 else -1, confidence(result.settings["alpha"])
-    unit = f", in {result.curves.unit}," if result.curves.unit else ""
+    unit = f", in {unit}," if (unit := own_unit(result.curves)) else ""
+    span = between(episode.total_interval, sign)
+    if episode.percent and episode.percent_interval and not episode.gradual:
+        span += f", or {percents(episode.percent, episode.percent_interval)[1]}"
     return (
         f"its values{unit} sum to {figures(abs(episode.total))} {'more' if sign > 0 else 'less'} "
-        f"than usual ({level} interval {between(episode.total_interval, sign)})"
+        f"than usual ({level} interval {span})"
     )
+
+
+def headlined(result: _Result) -> list[Episode]:
+    """The largest two, in time order."""
+    episodes = sorted(episodes_of(result), key=lambda episode: -abs(episode.total or 0))
+    return sorted(episodes[:2], key=lambda episode: episode.start)
 
 
 def facts(result: _Result) -> Iterator[tuple[str, str]]:
     for episode in () if only_episode(result) else episodes_of(result):
-        words = filter(None, [departure_words(result, episode), total_words(result, episode)])
-        yield "Episode", f"it {'; '.join(words)}"
+        if episode.total is not None or episode not in headlined(result):
+            words = filter(None, [departure_words(result, episode), total_words(result, episode)])
+            yield "Episode", f"it {'; '.join(words)}"

@@ -8,6 +8,7 @@ from curvebreak.analysis.monitoring.result import Departure, Monitoring
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import counted
+from curvebreak.present.footing import footing
 from curvebreak.present.layout import page
 from curvebreak.present.phrases import (
     SMALL_ADVICE,
@@ -16,11 +17,10 @@ from curvebreak.present.phrases import (
     is_small,
     item,
     listed,
-    settings_words,
-    signed,
     subject,
 )
 from curvebreak.present.positions import position_name
+from curvebreak.present.sizes import percents, side, signed_shift
 
 _MOST_NAMED = 3
 
@@ -71,9 +71,9 @@ def _facts(watch: Monitoring) -> Iterator[tuple[str, str]]:
     chance = f"with a {100 * alpha:g}% chance of any false alarm among them"
     yield "Horizon", f"{counted(watch.horizon, noun)}, {chance}"
     yield "Watched", f"{subject(curves)}, for a change in {_subject(watch)}{_beyond(watch)}"
-    yield from (("Allowed for", note) for note in watch.allowed_for)
-    yield from (("Data", note) for note in curves.notes)
-    yield "Settings", settings_words(watch.settings)
+    if watch.allowed_for:
+        yield "Allowed for", "; ".join(watch.allowed_for)
+    yield from footing(curves, watch.settings, len(watch.outliers))
 
 
 def _advice(watch: Monitoring) -> str:
@@ -97,33 +97,38 @@ def _size(watch: Monitoring, change: Departure) -> str:
     if change.ratio is not None:
         return f"{span}, the deviation was about {change.ratio:.2g} times that of the history."
     if curves.variables:
-        shifts = [
-            f"{each.name} {_against(change.difference[each.columns].mean(), each.unit)}"
-            for each in curves.variables
-        ]
+        means = {each: change.difference[each.columns].mean() for each in curves.variables}
+        shifts = [f"{x.name} {_against(mean, x.unit, x.transform)}" for x, mean in means.items()]
         return f"{span}, against what the history predicts: {listed(shifts)}."
     if watch.settings.get("scale") and len(curves.grid) > 1:
         spreads = curves.values[watch.history].std(axis=0) + 1e-300
         columns = np.argsort(-np.abs(change.difference) / spreads)[:_MOST_NAMED]
-        shifts = [f"{position_name(curves, k)} ({signed(change.difference[k])})" for k in columns]
+        shifts = [
+            f"{position_name(curves, k)} ({signed_shift(curves, change.difference[k])})"
+            for k in columns
+        ]
         return f"{span}, it moved most in {listed(shifts)}."
     if abs(change.level_shift) < change.size / 2:
         column = int(np.abs(change.difference).argmax())
         place, shift = position_name(curves, column), change.difference[column]
         return (
             f"{span}, its shape moved more than its level: most at {place}, where it was about "
-            f"{_against(shift, curves.unit)} than the history predicts."
+            f"{_against(shift, curves.unit, curves.transform)} than the history predicts."
         )
-    percent = (
-        f" ({abs(change.percent):.2g}%)" if change.percent and abs(change.percent) < 99 else ""
-    )
-    shift = _against(change.level_shift, curves.unit, percent)
+    shift = _against(change.level_shift, curves.unit)
+    if change.percent:
+        share, way = percents(change.percent)[0], side(change.percent)
+        shift = (
+            f"{share} {way}" if curves.transform else f"{shift.removesuffix(way)}({share}) {way}"
+        )
     return f"{span}, its level was about {shift} than the history predicts."
 
 
-def _against(shift: float, unit: str | None, remark: str = "") -> str:
-    size = amount(float(f"{abs(shift):.2g}"), unit)
-    return f"{size}{remark} {'higher' if shift > 0 else 'lower'}"
+def _against(shift: float, unit: str | None, transform: str | None = None) -> str:
+    if transform == "log":
+        return f"{percents(100 * np.expm1(shift))[0]} {side(shift)}"
+    size = amount(float(f"{abs(shift):.2g}"), "in log(1 + value)" if transform else unit)
+    return f"{size} {side(shift)}"
 
 
 def _subject(watch: Monitoring) -> str:

@@ -60,7 +60,7 @@ def pvalue_text(pvalue: float) -> str:
 
 def figures(number: float) -> str:
     """Three significant figures, with 1234 as 1230 and not as 1.23e+03."""
-    return f"{float(f'{number:.3g}'):g}"
+    return f"{float(f'{number:.3g}'):.10g}"
 
 
 def signed(number: float) -> str:

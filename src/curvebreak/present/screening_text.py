@@ -11,9 +11,10 @@ import pandas as pd
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
-from curvebreak.methods.registry import METHODS
 from curvebreak.present import phrases, text
 from curvebreak.present.dates import span_words
+from curvebreak.present.footing import chief_settings
+from curvebreak.present.sizes import percents, side
 
 _LISTED = 10
 _QUOTED = 3
@@ -87,6 +88,7 @@ def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]
     lines = []
     for name, row in found.astype(object).where(found.notna(), None).iterrows():
         is_dated = row["verdict"] != "drift"
+        has_size = is_dated and aspect_in(settings).shifts_level
         lines.append(
             [
                 name_text(name),
@@ -95,9 +97,11 @@ def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]
                 _interval(row) * (is_dated and "at" not in settings),
                 phrases.pvalue_text(row["pvalue"]),
                 phrases.pvalue_text(row["qvalue"]),
-                phrases.figures(row["size"]) * (is_dated and aspect_in(settings).shifts_level),
+                phrases.figures(row["size"]) * (has_size and not row.get("transform")),
                 _effect(row, settings),
-                "" if row.get("percent") is None else f"{row['percent']:+.1f}",
+                ""
+                if row.get("percent") is None or (is_dated and row.get("transform"))
+                else f"{row['percent']:+.1f}",
             ]
         )
     used = [any(column) for column in zip(*lines, strict=True)]
@@ -115,7 +119,9 @@ def _interval(row: "pd.Series[Any]") -> str:
 
 def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:
     def signed(number: float) -> str:
-        return "+" * (number > 0) + phrases.figures(number)
+        if row.get("transform") == "log":
+            return f"{phrases.signed(100 * np.expm1(number))}%"
+        return phrases.signed(number) + " in logarithms" * bool(row.get("transform"))
 
     if row["verdict"] == "drift":
         if row["rate"] is None or row["rate_low"] * row["rate_high"] <= 0:
@@ -127,20 +133,13 @@ def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:
     if row.get("slope_before") is not None:
         return f"slope {signed(row['slope_before'])} to {signed(row['slope_after'])}"
     is_level = aspect_in(settings).shifts_level and "scale" not in settings
+    if is_level and row.get("transform") and row["percent"] is not None:
+        return f"{percents(row['percent'])[0]} {side(row['percent'])}"
     return f"level {signed(row['level_shift'])}" if is_level else ""
 
 
 def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    table, method = screening.table, METHODS[screening.settings["method"]]
-    yield "Method", f"{method.name}: {method.title}"
-    yield "Settings", phrases.settings_words(screening.settings)
-    if len(draws := table["n_resamples"].dropna()):
-        span = dict.fromkeys((f"{draws.min():,}", f"{draws.max():,}"))
-        yield "Draws", f"{' to '.join(span)} a series"
-    for note in screening.notes:
-        yield "Data", note
-    if noted := table["notes"].count():
-        yield "Data", f"The table's notes say how {noted:,} series became curves."
+    table = screening.table
     for warning in screening.warnings:
         yield "Warning", warning
     memory = found.get("long_memory_pvalue", pd.Series(dtype=float))
@@ -154,6 +153,10 @@ def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str
     if others := table["warnings"][~table["rejected"]].count():
         yield "Warning", f"The table has warnings for {others:,} series with no discovery."
     yield from _quoted("Error", table["error"].dropna())
+    yield from (("Data", note) for note in screening.notes)
+    if noted := table["notes"].count():
+        yield "Notes", f"the table has them for {noted:,} series"
+    yield "Settings", chief_settings(screening.settings)
 
 
 def _quoted(heading: str, messages: "pd.Series[Any]") -> Iterator[tuple[str, str]]:

@@ -1,11 +1,13 @@
 """What a text, a figure or a page may show of a result, given its verdict and its kind of data."""
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.analysis.results.change import Candidate
 from curvebreak.aspects.protocol import Aspect
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.present.phrases import significant_changes
 
 MOST_LANES = 5  # units that can each have an axis of their own
+_NEARLY = 2  # times alpha
 _Result = Detection | Segmentation
 
 
@@ -35,6 +37,25 @@ def dated_changes(result: _Result) -> tuple[Change, ...]:
     """A drift's splits are left out, since readers would quote them as dates."""
     changes = () if result.verdict == "drift" else significant_changes(result)
     return tuple(change for change in changes if change.abrupt is not False)
+
+
+def near_misses(result: _Result) -> list[Candidate]:
+    """The splits that nearly passed."""
+    if isinstance(result, Detection) or result.verdict == "drift":
+        return []
+    return [near for near in result.candidates if near.pvalue <= _NEARLY * result.settings["alpha"]]
+
+
+def segment_before(result: _Result, change: Change) -> int:
+    return 0 if isinstance(result, Detection) else result.indices.index(change.index)
+
+
+def levels_across(result: _Result, change: Change) -> tuple[float, float]:
+    """The levels that differ by the change's shift, even if it was stored without them."""
+    if change.level_before is not None and change.level_after is not None:
+        return change.level_before, change.level_after
+    before = float(result.levels[segment_before(result, change)])
+    return before, before + change.level_shift
 
 
 def drifts(result: _Result) -> bool:

@@ -4,13 +4,16 @@ import csv
 import io
 from typing import Any
 
+import numpy as np
+
 from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.analysis.results.measured import in_own_unit
 from curvebreak.curves import label_text
 from curvebreak.files import spreadsheet_text
 from curvebreak.present.phrases import significant_changes
 from curvebreak.present.plain import printable
 from curvebreak.present.positions import rate_span
-from curvebreak.present.showing import aspect_of, mixed_units
+from curvebreak.present.showing import aspect_of, levels_across, mixed_units
 
 _LABELS = ("last_before", "first_after", "earliest_after", "latest_after")
 _DATES = ("date", "earliest_date", "latest_date")
@@ -25,6 +28,7 @@ _COLUMNS = (
     *("ratio", "ratio_low", "ratio_high"),
     *("rate", "rate_low", "rate_high", "rate_before", "rate_after", "rate_per"),
     *_DATES,
+    *("percent_of", "value_before", "value_after"),
 )
 
 
@@ -33,7 +37,7 @@ def changes_csv(result: Detection | Segmentation) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, _COLUMNS, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    for number, change in enumerate(significant_changes(result)):
+    for change in significant_changes(result):
         labels = (change.last_before, change.first_after, *change.interval_labels)
         row = vars(change) | dict(zip(_LABELS, map(label_cell, labels), strict=True))
         if change.date_interval:
@@ -48,7 +52,7 @@ def changes_csv(result: Detection | Segmentation) -> str:
             **_ends("ratio", change.ratio_interval),
         }
         # An average over different units means nothing.
-        row |= dict.fromkeys(_LEVELS) if mixed_units(result) else _levels(result, number, change)
+        row |= dict.fromkeys(_LEVELS) if mixed_units(result) else _levels(result, change)
         writer.writerow(row)
     return text.getvalue()
 
@@ -61,9 +65,11 @@ def _reading(result: Detection | Segmentation, change: Change) -> str:
     return "step" if change.abrupt else "step or drift"
 
 
-def _levels(result: Detection | Segmentation, number: int, change: Change) -> dict[str, Any]:
-    before, after = result.levels[number : number + 2].tolist()
-    cells = {"level_before": before, "level_after": after}
+def _levels(result: Detection | Segmentation, change: Change) -> dict[str, Any]:
+    levels = levels_across(result, change)
+    values = in_own_unit(np.array(levels), result.curves.transform).tolist()
+    names = "level_before", "level_after", "value_before", "value_after"
+    cells: dict[str, Any] = dict(zip(names, (*levels, *values), strict=True))
     cells |= _ends("level_shift", change.level_interval)
     span, length = rate_span(result.curves)
     if change.slopes:

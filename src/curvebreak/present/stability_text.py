@@ -6,8 +6,8 @@ import numpy as np
 
 from curvebreak.analysis.results.stability import Stability, Windows
 from curvebreak.curves import Curves, label_text
-from curvebreak.methods.registry import METHODS
 from curvebreak.present import phrases, text
+from curvebreak.present.footing import footing
 from curvebreak.present.layout import page
 
 
@@ -77,14 +77,11 @@ def _window_table(stability: Stability) -> list[list[str]]:
 
 
 def _facts(stability: Stability) -> Iterator[tuple[str, str]]:
-    method = METHODS[stability.settings["method"]]
     yield "Tested", phrases.subject(stability.curves) + ", for a change within each window"
     yield (
         "Reading",
         "Windows overlap and their p-values are uncorrected, so a run of them can find a change "
         "by chance. The shares describe stability, and are not a test.",
     )
-    yield "Method", f"{method.name}: {method.title}"
-    yield "Settings", phrases.settings_words(stability.settings)
-    yield from (("Data", note) for note in stability.curves.notes)
     yield from (("Warning", warning) for warning in stability.warnings)
+    yield from footing(stability.curves, stability.settings)

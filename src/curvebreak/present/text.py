@@ -1,41 +1,56 @@
 """Results as a short verdict that needs no paper to read."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from curvebreak.analysis.dates import lies_inside
 from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
-from curvebreak.methods.registry import METHODS
 from curvebreak.present import episode_text
-from curvebreak.present.aspects.mean import rate_words
+from curvebreak.present.aspects.mean import WHERE, rate_words
 from curvebreak.present.aspects.registry import wording
 from curvebreak.present.dates import date_and_split, date_span, first_after
+from curvebreak.present.footing import footing
 from curvebreak.present.phrases import (
-    amounts,
     boundary,
     confidence,
-    item,
     listed,
     pvalue_text,
-    settings_words,
     significant_changes,
     subject,
 )
 from curvebreak.present.plain import printable
-from curvebreak.present.showing import aspect_of, mixed_units, watched_name
+from curvebreak.present.showing import (
+    aspect_of,
+    dated_changes,
+    mixed_units,
+    near_misses,
+    watched_name,
+)
+from curvebreak.present.sizes import own_levels
 from curvebreak.present.verdict import verdict
 
 _WIDTH = 88
 
 
 def finding_text(result: Detection | Segmentation) -> str:
-    changes = [*table(change_table(result)), ""] if lists_changes(result) else []
+    changes = [*_change_lines(change_table(result)), ""] if lists_changes(result) else []
     return "\n".join([_fill(verdict(result)), "", *changes, *_rows(facts(result))])
+
+
+def _change_lines(rows: list[list[str]]) -> list[str]:
+    """The part of the curve that moved is too long for a column, and goes under its row."""
+    if rows[0][-1] != WHERE:
+        return table(rows)
+    header, *lines = table([row[:-1] for row in rows])
+    below = ([_fill(row[-1], " " * 6)] if row[-1] else [] for row in rows[1:])
+    return [
+        header,
+        *(text for line, more in zip(lines, below, strict=True) for text in (line, *more)),
+    ]
 
 
 def brief_text(result: Detection | Segmentation) -> str:
@@ -49,18 +64,16 @@ def lists_changes(result: Detection | Segmentation) -> bool:
 
 
 def facts(result: Detection | Segmentation) -> list[tuple[str, str]]:
-    """What stands under the verdict, as pairs of a heading and a text. The settings come last."""
-    curves, method = result.curves, METHODS[result.settings["method"]]
+    """What stands under the verdict, as pairs of a heading and a text."""
     sought = "changes" if isinstance(result, Segmentation) else "a change"
-    allowed = result.background.notes if result.background else ()
+    sought = "" if significant_changes(result) else f", for {sought} in {watched_name(result)}"
+    allowed = "; ".join(result.background.notes) if result.background else ""
     return [
         *_findings(result),
         *(("Warning", warning) for warning in result.warnings),
-        ("Tested", f"{subject(curves)}, for {sought} in {watched_name(result)}"),
-        *(("Allowed for", note) for note in allowed),
-        *(("Data", note) for note in curves.notes),
-        ("Method", f"{method.name}: {method.title}"),
-        ("Settings", settings_words(result.settings)),
+        ("Tested", subject(result.curves) + sought),
+        *([("Allowed for", allowed)] if allowed else []),
+        *footing(result.curves, result.settings, len(result.outliers)),
     ]
 
 
@@ -79,50 +92,39 @@ def change_table(result: Detection | Segmentation) -> list[list[str]]:
 
 
 def _findings(result: Detection | Segmentation) -> Iterator[tuple[str, str]]:
-    changes, row = significant_changes(result), item(result.curves)
-    dated = [change for change in changes if change.abrupt is not False]
+    dated = dated_changes(result)
     if isinstance(result, Detection) and result.verdict != "drift":
         if result.rejected and "at" not in result.settings:
             date = date_and_split(result.curves, result.change)
             yield "When", f"{date}; {interval_words(result, result.change)}"
         elif result.pvalue < 1 and "at" not in result.settings:
             yield "Best split", f"{boundary(result.change)}, which is not significant"
-    elif lists_changes(result):
-        finer = any(lies_inside(result.curves, change) for change in dated)
-        row += ", or measurement," * finer
-        yield "Intervals", f"give the range of the first {row} after each change"
-    if len(dated) == 1 and result.verdict != "drift":
+    if len(dated) == 1:
         yield from wording(result).facts(result, dated[0])
     yield from episode_text.facts(result)
-    if result.trend and aspect_of(result).shifts_level and not mixed_units(result):
+    is_level = aspect_of(result).shifts_level and not mixed_units(result)
+    if result.trend and is_level and not episode_text.only_episode(result):
         yield from _about_trend(result, result.trend)
-    if isinstance(result, Segmentation) and result.candidates and result.verdict != "drift":
-        near = [
-            f"{boundary(split)} (p = {pvalue_text(split.pvalue)})" for split in result.candidates
-        ]
-        yield "Nearly", f"{listed(near, 4)}; not significant"
+    if near := near_misses(result):
+        splits = [f"{boundary(split)} (p = {pvalue_text(split.pvalue)})" for split in near]
+        yield "Nearly", f"{listed(splits, 4)}; not significant"
 
 
 def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tuple[str, str]]:
     path, labels = trend.levels, result.curves.labels
-    turns = [row for row in sorted(map(int, (path.argmin(), path.argmax()))) if _is_turn(path, row)]
-    rows = [0, *turns, len(path) - 1]
-    stops = zip(amounts(path[rows], result.curves.unit), rows, strict=True)
-    route = ", ".join(f"{level} in {label_text(labels[row])}" for level, row in stops)
-    yield "Path", route + (", apart from the steps" if trend.jumps else "")
+    if not trend.jumps:  # with its steps taken out, it passes through levels that never were
+        turns = [
+            row for row in sorted(map(int, (path.argmin(), path.argmax()))) if _is_turn(path, row)
+        ]
+        rows = [0, *turns, len(path) - 1]
+        stops = zip(own_levels(result.curves, path[rows]), rows, strict=True)
+        yield "Path", ", ".join(f"{level} in {label_text(labels[row])}" for level, row in stops)
     if (rate := rate_words(result, trend)) not in verdict(result):
-        yield "Rate", f"the level {rate} on average"
+        yield "Rate", f"the level {rate} on average" + ", apart from the steps" * bool(trend.jumps)
 
 
 def _is_turn(path: Floats, row: int) -> bool:
     return bool(np.abs(path[[0, -1]] - path[row]).min() > 0.2 * np.ptp(path))
-
-
-def without_notes(text: str, notes: Iterable[str]) -> str:
-    """A result's text for a reader who has just seen the notes on the data."""
-    for row in _rows([("Data", note) for note in notes]):
-        text = f"{text}\n".replace(f"\n{row}\n", "\n", 1).removesuffix("\n")
-    return text
 
 
 def interval_words(result: Detection | Segmentation, change: Change) -> str:

@@ -10,7 +10,13 @@ from curvebreak.estimates.trend import Trend
 from curvebreak.present.aspects.mean import level_words
 from curvebreak.present.aspects.registry import wording
 from curvebreak.present.dates import when
-from curvebreak.present.episode_text import departure_words, episodes_of, only_episode, total_words
+from curvebreak.present.episode_text import (
+    departure_words,
+    episodes_of,
+    headlined,
+    only_episode,
+    total_words,
+)
 from curvebreak.present.phrases import (
     NO_PROOF,
     amount,
@@ -22,6 +28,7 @@ from curvebreak.present.phrases import (
     significant_changes,
 )
 from curvebreak.present.showing import aspect_of, mixed_units, on_a_drift, watched_name
+from curvebreak.present.sizes import size_and_span
 
 _Result = Detection | Segmentation
 
@@ -55,11 +62,16 @@ def _none(result: _Result) -> list[str]:
     if not result.detectable:
         warned = "This does not show that there is none: see the warnings."
         return [headline, effect, warned if result.warnings else NO_PROOF]
-    shift = amount(float(f"{result.detectable:.2g}"), result.curves.unit)
+    size, curves = float(f"{result.detectable:.2g}"), result.curves
+    shift = f"A shift in level of {amount(size, curves.unit)}"
+    if curves.transform:
+        shift = "A rise of {} or a fall of {}".format(
+            *(size_and_span(curves, x)[0] for x in (size, -size))
+        )
     return [
         headline,
         effect,
-        f"A shift in level of {shift} {'there' if where else 'in mid-record'} would probably have "
+        f"{shift} {'there' if where else 'in mid-record'} would probably have "
         "shown; a smaller one can go unnoticed." + " See the warnings." * bool(result.warnings),
     ]
 
@@ -113,11 +125,13 @@ def _dated(result: _Result) -> list[str]:
     name, evidence = watched_name(result).capitalize(), evidence_words(result)
     words = wording(result).change(result, changes[0]) if len(changes) == 1 else ""
     date = when(result.curves, changes[0]) if len(changes) == 1 else f"{len(changes)} times"
+    caveat = wording(result).caveat(result, changes[0]) if len(changes) == 1 else ""
     changed, apart = f"{name} changed{_beyond(result)}", _apart(result, ", ")
     if result.gradual and "at" not in result.settings:
         return [
             f"{changed}{apart} ({evidence}), but the record cannot tell a step from a drift.",
             f"If abruptly, it changed {date}{f', and {words}' if words else ''}.",
+            caveat,
             _if_gradual(result, result.gradual),
             _episodes(result),
         ]
@@ -126,8 +140,9 @@ def _dated(result: _Result) -> list[str]:
     doubt = "The record alone cannot tell a step there from a drift." if result.gradual else ""
     return [
         headline,
+        caveat,
         doubt,
-        _episodes(result),
+        _episodes(result) or _largest(result, changes),
         _unsure(changes) if result.verdict == "step" else "",
     ]
 
@@ -140,10 +155,16 @@ def _episode(result: _Result) -> list[str]:
 
 
 def _episodes(result: _Result) -> str:
-    """The largest two."""
-    episodes = sorted(episodes_of(result), key=lambda episode: -abs(episode.total or 0))
-    told = [departure_words(result, each) for each in sorted(episodes[:2], key=lambda e: e.start)]
+    told = [departure_words(result, each) for each in headlined(result)]
     return f"It {', and '.join(told)}." if told else ""
+
+
+def _largest(result: _Result, changes: Sequence[Change]) -> str:
+    if len(changes) < 2 or not aspect_of(result).shifts_level or mixed_units(result):
+        return ""
+    largest = max(changes, key=lambda change: change.size)
+    words = wording(result).change(result, largest)
+    return f"The largest came {when(result.curves, largest)}: {words}." if words else ""
 
 
 def _if_gradual(result: _Result, path: Trend) -> str:
@@ -152,7 +173,9 @@ def _if_gradual(result: _Result, path: Trend) -> str:
 
 def _unsure(changes: Sequence[Change]) -> str:
     unsure = [boundary(change) for change in changes if change.abrupt is None]
-    return f"At {listed(unsure, 3)} it may have been gradual." if unsure else ""
+    if len(unsure) > 2:
+        return f"Of the changes, {len(unsure)} may have been gradual."
+    return f"At {listed(unsure)} it may have been gradual." if unsure else ""
 
 
 def _date(result: _Result) -> str:

@@ -70,8 +70,8 @@ def test_wild_curves_are_reported_and_do_not_ring(aspect, size):
     values[130] += size
     found = watch(values, aspect=aspect)
     assert (found.alarm, found.outliers) == (None, (130,))
-    assert "Outlier: 131 lies far" in words(found)
-    assert "it will ring" in words(watch(values[:131], aspect=aspect))
+    assert "Outlier: curve 131 lies far" in found.notes[-1] and "Outlier" not in words(found)
+    assert "the alarm will ring" in words(watch(values[:131], aspect=aspect))
 
 
 @pytest.mark.parametrize("trend", [None, "linear"])

@@ -70,7 +70,8 @@ def test_wild_curves_are_outliers_and_hide_nothing(rows):
     assert parts.outliers == rows
     assert parts.indices == pytest.approx([120], abs=3)
     assert parts.changes[0].difference[0] == pytest.approx(2, abs=0.5)
-    assert "Outlier" in parts.warnings[0]
+    assert "Outlier" in parts.notes[-1]
+    assert bool(parts.warnings) == (len(rows) > 1)  # a run, or the end of the record
 
 
 def test_a_smaller_min_size_makes_a_short_run_a_segment():

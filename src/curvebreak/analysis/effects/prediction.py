@@ -8,7 +8,9 @@ import numpy as np
 
 from curvebreak.analysis.baseline import baseline_design, leading, less_baseline, require_history
 from curvebreak.analysis.effects.calendar import with_calendar
+from curvebreak.analysis.percents import has_true_zero
 from curvebreak.analysis.question import Question, first_row
+from curvebreak.analysis.results.measured import own_unit
 from curvebreak.arrays import Floats
 from curvebreak.background.gathering import period_days
 from curvebreak.background.joint import Expected, align
@@ -49,7 +51,8 @@ class Prediction:
     def is_proportional(self) -> bool:
         """Whether the values have a true zero, as far as the baseline shows it."""
         history = self.curves.values[: self.learnt]
-        return bool(history.mean() > 0 and np.quantile(history, 0.002) >= 0)
+        is_positive = history.mean() > 0 and np.quantile(history, 0.002) >= 0
+        return bool(is_positive and has_true_zero(self.curves))
 
 
 def predict(
@@ -154,12 +157,11 @@ def _in_own_unit(
     expected *= measured[:learnt].sum(axis=0) / expected[:learnt].sum(axis=0)
     added = curves.transform == "log1p"
     name = curves.name and curves.name.removeprefix("log(").removeprefix("1 + ").removesuffix(")")
-    read = curves._original.variables[0] if curves._original else None
     plain = replace(
         curves,
         values=measured - added,
         name=name,
-        unit=read.unit if read else None,
+        unit=own_unit(curves),
         transform=None,
         _original=None,
     )

@@ -92,6 +92,11 @@ class Effect(Result):
         """The effect on one value, on average."""
         return self.total / int(np.count_nonzero(self.expected.observed))
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the data."""
+        return self.curves.notes
+
     def save(self, path: PathLike, title: str | None = None) -> None:
         """Write one HTML page that needs no other file and no network."""
         self._show("file", path, title)

@@ -6,6 +6,7 @@ import numpy as np
 
 from curvebreak.analysis.monitoring.preparing import Prepared
 from curvebreak.analysis.monitoring.result import Departure
+from curvebreak.analysis.percents import has_true_zero, percent_of
 from curvebreak.arrays import Floats, Integers, read_only
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.aspects.sequential import Monitored
@@ -33,13 +34,14 @@ def departure(
         size=float(np.sqrt(difference**2 @ weights)),
         **monitored.describe(watched[ordinary[ordinary < prepared.rest.learnt]], watched[rows]),
     )
-    if not aspect_in(options).shifts_level:
+    if not aspect_in(options).shifts_level or options["scale"] or curves.variables:
         return found
     level = float(curves.values[rows].mean(axis=0) @ weights) - shift
-    mixed = options["scale"] or curves.variables or curves.transform
     # Taking the calendar out may push an outage below zero.
-    positive = level > 0 and np.quantile(curves.values[: prepared.rest.learnt], 0.002) >= 0
-    return replace(found, percent=100 * shift / level) if positive and not mixed else found
+    positive = np.quantile(curves.values[: prepared.rest.learnt], 0.002) >= 0
+    if not (curves.transform or (positive and has_true_zero(curves))):
+        return found
+    return replace(found, percent=percent_of(level, shift, curves.transform))
 
 
 def ordinary_rows(count: int, outliers: list[int], lags: int) -> Integers:

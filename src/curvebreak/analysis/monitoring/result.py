@@ -8,6 +8,7 @@ import curvebreak
 from curvebreak._stored import stable
 from curvebreak.analysis.monitoring.rows import extended, following, joined
 from curvebreak.analysis.results.base import Result
+from curvebreak.analysis.results.outliers import outlier_notes
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves
 from curvebreak.records import data_summary, document
@@ -84,6 +85,11 @@ class Monitoring(Result):
         return "alarm" if self.alarm is not None else "expired" if self.unwatched else "quiet"
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the data and calls for no action, such as setting outliers aside."""
+        return outlier_notes(self.curves, self.outliers)
+
+    @property
     def alarm_label(self) -> Any:
         """The label of the curve at which it rang, or None."""
         return None if self.alarm is None else self.curves.labels[self.alarm]
@@ -119,7 +125,7 @@ class Monitoring(Result):
         names = (
             *("status", "alarm", "alarm_label", "change", "nearness", "horizon", "remaining"),
             *("unwatched", "waiting", "history", "rows", "heights", "watched", "outliers"),
-            *("allowed_for", "warnings", "settings"),
+            *("allowed_for", "warnings", "notes", "settings"),
         )
         fields = {name: getattr(self, name) for name in names}
         return document("monitoring", **fields, data=data_summary(self.curves))

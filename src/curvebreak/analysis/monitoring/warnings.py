@@ -46,12 +46,10 @@ def history_warnings(prepared: Prepared, series: Series, simulation: Simulation)
 
 def watch_warnings(prepared: Prepared, drawn: Chart, outliers: Sequence[int]) -> Iterator[str]:
     curves, learnt = prepared.curves, prepared.rest.learnt
-    if outliers:
-        lie = "lies far from its" if len(outliers) == 1 else "lie far from their"
-        is_open = drawn.alarm is None and learnt <= outliers[-1] == len(curves) - 1
+    if drawn.alarm is None and outliers and learnt <= outliers[-1] == len(curves) - 1:
         yield (
-            f"Outlier: {listed([curves.labels[row] for row in outliers])} {lie} neighbours. A wild "
-            "curve is no change." + " If the next few are like the latest, it will ring." * is_open
+            f"Outlier: {label_text(curves.labels[-1])} lies far from its neighbours. One wild "
+            "curve is no change, but if the next few are like it, the alarm will ring."
         )
     if drawn.stretch:
         yield from prepared.expected.warnings(drawn.stretch[:1])

@@ -28,7 +28,7 @@ class VariableShift:
 @stable
 @dataclass(frozen=True)
 class Candidate:
-    """A split that nearly passed. Its fields are as in ``Change``."""
+    """One of the strongest splits that did not pass. Its fields are as in ``Change``."""
 
     index: int
     last_before: Any
@@ -47,9 +47,11 @@ class Episode:
         first, last: The labels of its first and last curve.
         gradual: Whether it ends by a recovery, and not at once.
         depth: Its level less the usual one, so negative for a dip; of a gradual one, at its worst.
-        total: The sum of all its values less what was usual: kWh, for hourly kW.
+        total: The sum of all its values less what was usual: kWh, for hourly kW. It is
+            on the data's own scale, though logarithms were tested.
         total_interval: Its confidence interval, given these dates.
         percent: For positive data, ``total`` in per cent of what was usual.
+        percent_interval: Its confidence interval.
     """
 
     start: int
@@ -61,6 +63,7 @@ class Episode:
     total: float | None = None
     total_interval: tuple[float, float] | None = None
     percent: float | None = None
+    percent_interval: tuple[float, float] | None = None
 
 
 @stable
@@ -90,9 +93,13 @@ class Change:
             have none.
         abrupt: True for a jump, False for part of a drift, None if the record cannot tell.
         level_interval: The confidence interval of ``level_shift``.
-        percent: For positive data, ``level_shift`` in per cent of what the level after the change
-            would have been without it.
-        percent_interval: Its confidence interval.
+        level_before, level_after: The levels that differ by ``level_shift``: those of the two
+            segments or, for a step on a drift, those of the path on either side of it.
+        percent: For positive data with a true zero, the shift in per cent of ``percent_of``.
+            After logarithms it compares geometric means.
+        percent_interval: Its confidence interval; None if ``percent_of`` may be zero.
+        percent_of: What the level after the change would have been without it, on the data's own
+            scale: ``level_before``, with the background as it was after the change.
         smooth_band: As ``band``, for the difference in seven smooth functions. It is narrower;
             but where the data show that the difference is not smooth, it is ``band``.
         slopes: For the aspect "slope": the level's rate, as in ``Trend``, before and after.
@@ -137,6 +144,9 @@ class Change:
     details: Mapping[str, Any] | None = None
     date: dt.date | None = None
     date_interval: tuple[dt.date, dt.date] | None = None
+    level_before: float | None = None
+    level_after: float | None = None
+    percent_of: float | None = None
 
     def __repr__(self) -> str:
         return f"<Change at index {self.index}: {self.last_before!r} | {self.first_after!r}>"

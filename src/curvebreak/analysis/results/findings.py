@@ -9,6 +9,7 @@ from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.results.base import Result
 from curvebreak.analysis.results.change import Candidate, Change, Episode
 from curvebreak.analysis.results.correction import without_changes
+from curvebreak.analysis.results.outliers import outlier_notes
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 from curvebreak.estimates.trend import Trend
@@ -38,7 +39,7 @@ class Finding(Result):
         means: The mean curve of each segment, one a row, with any background taken out.
         levels: Each of those, averaged over the curve.
         outliers: The rows of wild curves, which count neither as changes nor in the means.
-        warnings: Reasons to doubt the answer, in plain words.
+        warnings: What could change the conclusion, in plain words. The rest is in ``notes``.
         settings: Every choice made, the seed too.
         details: The method's own intermediate values.
         verdict: "step", "drift", "change" (of either kind), "unsteady" or "none".
@@ -71,6 +72,11 @@ class Finding(Result):
     def __post_init__(self) -> None:
         if not self.verdict:
             del vars(self)["verdict"]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the data and calls for no action, such as setting outliers aside."""
+        return outlier_notes(self.curves, self.outliers)
 
     def corrected(self, correction: str = "auto") -> Curves:
         """The curves with the changes taken out, brought to the last segment.
@@ -105,6 +111,7 @@ class Finding(Result):
             levels=self.levels,
             outliers=self.outliers,
             warnings=self.warnings,
+            notes=self.notes,
             settings=self.settings,
             details=self.details,
             data=data_summary(self.curves),
@@ -154,7 +161,7 @@ class Segmentation(Finding):
         threshold: The height that a statistic had to exceed; None for methods that retest
             each segment.
         pvalue: For "the mean never changed"; None when a threshold was given.
-        candidates: The splits that nearly passed, the nearest first.
+        candidates: The strongest splits that did not pass, the nearest first.
         episodes: The departures that return, in time order. Their ends are in ``changes`` too.
     """
 

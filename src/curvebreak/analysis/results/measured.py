@@ -15,7 +15,9 @@ from curvebreak.originals import Measurements, Original, checksums
 
 CORRECTIONS = ("auto", "shift", "ratio")
 _AMOUNTS = re.compile(r"rain(?!bow)|precip|prcp|flow(?!er)|discharge|runoff")
-_TEMPERATURES = re.compile(r"temp|°|\bdeg|celsius|fahrenheit|kelvin|\bt(max|min|avg|as)\b")
+TEMPERATURES = re.compile(
+    r"temp(?![lot])|°|\bdeg(?!rad|ree.days)|celsius|fahrenheit|kelvin|\bt(max|min|avg|as)\b"
+)
 _MANY_ZEROS = 0.01
 _WIDE = 1 / 3  # of the mean: with more scatter than this, zero is within reach
 
@@ -26,6 +28,12 @@ def in_own_unit(values: Floats, transform: str | None) -> Floats:
 
 def transformed(values: Floats, transform: str | None) -> Floats:
     return values if transform is None else {"log": np.log, "log1p": np.log1p}[transform](values)
+
+
+def own_unit(curves: Curves) -> str | None:
+    """That of the measurements, which their logarithms do not have."""
+    read = curves._original if curves.transform and not curves.variables else None
+    return read.variables[0].unit if read else curves.unit
 
 
 def original_of(curves: Curves) -> Original | None:
@@ -66,7 +74,7 @@ def choose_correction(curves: Curves, asked: str, variable: int = 0) -> str:
     if asked != "auto":
         return asked
     words = f"{part.name} {part.unit}".lower()
-    if transform is None and (values.min() < 0 or _TEMPERATURES.search(words)):
+    if transform is None and (values.min() < 0 or TEMPERATURES.search(words)):
         return "shift"
     usual = np.bincount(seasons, values) / np.maximum(np.bincount(seasons), 1)
     is_wide = np.std(values - usual[seasons]) > _WIDE * values.mean()

@@ -63,6 +63,11 @@ class Report(Result):
             doubts += [f"From the test for a single change: {warning}" for warning in more]
         return tuple(doubts)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of ``result``."""
+        return self.result.notes
+
     def save(self, path: PathLike, title: str | None = None) -> None:
         """Write one HTML page that needs no other file and no network."""
         self._show("file", path, title)

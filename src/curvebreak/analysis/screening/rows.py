@@ -6,6 +6,7 @@ from typing import Any
 
 from curvebreak._times import PERIOD_DAYS
 from curvebreak.analysis.dates import lies_inside
+from curvebreak.analysis.percents import percent_of
 from curvebreak.analysis.results import Detection
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import Curves, time_axis
@@ -46,6 +47,7 @@ class Row:
     level_low: float | None = None
     level_high: float | None = None
     percent: float | None = None
+    transform: str | None = None
     size: float | None = None
     relative_size: float | None = None
     rate: float | None = None
@@ -94,6 +96,7 @@ def row_of(found: Detection) -> Row:
         level_low=level_low,
         level_high=level_high,
         percent=_percent(found),
+        transform=curves.transform,
         size=change.size,
         relative_size=change.relative_size,
         rate=rates[0],
@@ -107,7 +110,7 @@ def row_of(found: Detection) -> Row:
         n_curves=len(curves),
         n_resamples=settings["n_resamples"],
         seed=settings["seed"],
-        notes=joined(curves.notes),
+        notes=joined(found.notes),
         warnings=joined(found.warnings),
     )
 
@@ -119,7 +122,7 @@ def _percent(found: Detection) -> float | None:
     if found.verdict != "drift" or found.trend is None:
         return found.change.percent
     first, last = found.trend.levels[[0, -1]].tolist()
-    return 100 * (last / first - 1) if first > 0 else None
+    return percent_of(first, last - first, found.curves.transform)
 
 
 def _rate_span(curves: Curves) -> tuple[str, float]:

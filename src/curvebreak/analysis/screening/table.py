@@ -23,7 +23,8 @@ _TYPES = {
     **dict.fromkeys(("notes", "warnings", "error"), "string"),
     **dict.fromkeys(("date", "earliest_date", "latest_date"), "string"),
     "inside_curve": "bool",
-    "percent": "float64",  # new columns go last, since spreadsheets refer to them by place
+    "percent": "float64",
+    "transform": "string",  # new columns go last, since spreadsheets refer to them by place
 }
 
 

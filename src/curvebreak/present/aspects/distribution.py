@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.results import Change
+from curvebreak.analysis.results.measured import in_own_unit
 from curvebreak.curves import Curves
 from curvebreak.present.aspects.wording import Result, Wording
 from curvebreak.present.phrases import (
@@ -13,8 +14,9 @@ from curvebreak.present.phrases import (
     listed,
 )
 from curvebreak.present.positions import (
-    stretches,
+    run_words,
 )
+from curvebreak.present.sizes import own_levels
 
 
 def change_words(result: Result, change: Change) -> str:
@@ -46,13 +48,18 @@ def _quantile_words(curves: Curves, details: Mapping[str, Any]) -> str:
 
 
 def _quantile_facts(curves: Curves, details: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    span, unit = details["columns"], curves.unit
-    unit = next((each.unit for each in curves.variables if each.start <= span[0] < each.stop), unit)
+    span = details["columns"]
+    part = next((each for each in curves.variables if each.start <= span[0] < each.stop), None)
     of = _summary_name(curves, span).strip() or "of the values"
     yield "Quantiles", f"{of}, before and after"
     rows = zip(details["levels"], details["quantiles"].T, details["moved"], strict=True)
     for level, pair, moved in rows:
-        yield f"{level:>5.0%}", " to ".join(amounts(pair, unit)) + ", a clear move" * bool(moved)
+        ends = (
+            amounts(in_own_unit(pair, part.transform), part.unit)
+            if part
+            else own_levels(curves, pair)
+        )
+        yield f"{level:>5.0%}", " to ".join(ends) + ", a clear move" * bool(moved)
 
 
 def _summary_name(curves: Curves, span: tuple[int, int] | None) -> str:
@@ -63,8 +70,8 @@ def _summary_name(curves: Curves, span: tuple[int, int] | None) -> str:
     for each in curves.variables:
         if each.start <= span[0] < each.stop:
             return f" of part of {each.name}"
-    marked = np.isin(np.arange(len(curves.grid)), range(*span))
-    return f" of the {'average' if marked.sum() > 1 else 'value'} {stretches(curves, marked)}"
+    kind = "average" if span[1] - span[0] > 1 else "value"
+    return f" of the {kind} {run_words(curves, span[0], span[1] - 1)}"
 
 
 WORDING = Wording(change=change_words, columns=columns, facts=facts)

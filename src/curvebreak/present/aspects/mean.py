@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from curvebreak.analysis.percents import is_proportional, percent_of
 from curvebreak.analysis.results import Change, Detection
-from curvebreak.curves import label_text
+from curvebreak.analysis.results.change import VariableShift
+from curvebreak.analysis.results.measured import own_unit
+from curvebreak.curves import Curves, label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.present.aspects.wording import Result, Wording
 from curvebreak.present.phrases import (
     SMALL_ADVICE,
-    amount,
-    amounts,
     between,
     confidence,
     is_small,
@@ -21,9 +22,31 @@ from curvebreak.present.phrases import (
     signed,
     significant_changes,
 )
-from curvebreak.present.positions import clear_stretches, position_name, rate_span, shift_words
-from curvebreak.present.showing import mixed_units, on_a_drift
+from curvebreak.present.positions import (
+    clear_columns,
+    clear_stretches,
+    position_name,
+    rate_span,
+    shift_words,
+)
+from curvebreak.present.showing import (
+    dated_changes,
+    levels_across,
+    mixed_units,
+    on_a_drift,
+    segment_before,
+)
+from curvebreak.present.sizes import (
+    moved,
+    own_levels,
+    percents,
+    side,
+    signed_shift,
+    signed_span,
+    size_and_span,
+)
 
+WHERE = "Clearly"  # heads the part of the curve that moved
 _KINDS = {True: "step", False: "part of the drift", None: "step or drift"}
 
 
@@ -32,43 +55,59 @@ def change_words(result: Result, change: Change) -> str:
         names = listed([each.name for each in change.variables if each.clear])
         return f"the change is clear in {names}" if names else "no one variable carries it"
     if mixed_units(result):
-        names = clear_stretches(result.curves, change, apart=True)
+        names = clear_columns(result.curves, change)
         return f"the change is clear in {names}" if names else "no one column carries it"
     if change.time_shift is not None and change.time_shift_interval:
         words, interval = shift_words(result.curves, change.time_shift, change.time_shift_interval)
-        level = confidence(result.settings["alpha"])
-        return f"its shape comes {words} ({level} interval {interval})"
+        return f"its shape comes {words} ({_level(result)} {interval})"
     if change.level_interval is None:
         return ""
-    low, high = change.level_interval
-    if low <= 0 <= high and change.level_share < 0.5 and "at" not in result.settings:
+    if _holds_zero(change) and change.level_share < 0.5 and "at" not in result.settings:
         return "its shape moved more than its level"
     if average := (change.details or {}).get("average"):
-        return f"{level_words(result, change)} at that date. {_average_words(result, average)}"
+        return (
+            f"{level_words(result, change)} at that date. On average it "
+            f"{_shift_words(result, average)}; for a total, use effect"
+        )
     return level_words(result, change)
 
 
-def _average_words(result: Result, average: Mapping[str, Any]) -> str:
-    shift, sign = average["level_shift"], 1 if average["level_shift"] > 0 else -1
-    percent = f", or {abs(average['percent']):.3g}%" if "percent" in average else ""
-    return (
-        f"On average it {_moved(shift)} by {amount(abs(shift), result.curves.unit)} "
-        f"({between(average['level_interval'], sign)}){percent}; for a total, use effect"
-    )
-
-
 def level_words(result: Result, change: Change) -> str:
-    shift, interval = change.level_shift, change.level_interval or (0.0, 0.0)
-    sign, level = 1 if shift > 0 else -1, confidence(result.settings["alpha"])
-    words = f"its level {_moved(shift)} by {amount(abs(shift), result.curves.unit)}"
-    words += f" ({level} interval {between(interval, sign)})"
-    if change.percent is not None and change.percent_interval and "at" in result.settings:
-        words += f", or {abs(change.percent):.3g}% ({between(change.percent_interval, sign)})"
-    return words
+    name = "geometric mean" if result.curves.transform else "level"
+    return f"its {name} {_shift_words(result, vars(change))}"
 
 
-def _moved(shift: float) -> str:
-    return "rose" if shift > 0 else "fell"
+def _shift_words(result: Result, sizes: Mapping[str, Any]) -> str:
+    """``sizes`` are named as in a Change."""
+    curves, shift, ends = result.curves, sizes["level_shift"], sizes.get("percent_interval")
+    size, span = size_and_span(curves, shift, sizes.get("level_interval") or (0, 0))
+    share, shares = percents(sizes["percent"], ends) if ends else (size, span)
+    if curves.transform:
+        return f"became {share} {side(shift)} ({_level(result)} {shares})"
+    words = f"{moved(shift)} by {size} ({_level(result)} {span})"
+    is_telling = ends and (ends[0] * ends[1] > 0 or "at" in result.settings)
+    return f"{words}, or {share} ({shares})" if is_telling else words
+
+
+def _level(result: Result) -> str:
+    return f"{confidence(result.settings['alpha'])} interval"
+
+
+def _holds_zero(change: Change) -> bool:
+    return bool(change.level_interval and change.level_interval[0] <= 0 <= change.level_interval[1])
+
+
+def caveat(result: Result, change: Change) -> str:
+    """Why a significant change can have an interval that holds zero."""
+    if not _holds_zero(change) or level_words(result, change) not in change_words(result, change):
+        return ""
+    if change.level_share < 0.5:
+        return "That interval holds zero: the evidence is in the curve's shape."
+    is_one = isinstance(result, Detection) and "at" not in result.settings
+    return (
+        "That interval holds zero: the p-value shows that something changed, but not that the "
+        f"level moved by one lasting step.{' Try segment.' * is_one}"
+    )
 
 
 def path_words(result: Result, trend: Trend) -> str:
@@ -76,14 +115,25 @@ def path_words(result: Result, trend: Trend) -> str:
         return ""
     if "trend" in result.settings:
         return f"its level does not follow a {result.settings['trend']} trend"
-    (low, high), path = trend.rate_interval, trend.levels
-    reach, unit = float(path.max() - path.min()), result.curves.unit
+    (low, high), path, curves = trend.rate_interval, trend.levels, result.curves
+    reach = float(path.max() - path.min())
     # A rate would misdescribe a path that comes back.
     if low * high > 0 and abs(path[-1] - path[0]) > reach / 2:
-        return f"its level {(_rise_words if is_curved(trend) else rate_words)(result, trend)}"
+        if is_curved(trend):
+            return f"its level {_rise_words(result, trend)}"
+        whole = _whole_percent(curves, trend)
+        return f"its level {rate_words(result, trend)}" + f", or {whole} in all" * bool(whole)
     if trend.difference is not None and reach < 0.3 * float((trend.difference**2).mean() ** 0.5):
         return "its shape moved more than its level"
-    return f"its level moved over a range of {amount(reach, unit)}, at no steady rate"
+    size = size_and_span(curves, reach, base=path.min())[0]
+    return f"its level moved over a range of {size}, at no steady rate"
+
+
+def _whole_percent(curves: Curves, trend: Trend) -> str:
+    """The path's end against its start, where it has no steps and a true zero."""
+    first, last = trend.levels[[0, -1]].tolist()
+    percent = percent_of(first, last - first, curves.transform)
+    return percents(percent)[0] if percent and not trend.jumps and is_proportional(curves) else ""
 
 
 def is_curved(trend: Trend) -> bool:
@@ -98,67 +148,104 @@ def is_curved(trend: Trend) -> bool:
 def _rise_words(result: Result, trend: Trend) -> str:
     assert trend.rise and trend.rise_interval and trend.recent_rate_interval
     curves, (span, length) = result.curves, rate_span(result.curves)
-    level, recent = confidence(result.settings["alpha"]), (trend.recent_rate or 0) * length
-    first, last = (label_text(curves.labels[row]) for row in (trend.recent_start or 0, -1))
-    return (
-        f"{_moved(trend.rise)} by {amount(abs(trend.rise), curves.unit)} in all ({level} interval "
-        f"{between(trend.rise_interval, np.sign(trend.rise))}), and from {first} to {last} it "
-        f"{_moved(recent)} by {amount(abs(recent), curves.unit)} per {span} "
-        f"({between(trend.recent_rate_interval, length if recent > 0 else -length)})"
+    recent, *ends = (
+        length * rate for rate in (trend.recent_rate or 0, *trend.recent_rate_interval)
     )
+    first, last = (label_text(curves.labels[row]) for row in (trend.recent_start or 0, -1))
+    rise, rises = size_and_span(curves, trend.rise, trend.rise_interval, trend.levels[0])
+    rate, rates = size_and_span(curves, recent, ends, trend.levels[-1])
+    whole = "" if curves.transform else _whole_percent(curves, trend)
+    rise += f" in all ({_level(result)} {rises})" + f", or {whole}" * bool(whole)
+    lately = f"from {first} to {last} it {moved(recent)} by {rate} per {span} ({rates})"
+    return f"{moved(trend.rise)} by {rise}, and {lately}"
 
 
 def rate_words(result: Result, trend: Trend) -> str:
     span, length = rate_span(result.curves)
-    level, size = confidence(result.settings["alpha"]), abs(trend.rate) * length
-    return (
-        f"{'rose' if trend.rate > 0 else 'fell'} by {amount(size, result.curves.unit)} per {span} "
-        f"({level} interval {between(trend.rate_interval, length if trend.rate > 0 else -length)})"
-    )
+    rate, *ends = (length * each for each in (trend.rate, *trend.rate_interval))
+    size, sizes = size_and_span(result.curves, rate, ends)
+    return f"{moved(rate)} by {size} per {span} ({_level(result)} {sizes})"
 
 
 def columns(result: Result, change: Change) -> dict[str, str]:
-    kind = {"Kind": _KINDS[change.abrupt]}
+    curves, cells = result.curves, {"Kind": _KINDS[change.abrupt]}
+    later = ""
     if change.time_shift is not None and change.time_shift_interval:
-        moved = shift_words(result.curves, change.time_shift, change.time_shift_interval)[0]
-        kind["Kind"] += f", {moved}"
+        later = shift_words(curves, change.time_shift, change.time_shift_interval)[0]
     if mixed_units(result):
-        return kind | {"Clear in": listed(_carriers(result, change), 3) or "-"}
-    levels, number = amounts(result.levels, None), significant_changes(result).index(change)
-    unit = f" ({result.curves.unit})" if result.curves.unit else ""
-    if on_a_drift(result) and change.abrupt:
-        return kind | {f"Average{unit}": f"{signed(change.level_shift)} on the drift"}
-    return kind | {f"Average{unit}": f"{levels[number]} to {levels[number + 1]}"}
+        return cells | {"Clear in": listed(_carriers(result, change), 3) or "-"}
+    unit = f" ({own_unit(curves)})" * bool(own_unit(curves))
+    # A per cent is of the level with the background as it was, which these levels are not.
+    if curves.transform or not result.background:
+        name = "Geometric mean" if curves.transform else "Average"
+        cells[name + unit] = " to ".join(own_levels(curves, levels_across(result, change), False))
+        unit = ""
+    cells[f"Shift{unit}"] = _shift_cell(curves, change)
+    if len(curves.grid) > 1 and len(dated_changes(result)) > 1:
+        cells[WHERE] = later or _where(result, change, brief=True)
+    return cells
+
+
+def _shift_cell(curves: Curves, change: Change) -> str:
+    shift = signed_shift(curves, change.level_shift)
+    if change.percent is None or not change.percent_interval:
+        ends = change.level_interval
+        return f"{shift} ({signed_span(curves, ends)})" if ends else shift
+    if curves.transform and not _holds_zero(change):
+        share, shares = percents(change.percent, change.percent_interval)
+        return f"{share} {side(change.percent)} ({shares})"
+    share, shares = percents(change.percent, change.percent_interval, has_sign=True)
+    return f"{shift}, or " * (not curves.transform) + f"{share} ({shares})"
 
 
 def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
     curves = result.curves
-    for each in change.variables:
-        shift = f"{signed(each.level_shift)}{f' {each.unit}' if each.unit else ''}"
-        doubt = "" if each.clear else ", no clear change"
-        yield "Variable", f"{each.name}: {shift} ({between(each.level_interval)}){doubt}"
+    for each, variable in zip(change.variables, curves.variables, strict=False):
+        yield "Variable", _variable_words(each, variable.transform)
     if not mixed_units(result):
-        if isinstance(result, Detection) and not on_a_drift(result):
-            before, after = amounts(result.levels, curves.unit)
-            apart = ", with the background at its average" if result.background else ""
-            yield "Average", f"{before} before, {after} after{apart}"
-        yield "Size", size_words(result, change)
+        if isinstance(result, Detection):
+            before, after = own_levels(curves, levels_across(result, change))
+            how = ", at that date" * on_a_drift(result) + ", as geometric means" * bool(
+                curves.transform
+            )
+            how += ", with the background at its average" * bool(result.background)
+            yield "Average", f"{before} before, {after} after{how}"
+        if change.level_share < 0.5:  # else the shift in level has told it
+            yield "Size", size_words(result, change)
         is_found = change in significant_changes(result) and "tolerance" not in result.settings
         if is_found and change.level_share > 0.5 and is_small(change.percent):
             yield "Small", f"{abs(change.percent or 0):.2g}% of the level. {SMALL_ADVICE}"
     if len(curves.grid) > 1 and not curves.variables and change.smooth_band:
-        yield (
-            "Clearly",
-            clear_stretches(curves, change, mixed_units(result))
-            or "at no single part of the curve",
-        )
+        if not (where := _where(result, change)):
+            yield WHERE, "at no single part of the curve"
+        elif where not in change_words(result, change):
+            yield WHERE, where
+
+
+def _variable_words(each: VariableShift, transform: str | None) -> str:
+    doubt = "" if each.clear else ", no clear change"
+    if transform == "log":
+        percent, *ends = (100 * np.expm1([each.level_shift, *each.level_interval])).tolist()
+        share, shares = percents(percent, ends)
+        return f"{each.name}: {share} {side(percent)} ({shares}){doubt}"
+    shift = f"{signed(each.level_shift)}{f' {each.unit}' if each.unit else ''}"
+    return f"{each.name}: {shift} ({between(each.level_interval)}){doubt}"
+
+
+def _where(result: Result, change: Change, brief: bool = False) -> str:
+    if mixed_units(result):
+        return clear_columns(result.curves, change)
+    before = result.means[segment_before(result, change)]
+    return clear_stretches(result.curves, change, before, brief)
 
 
 def size_words(result: Result, change: Change) -> str:
     curves = result.curves
-    size = amount(change.size, curves.unit) + " (root mean square)" * (len(curves.grid) > 1)
+    size = size_and_span(curves, change.size)[0] + " (root mean square)" * (len(curves.grid) > 1)
     if change.relative_size is not None:
-        size += f", {change.relative_size:.2g} times the {item(curves)}s' own variation"
+        size += (
+            f", {float(f'{change.relative_size:.2g}'):g} times the {item(curves)}s' own variation"
+        )
     if len(curves.grid) == 1:
         return size
     return f"{size}; {change.level_share:.0%} of it is a plain shift in level"
@@ -171,4 +258,4 @@ def _carriers(result: Result, change: Change) -> list[str]:
     return [position_name(result.curves, column) for column in clear.tolist()]
 
 
-WORDING = Wording(change=change_words, columns=columns, facts=facts, path=path_words)
+WORDING = Wording(change=change_words, columns=columns, facts=facts, path=path_words, caveat=caveat)

@@ -20,6 +20,7 @@ def columns(result: Result, change: Change) -> dict[str, str]:
 
 def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
     level, unit = confidence(result.settings["alpha"]), result.curves.unit
+    unit = "in logarithms," if result.curves.transform else unit
     for each in (change.details or {}).get("responses", ()):
         before, after = map(between, each["intervals"])
         per = f"{unit or ''} for each unit of {each['covariate']}".strip()

@@ -62,6 +62,7 @@ def _where(result: Result, details: Mapping[str, Any]) -> str:
 def path_words(result: Result, trend: Trend) -> str:
     path, (low, high) = trend.levels, trend.rate_interval
     unit = None if result.settings.get("scale") or result.curves.variables else result.curves.unit
+    unit = "in logarithms" if result.curves.transform else unit
     if path.min() <= 0:
         return ""
     if low * high > 0 and abs(path[-1] - path[0]) > np.ptp(path) / 2:
@@ -83,7 +84,8 @@ def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
     details, curves = change.details or {}, result.curves
     if details.get("deviation"):
         before, after = (amount(size, curves.unit) for size in details["deviation"])
-        yield "Deviation", f"{before} before, {after} after (root mean square about the mean)"
+        about = "of the logarithms" if curves.transform else "about the mean"
+        yield "Deviation", f"{before} before, {after} after (root mean square {about})"
     if "ratio_band" in details and len(curves.grid) > 1:
         yield "Clearly", _where(result, details) or "wider or narrower at no single part"
     if outliers := [label_text(curves.labels[row]) for row in details.get("left_out", ())]:

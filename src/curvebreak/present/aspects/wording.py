@@ -18,9 +18,11 @@ class Wording:
         columns: Headings and cells for the table of changes.
         facts: Headed lines under the verdict, where it is about this one change.
         path: What a drift did, where one number tells it.
+        caveat: A sentence to be read with ``change``.
     """
 
     change: Callable[[Result, Change], str]
     columns: Callable[[Result, Change], dict[str, str]]
     facts: Callable[[Result, Change], Iterable[tuple[str, str]]]
     path: Callable[[Result, Trend], str] = lambda result, trend: ""
+    caveat: Callable[[Result, Change], str] = lambda result, change: ""

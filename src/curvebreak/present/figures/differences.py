@@ -17,7 +17,14 @@ from curvebreak.present.figures.shapes import band, finish_lanes, is_joined, tra
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import boundary, confidence, significant_changes
 from curvebreak.present.positions import shift_words
-from curvebreak.present.showing import aspect_of, dated_changes, has_shape, mixed_units, on_a_drift
+from curvebreak.present.showing import (
+    aspect_of,
+    dated_changes,
+    has_shape,
+    mixed_units,
+    on_a_drift,
+    segment_before,
+)
 
 
 def difference(result: Result, ax: Axes | None = None, *, change: int | None = None) -> Axes:
@@ -72,7 +79,7 @@ def _across(ax: Axes, part: Findings, result: Result, change: Change) -> Entries
 
 def _by_shift(result: Result, change: Change) -> Floats:
     """The difference that the shift in time would make by itself."""
-    number = 0 if isinstance(result, Detection) else result.indices.index(change.index)
+    number = segment_before(result, change)
     grid, shape = result.curves.grid, result.means[number : number + 2].mean(axis=0)
     period = np.ptp(grid) + np.diff(grid).mean() if result.curves.period else None
     half = (change.time_shift or 0) / 2

@@ -19,6 +19,7 @@ from curvebreak.present.figures.findings import Findings, Result
 from curvebreak.present.figures.scales import Timeline
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import confidence, pvalue_text
+from curvebreak.present.showing import near_misses
 
 _FEW_CHANGES = 10
 _LONGEST_SPLIT, _LONGEST_DATE = 16, 26  # characters that the key has room for
@@ -48,12 +49,6 @@ def finish(
     time.label(lanes[-1].xaxis)
     style.legend(ax, entries, lift=_ROW * rows + 2 * bool(rows))
     return ax
-
-
-def near_misses(result: Result) -> Sequence[Candidate]:
-    if isinstance(result, Detection) or result.verdict == "drift":
-        return ()
-    return result.candidates
 
 
 def _given_date(lanes: Sequence[Axes], result: Detection, time: Timeline) -> tuple[Any, str]:

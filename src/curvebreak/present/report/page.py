@@ -63,7 +63,7 @@ def write_page(
             if warning not in report.warnings
         ],
         check_pictures=list(pictures.check_pictures(report)),
-        notes=report.curves.notes,
+        notes=report.notes,
         methods=methods_paragraph(report),
         command=origin and origin.command,
         code=code,

@@ -6,12 +6,13 @@ from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
 from curvebreak.present import comparison_text, dates, diagnosis_text, phrases, text
+from curvebreak.present.aspects.mean import size_words
 from curvebreak.present.layout import page
-from curvebreak.present.showing import dated_changes, watched_name
+from curvebreak.present.showing import aspect_of, dated_changes, mixed_units, watched_name
 from curvebreak.present.verdict import sentences
 
 _MOST_LISTED = 3  # changes that the top of the page names
-_TOLD_ELSEWHERE = ("Warning", "Tested", "Data", "Method", "Settings", "When", "Intervals")
+_TOLD_ELSEWHERE = ("Warning", "Tested", "Data", "Settings", "Notes", "When")
 _REFUSED = ("trend", "covariates", "reference", "at", "aspect")
 _MEANINGS = {
     "adaptive": (
@@ -118,9 +119,12 @@ def change_table(report: Report) -> list[list[str]]:
 
 
 def facts(report: Report) -> list[tuple[str, str]]:
-    """Those of the printed result that the page does not give elsewhere, and two more."""
+    """Those of the printed result that the page does not give elsewhere, and a few more."""
     result, spread = report.result, report.spread
     rows = [(name, words) for name, words in text.facts(result) if name not in _TOLD_ELSEWHERE]
+    dated, is_level = dated_changes(result), aspect_of(result).shifts_level
+    if len(dated) == 1 and is_level and not mixed_units(result) and "Size" not in dict(rows):
+        rows.append(("Size", size_words(result, dated[0])))
     if result.long_memory_pvalue is not None and phrases.significant_changes(result):
         chance = phrases.pvalue_text(result.long_memory_pvalue)
         rows.append(("Long memory", f"p = {chance} if the noise may have slow natural swings"))
