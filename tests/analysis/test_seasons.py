@@ -12,7 +12,7 @@ FAST = {"n_resamples": 199, "rng": 0, "workers": 1}
 
 def meter(generator, count=910, start="2019-03-01", width=1):
     days = pd.date_range(start, periods=count)
-    calendar = 8 * np.cos(2 * np.pi * days.day_of_year / 365.25) - 5 * (days.weekday >= 5)
+    calendar = 8 * np.cos(2 * np.pi * days.day_of_year / 365.25) - 5 * (days.day_of_week >= 5)
     noise = lfilter([0.8], [1, -0.6], generator.standard_normal((count, width)), axis=0)
     return 50 + calendar.to_numpy()[:, None] + noise, list(days.date)
 
@@ -38,6 +38,17 @@ def test_a_step_among_the_seasons_has_its_own_date_and_size(generator, method):
         pytest.approx(400, abs=3),
         pytest.approx(3, abs=0.5),
     )
+
+
+@pytest.mark.parametrize("amplitude", [0, 5])
+def test_a_surge_lends_no_shape_to_the_seasons(generator, amplitude):
+    rows = np.arange(4 * 365)
+    seasons = amplitude * np.cos(2 * np.pi * rows / 365.25)
+    surge = 60 * np.exp(-(((rows - 1250) / 60) ** 2))
+    values = (seasons + surge)[:, None] + generator.normal(0, 1 + surge / 4, (4, len(rows))).T
+    found = cb.detect(cb.Curves(values, labels=np.datetime64("2001-01-01") + rows), **FAST)
+    # Plain least squares spreads a quarter of the surge over every year: a range of 15.
+    assert np.ptp(found.background.levels - seasons) < 3
 
 
 def test_the_calendar_can_be_turned_off_and_other_methods_never_have_it(generator):

@@ -14,10 +14,14 @@ from curvebreak.background.protocol import Component, Kind, linear_source
 from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words, repeats
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
+from curvebreak.noise.variance_profile import variance_profile
 
 _CURVES_PER_TERM = 5
 _MONTH = 28  # days
 _PROBES, _SEEN = 48, 6  # points to look at, and an F that chance seldom reaches at any of them
+_PROFILE_PROBES = 8
+_LOUD = 4  # times the usual variance
+_PARTS = 12  # of the year, within which the years are compared
 
 
 def design_matrix(curves: Curves, wanted: object, learnt: int, beside: Floats) -> Component | None:
@@ -34,7 +38,10 @@ def design_matrix(curves: Curves, wanted: object, learnt: int, beside: Floats) -
         return None
     *others, last = map(effect_words, blocks)
     note = " and ".join(filter(None, [", ".join(others), last]))
-    return replace(linear_source(np.hstack([*blocks.values()]), learnt, note), effects=(*blocks,))
+    # A prediction carries the columns themselves forward, from a history that is to be steady.
+    weights = _weights(curves) if "annual" in blocks and learnt == len(curves) else None
+    source = linear_source(np.hstack([*blocks.values()]), learnt, note, weights)
+    return replace(source, effects=(*blocks,))
 
 
 def columns(curves: Curves, learnt: int, names: Collection[str]) -> Floats:
@@ -89,8 +96,7 @@ def _is_seen(table: Floats, values: Floats) -> bool:
     p-value as it is, since the week is all but orthogonal to any path.
     """
     count, (_, terms) = len(table) - 1, table.shape
-    probes = np.linspace(0, values.shape[1] - 1, min(values.shape[1], _PROBES)).astype(int)
-    moves = np.nan_to_num(np.diff(values[: count + 1, probes].astype(np.float64), axis=0))
+    moves = np.diff(_probes(values[: count + 1], _PROBES), axis=0)
     limit = np.quantile(np.abs(moves), 0.95, axis=0)
     moves = np.clip(moves, -limit, limit)
     explained = np.sum((np.linalg.qr(np.diff(table, axis=0))[0].T @ moves) ** 2, axis=0)
@@ -108,6 +114,30 @@ def _seasons(curves: Curves, days: Integers, learnt: int) -> Floats:
     if np.abs(np.exp(2j * np.pi * days / YEAR).mean()) > np.cos(np.pi * _MONTH / 2 / YEAR):
         return np.empty((len(days), 0))  # always the same time of year
     return effect_columns("annual", days, None)[:, : most - most % 2]
+
+
+def _weights(curves: Curves) -> Floats | None:
+    """Less than 1 where a curve is far louder than is usual at its time of year.
+
+    Or else one extreme season would lend its shape to all the others. Two years at least keep their
+    full weight, since seasons that rest on one would take its changes for their own.
+    """
+    days, profile = day_numbers(curves), variance_profile(_probes(curves.values, _PROFILE_PROBES))
+    if days is None or profile.max() <= _LOUD * profile.min():
+        return None
+    years, parts = np.divmod(((days - days.min()) * _PARTS // YEAR).astype(np.int64), _PARTS)
+    usual = np.empty(len(days))
+    for part in np.unique(parts):
+        rows = np.flatnonzero(parts == part)
+        each = np.sort(np.maximum.reduceat(profile[rows], np.unique(years[rows], True)[1]))
+        usual[rows] = each[max((len(each) - 1) // 2, min(1, len(each) - 1))]
+    return np.where(profile > _LOUD * usual, usual / profile, 1)
+
+
+def _probes(values: Floats, most: int) -> Floats:
+    """A few evenly spaced points of each curve."""
+    points = np.linspace(0, values.shape[1] - 1, min(values.shape[1], most)).astype(int)
+    return values[:, points].astype(np.float64)
 
 
 def _varying(table: Floats, learnt: int) -> Floats:

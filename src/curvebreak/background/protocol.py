@@ -8,7 +8,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
-from curvebreak.numerics.regressors import regressors_of
+from curvebreak.numerics.regressors import orthonormal
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,15 +71,25 @@ class Kind:
     align: Callable[[Curves, Any], tuple[Curves, Any]] = lambda curves, given: (curves, given)
 
 
-def linear_source(columns: Floats, learnt: int, *notes: str) -> Component:
-    """A part that is a combination of these columns at every point."""
-    terms = columns - columns[:learnt].mean(axis=0)
+def linear_source(
+    columns: Floats, learnt: int, note: str, weights: Floats | None = None
+) -> Component:
+    """A part that is a combination of these columns at every point, by weighted least squares.
+
+    That leaves the residuals orthogonal to the weighted columns. So those are its terms, which a
+    second, plain fit finds already taken out.
+    """
+    weights = np.ones(len(columns)) if weights is None else weights
+    centred, own = columns - columns[:learnt].mean(axis=0), weights[:learnt]
+    roots = np.sqrt(own)[:, None]
 
     def fit(values: Floats, beside: Floats) -> Fit:
-        others = regressors_of(beside).columns
-        free = terms[:learnt] - others @ (others.T @ terms[:learnt])
-        least = 1e-9 * np.linalg.norm(terms) / (np.linalg.norm(free) + 1e-300)
-        solver = np.linalg.pinv(free, least)
-        return Fit(terms @ (solver @ (values - values.mean(axis=0))), notes)
+        others, design = roots * beside, roots * centred[:learnt]
+        others = orthonormal(others / (np.linalg.norm(others, axis=0) + 1e-300))
+        free = design - others @ (others.T @ design)
+        least = 1e-9 * np.linalg.norm(centred) / (np.linalg.norm(free) + 1e-300)
+        solver = np.linalg.pinv(free, least) * roots.T
+        return Fit(centred @ (solver @ (values - values.mean(axis=0))), (note,))
 
-    return Component(terms, fit)
+    terms = weights[:, None] * (columns - np.average(columns[:learnt], axis=0, weights=own))
+    return Component(terms, fit, pointwise=bool(np.ptp(weights)))

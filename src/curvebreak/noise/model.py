@@ -149,10 +149,12 @@ def _fit_model(
     relevance: Floats,
     source: NoiseSource,
 ) -> NoiseModel:
+    if (taken := terms.beside(changes)).size:  # a term takes as much noise as its own rows have
+        taken = taken @ np.linalg.cholesky(taken.T * source.variance_profile @ taken)
     # A shape fitted with the echoes still in takes some of them for itself, so alternate.
     quiet = residuals = _recentred(residuals, changes, source)
     for _ in range(_ALTERNATIONS):
-        posterior = spectra.fit_arma(quiet, changes, relevance, terms, source.memory)
+        posterior = spectra.fit_arma(quiet, changes, relevance, taken, source.memory)
         whitened = posterior.whitened(residuals)
         if source.memory == "none":
             return NoiseModel(posterior, np.zeros((len(relevance), 0)), whitened)

@@ -16,7 +16,6 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.noise import long_memory
 from curvebreak.numerics.jit import kernel
-from curvebreak.numerics.regressors import Regressors
 
 Memory: TypeAlias = Literal["short", "none", "long", "little"]
 
@@ -92,13 +91,16 @@ class ArmaPosterior:
 
 
 def fit_arma(
-    noise: Floats, changes: Sequence[int], relevance: Floats, terms: Regressors, memory: Memory
+    noise: Floats, changes: Sequence[int], relevance: Floats, taken: Floats, memory: Memory
 ) -> ArmaPosterior:
-    """Fit residuals about the steps and terms; ``relevance`` is each series' say in the pooling."""
+    """Fit residuals about the steps and other columns, which took the power of ``taken``.
+
+    ``relevance`` is each series' say in the pooling.
+    """
     grid = _grid(len(noise), len(changes) + 1, memory)
     power, sizes = _banded_power(noise, grid), _degrees_of_freedom(grid, changes, len(noise))
-    if terms:
-        sizes = np.maximum(sizes - _banded_power(terms.beside(changes), grid).sum(axis=1), 0)
+    if taken.size:
+        sizes = np.maximum(sizes - _banded_power(taken, grid).sum(axis=1), 0)
     # Whittle's likelihood, with the variance profiled out.
     variances = power.T @ grid.precisions / sizes.sum() + 1e-300
     logs = -0.5 * (sizes.sum() * np.log(variances) - sizes @ grid.log_precisions)
