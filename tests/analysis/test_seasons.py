@@ -51,6 +51,17 @@ def test_a_surge_lends_no_shape_to_the_seasons(generator, amplitude):
     assert np.ptp(found.background.levels - seasons) < 3
 
 
+def test_a_covariate_takes_none_of_the_seasons_in_a_loud_stretch(generator):
+    rows = np.arange(4 * 365)
+    days, turns = np.datetime64("2001-01-01") + rows, 2 * np.pi * rows / 365.25
+    air = 10 * np.cos(turns) + 2 * generator.standard_normal(len(rows))
+    truth = 0.5 * air + 40 * np.cos(turns + 0.5)
+    values = truth + generator.normal(0, np.where(rows < 1000, 1, 4))
+    record, covariate = (cb.Curves(each, labels=days) for each in (values, air))
+    found = cb.detect(record, covariates=covariate, **FAST)
+    assert np.std(found.background.levels - truth) < 0.5
+
+
 def test_the_calendar_can_be_turned_off_and_other_methods_never_have_it(generator):
     values, days = meter(generator)
     curves = cb.Curves(values, labels=days)

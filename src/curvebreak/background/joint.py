@@ -93,7 +93,7 @@ class Expected:
     def _fit(self, rest: Floats, changes: Sequence[int]) -> tuple[Floats, dict[str, Fit]]:
         fits = {}
         steps = np.arange(self.learnt)[:, None] >= np.array([0, *changes])
-        waiting = [source.terms[: self.learnt] for source in self.sources.values()]
+        waiting = [source.columns[: self.learnt] for source in self.sources.values()]
         for number, (name, source) in enumerate(self.sources.items()):
             beside = np.hstack([steps, *waiting[number + 1 :]], dtype=np.float64)
             fits[name] = source.fit(np.asarray(rest[: self.learnt], np.float64), beside)
@@ -123,7 +123,7 @@ def expect(curves: Curves, options: Mapping[str, Any], learnt: int | None = None
     beside = np.empty((len(curves), 0))
     for name, given in reversed(_chosen(options).items()):
         if source := KINDS[name].design_matrix(curves, given, learnt, beside):
-            sources, beside = {name: source, **sources}, np.hstack([source.terms, beside])
+            sources, beside = {name: source, **sources}, np.hstack([source.columns, beside])
     asked = (source for source in sources.values() if curves.adjusted or not source.effects)
     if (count := sum(source.terms.shape[1] for source in asked)) > learnt / 3:
         raise CurvebreakError(

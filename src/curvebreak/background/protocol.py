@@ -43,6 +43,7 @@ class Component:
         weather: Whether it varies from value to value, in a way that a filled value lacks.
         little_memory: Whether it takes the slow swings out of the noise.
         effects: Those of the calendar that it holds, by their names in ``adjust``.
+        unweighted: The columns themselves, where the terms are weighted ones.
     """
 
     terms: Floats
@@ -52,6 +53,12 @@ class Component:
     weather: bool = False
     little_memory: bool = False
     effects: tuple[str, ...] = ()
+    unweighted: Floats | None = None
+
+    @property
+    def columns(self) -> Floats:
+        """What the other kinds are fitted beside, so that they take none of this one."""
+        return self.terms if self.unweighted is None else self.unweighted
 
 
 @dataclass(frozen=True)
@@ -92,4 +99,4 @@ def linear_source(
         return Fit(centred @ (solver @ (values - values.mean(axis=0))), (note,))
 
     terms = weights[:, None] * (columns - np.average(columns[:learnt], axis=0, weights=own))
-    return Component(terms, fit, pointwise=bool(np.ptp(weights)))
+    return Component(terms, fit, pointwise=bool(np.ptp(weights)), unweighted=centred)
