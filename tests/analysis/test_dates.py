@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import curvebreak as cb
+from curvebreak.analysis import dates
 from curvebreak.estimates.onset import _Filter
 from curvebreak.present.dates import date_span, when
 from curvebreak.present.spreadsheet import changes_csv
@@ -127,6 +128,14 @@ def test_a_date_that_was_given_is_kept():
     given = cb.detect(read(HOURS, 20 * after(HOURS, noon)), at=noon, **QUICK).change
     assert (given.date, *given.date_interval) == (noon,) * 3
     assert given.level_shift == pytest.approx(20, abs=0.15)
+
+
+def test_an_onset_far_from_the_split_does_not_contradict_it(moved, monkeypatch):
+    far = (moved.change.index + 3, 6)
+    onset = dates._Inside(far, far, far, range(len(moved.curves)))
+    monkeypatch.setattr(dates, "_search", lambda *_: onset)
+    change = cb.detect(moved.curves, n_resamples=99, rng=0).change
+    assert change.date.year == change.first_after and change.date_interval[0] <= change.date
 
 
 def test_the_date_is_in_every_output(moved):

@@ -107,7 +107,8 @@ def dated(
     if _runs_along_time(curves) and not problem.known.at:
         # A curve that changed in its course may have been put on either side.
         first, last = _measured(curves, low - 1, 1), _measured(curves, high, -1)
-    if found := onsets.inside.get(index):
+    # An onset more than a curve from the split would contradict it, and the means with it.
+    if (found := onsets.inside.get(index)) and index - 2 <= found.point[0] <= index + 1:
         date = _time(curves, found.point) or date
         # The search says nothing of the curves beyond it.
         if found.first:
