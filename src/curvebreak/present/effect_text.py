@@ -33,7 +33,7 @@ def effect_text(gain: Effect) -> str:
 def claim(gain: Effect) -> str:
     name, later = gain.curves.name, gain.expected.labels
     span = f"{label_text(later[0])} to {label_text(_last_day(gain))}"
-    size = _with_unit(_rounded([abs(gain.total)], gain.total_interval)[0], gain.curves)
+    size = _with_unit(_sums(gain, [abs(gain.total)], gain.total_interval)[0], gain.curves)
     size += "" if gain.percent is None else f" ({abs(gain.percent):.1f}%)"
     total = f"the total of {name}" if name else "the total"
     words = f"{total} was {size} {'above' if gain.total > 0 else 'below'} what was expected"
@@ -43,7 +43,7 @@ def claim(gain: Effect) -> str:
 
 
 def evidence(gain: Effect) -> str:
-    ends = _with_unit(_interval(gain.total_interval), gain.curves)
+    ends = _with_unit(_interval(gain, gain.total_interval), gain.curves)
     percent = f", or {_percents(gain.percent_interval)}" if gain.percent_interval else ""
     floor = ", the least possible" * (gain.pvalue == 1 / (gain.settings["n_resamples"] + 1))
     level = confidence(gain.settings["alpha"])
@@ -59,11 +59,11 @@ def portion_table(gain: Effect) -> list[list[str]]:
     level = f"{confidence(gain.settings['alpha'])} interval"
     rows = [["Where", "Effect", level, "Per cent", level]]
     for each in gain.portions:
-        (total,) = _rounded([each.total], each.total_interval)
+        (total,) = _sums(gain, [each.total], each.total_interval)
         percent = "" if each.percent is None else f"{each.percent:+.1f}%"
         ends = _percents(each.percent_interval) if each.percent_interval else ""
         rows.append(
-            [_name(gain.curves, each), total, _interval(each.total_interval), percent, ends]
+            [_name(gain.curves, each), total, _interval(gain, each.total_interval), percent, ends]
         )
     return rows if gain.percent is not None else [row[:3] for row in rows]
 
@@ -71,15 +71,11 @@ def portion_table(gain: Effect) -> list[list[str]]:
 def facts(gain: Effect) -> Iterator[tuple[str, str]]:
     curves, later, noun = gain.curves, gain.expected, item(gain.curves)
     expected = float(later.values[later.observed].sum())
-    sums = _rounded([expected + gain.total, expected], gain.total_interval)
+    sums = _sums(gain, [expected + gain.total, expected], gain.total_interval)
     measured, predicted = (_with_unit(each, curves) for each in sums)
     count = counted(int(np.count_nonzero(later.observed)), "value")
-    yield "Measured", f"{measured} against {predicted} expected, as the sum of {count}"
+    yield "Measured", f"{measured} against {predicted} expected, over {count}"
     yield "Average", f"{amount(gain.level_shift, curves.unit)} for each value"
-    if (hours := _hours_of_power(curves)) is not None:
-        (energy,) = _rounded([hours * gain.total], [hours * end for end in gain.total_interval])
-        ends = _interval([hours * end for end in gain.total_interval])
-        yield "As energy", f"{energy} {curves.unit}h ({ends})"
     if missing := int(later.slots[-1] - later.slots[0] + 1 - len(later)):
         yield "Not counted", f"{counted(missing, noun)} of that time, missing or excluded"
     first, last = (label_text(gain.fitted.labels[row]) for row in (0, -1))
@@ -125,24 +121,28 @@ def _name(curves: Curves, portion: Portion) -> str:
     return " to ".join(dict.fromkeys(position_name(curves, k) for k in (start, end - 1)))
 
 
-def _hours_of_power(curves: Curves) -> float | None:
-    """For values in watts, the hours that each stands for."""
+def summed(curves: Curves) -> tuple[float, str | None]:
+    """A factor and a unit for sums of values. Watts become energy, by the hours that each lasts."""
     days = time_axis(curves).step_days
-    if days is None or periods(curves) or not re.fullmatch("[kMG]?W", curves.unit or ""):
-        return None
-    return 24 * days / len(curves.grid) if curves.period or len(curves.grid) == 1 else None
+    if not re.fullmatch("[kMG]?W", curves.unit or ""):
+        return 1.0, curves.unit
+    if days is None or periods(curves) or not (curves.period or len(curves.grid) == 1):
+        return 1.0, None  # a sum of powers has no unit that a reader would know
+    return 24 * days / len(curves.grid), f"{curves.unit}h"
 
 
-def _rounded(numbers: Sequence[float], interval: Sequence[float]) -> list[str]:
+def _sums(gain: Effect, numbers: Sequence[float], interval: Sequence[float]) -> list[str]:
     """To the digit that the interval's width allows, with thousands marked."""
-    if not 1e-6 < (width := interval[1] - interval[0]) < 1e15:
+    factor = summed(gain.curves)[0]
+    numbers = [factor * number for number in numbers]
+    if not 1e-6 < (width := factor * (interval[1] - interval[0])) < 1e15:
         return [f"{number:,.6g}" for number in numbers]
     digits = 1 - math.floor(math.log10(width / 5))
     return [f"{round(number, digits) + 0.0:,.{max(0, digits)}f}" for number in numbers]
 
 
-def _interval(interval: Sequence[float]) -> str:
-    return " to ".join(_rounded(interval, interval))
+def _interval(gain: Effect, interval: Sequence[float]) -> str:
+    return " to ".join(_sums(gain, interval, interval))
 
 
 def _percents(interval: Sequence[float]) -> str:
@@ -150,5 +150,4 @@ def _percents(interval: Sequence[float]) -> str:
 
 
 def _with_unit(text: str, curves: Curves) -> str:
-    """A sum of powers has no unit that a reader would know."""
-    return f"{text} {curves.unit}" if curves.unit and _hours_of_power(curves) is None else text
+    return f"{text} {unit}" if (unit := summed(curves)[1]) else text

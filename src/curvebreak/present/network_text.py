@@ -1,5 +1,6 @@
 """A homogenised network in words and tables."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -85,10 +86,13 @@ def station_table(network: Homogenization, stations: pd.DataFrame) -> list[list[
     unit = unit_of(network)
     trend = f"Trend ({f'{unit} ' if unit else ''}a {network.trend_per})"
     rows = [["Station", "Neighbours", "Breaks", trend, "Corrected"]]
+    # One number of decimals, or a trend that was all but corrected away would look the most exact.
+    largest = network.stations[["trend_before", "trend_after"]].abs().max().max()
+    digits = max(0, 2 - math.floor(math.log10(largest))) if largest > 0 else 0
     for name, row in zip(stations.index, stations.to_dict("records"), strict=True):
         if pd.isna(row["error"]):
             counts = (str(row[each]) for each in ("n_neighbours", "n_breaks"))
-            trends = (phrases.signed(row[each]) for each in ("trend_before", "trend_after"))
+            trends = (f"{row[each]:+z.{digits}f}" for each in ("trend_before", "trend_after"))
             rows.append([name_text(name), *counts, *trends])
         else:
             rows.append([name_text(name), "not read", "", "", ""])

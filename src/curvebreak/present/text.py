@@ -37,12 +37,12 @@ _WIDTH = 88
 
 
 def finding_text(result: Detection | Segmentation) -> str:
-    changes = [*_change_lines(change_table(result)), ""] if lists_changes(result) else []
+    changes = [*row_lines(change_table(result)), ""] if lists_changes(result) else []
     return "\n".join([_fill(verdict(result)), "", *changes, *_rows(facts(result))])
 
 
-def _change_lines(rows: list[list[str]]) -> list[str]:
-    """The part of the curve that moved is too long for a column, and goes under its row."""
+def row_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """As ``table``, but the part of the curve that moved, which is long, goes under its row."""
     if rows[0][-1] != WHERE:
         return table(rows)
     header, *lines = table([row[:-1] for row in rows])

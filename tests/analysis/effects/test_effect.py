@@ -1,6 +1,7 @@
 import io
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -97,7 +98,9 @@ def test_the_hours_of_the_effect_and_its_energy():
     assert stretches == pytest.approx([0, 0, 0, 0, 0, -20], abs=0.5)
     measured = gain.expected.values[gain.expected.observed].sum() + gain.total
     assert measured == pytest.approx(load["2022-05-20":].sum())
-    assert f"As energy   {gain.total / 2:.0f}"[:-1] in str(gain) and "20:00 to 23:30" in str(gain)
+    energy = re.search(r"was ([\d,.]+) kWh", str(gain))[1].replace(",", "")
+    assert float(energy) == pytest.approx(abs(gain.total) / 2, rel=0.01)
+    assert "20:00 to 23:30" in str(gain)
 
 
 def test_the_time_of_year_is_fitted_where_it_helps(gain):

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from curvebreak.analysis.effects.result import Effect
 from curvebreak.arrays import Floats
-from curvebreak.present.effect_text import mean_levels
+from curvebreak.present.effect_text import mean_levels, summed
 from curvebreak.present.figures import style
 from curvebreak.present.figures.scales import Timeline, label_positions, label_values, timeline
 from curvebreak.present.phrases import confidence
@@ -58,13 +58,14 @@ def _sides(ax: Axes, time: Timeline, index: int) -> list[tuple[Axes, tuple[float
 def cumulative(gain: Effect, ax: Axes | None = None) -> Axes:
     """The total up to each date, with its interval."""
     ax, time = style.canvas(ax), timeline(gain.curves)
-    places = time.places[gain.index :]
-    band = ax.fill_between(places, *gain.cumulative_band, color=style.BLUE, alpha=0.2, linewidth=0)
-    (line,) = ax.plot(places, gain.cumulative, color=style.BLUE, marker="o" * (len(places) < 3))
+    places, (factor, unit) = time.places[gain.index :], summed(gain.curves)
+    total, low, high = (factor * each for each in (gain.cumulative, *gain.cumulative_band))
+    band = ax.fill_between(places, low, high, color=style.BLUE, alpha=0.2, linewidth=0)
+    (line,) = ax.plot(places, total, color=style.BLUE, marker="o" * (len(places) < 3))
     ax.axhline(0, color=style.INK, linewidth=0.6)
     ax.set_xlim(places[0] - time.step / 2, time.limits[1])
     time.label(ax.xaxis)
-    label_values(ax.yaxis, "Cumulative effect", gain.curves.unit)
+    label_values(ax.yaxis, "Cumulative effect", unit)
     level = confidence(gain.settings["alpha"])
     style.legend(ax, [(line, "measured less expected"), (band, f"{level} interval")])
     return ax
