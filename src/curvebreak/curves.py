@@ -308,7 +308,9 @@ def _increasing(
 def _names(name: str, given: Iterable[Any], count: int) -> tuple[Any, ...]:
     if not isinstance(given, Iterable) or isinstance(given, str):
         raise CurvebreakError(f"{name} is {given!r}. Give a list of {count} names.")
-    names = tuple(_plain(item) if isinstance(item, np.generic) else item for item in given)
+    names = tuple(given)
+    if any(issubclass(kind, np.generic) for kind in set(map(type, names))):
+        names = tuple(_plain(item) if isinstance(item, np.generic) else item for item in names)
     if len(names) != count:
         raise CurvebreakError(f"{name} has {len(names)} entries. Give exactly {count}.")
     return names

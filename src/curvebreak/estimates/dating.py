@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import lag_one, long_run_variance, variance_inflation
+from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 from curvebreak.numerics.ridge import RIDGES, RidgeFamily, normal_scores, ridge_family
 
 _NOISE_SAMPLE = 5000  # curves near a change that are enough to measure the noise there
 _NEAR = 40
+_GRID = 1024  # splits of a long span that are tried at first
+_CELLS = 4  # of that grid, on each side of a peak, in which every split is tried
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,27 +48,34 @@ class Metric:
             return cusum.contrasts(self.sums, start, splits, end)
         others = [change for change in self.changes if not start < change < end]
         others = sorted({*others, start, end} - {0, len(self.noise)})
-        sums = cusum.partial_sums(self.terms.removed(np.diff(self.sums, axis=0), others))
-        scales = self.terms.scales(others, start, splits, end)
-        return np.asarray(cusum.contrasts(sums, start, splits, end) * scales)
+        terms, rows = self.terms, (start, splits, end)
+        fitted = terms.coefficients(self._products, self.sums, others)
+        left = cusum.contrasts(self.sums, *rows) - cusum.contrasts(terms.sums, *rows) @ fitted
+        return np.asarray(left * terms.scales(others, *rows))
+
+    @cached_property
+    def _products(self) -> Floats:
+        return np.asarray(self.terms.columns.T @ np.diff(self.sums, axis=0))
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The quadratic form at the splits start + 1 .. end - 1, under the most telling ridge."""
+    """The quadratic form at the ``splits`` of a span, under the most telling ridge."""
 
     start: int
     end: int
     ridge: int
     surprise: float
+    splits: Integers
     path: Floats
 
     def best(self, first: int = 0, last: int | None = None) -> int:
         """The best split from first to last."""
         first, last = max(first, self.start + 1), self.end - 1 if last is None else last
-        return int(first) + cusum.first_maximum(
-            self.path[first - self.start - 1 : last - self.start]
-        )
+        tried = slice(*np.searchsorted(self.splits, [first, last + 1]))
+        if tried.start == tried.stop:
+            return int(first)
+        return int(self.splits[tried][cusum.first_maximum(self.path[tried])])
 
 
 def noise_metric(
@@ -90,10 +101,10 @@ def profile(metric: Metric, start: int, end: int) -> Profile:
 
     Simulated p-values tie at their floor when a change is clear; normal scores never do.
     """
-    family = metric.family
-    contrasts = metric.contrasts(start, np.arange(start + 1, end), end)
+    family, splits = metric.family, _splits(metric, start, end)
+    contrasts = metric.contrasts(start, splits, end)
     paths = family.precisions @ (contrasts**2).T
-    inside = [change - start - 1 for change in metric.changes if start < change < end]
+    inside = np.searchsorted(splits, [k for k in metric.changes if start < k < end]).tolist()
     if len(inside) == 1:
         paths = _refitted(
             paths,
@@ -107,7 +118,23 @@ def profile(metric: Metric, start: int, end: int) -> Profile:
     # A ridge that lets through as many directions as there are curves tells only of overfitting.
     sound = family.centres <= max(family.centres[-1], (len(metric.noise) - metric.means) / 2)
     ridge = int(np.argmax(np.where(sound, surprise, -np.inf)))
-    return Profile(start, end, ridge, float(surprise[ridge]), paths[ridge])
+    return Profile(start, end, ridge, float(surprise[ridge]), splits, paths[ridge])
+
+
+def _splits(metric: Metric, start: int, end: int) -> Integers:
+    """All those of the span. A long one gets a grid, which is complete only where it matters."""
+    if end - start < LONG_RECORD:
+        return np.arange(start + 1, end)
+    cell = (end - start) // _GRID
+    grid = np.arange(start + cell, end, cell)
+    peaks = grid[(metric.contrasts(start, grid, end) ** 2 @ metric.family.precisions.T).argmax(0)]
+    places = {*peaks.tolist(), *(change for change in metric.changes if start < change < end)}
+    reaches = dict.fromkeys([start, end], cell) | dict.fromkeys(places, _CELLS * cell)
+    is_tried = np.zeros(end - start, dtype=bool)
+    is_tried[::cell] = True
+    for place, reach in reaches.items():
+        is_tried[max(0, place - reach - start) : place + reach - start] = True
+    return start + 1 + np.flatnonzero(is_tried[1:])
 
 
 def _refitted(paths: Floats, crossed: Floats, own: int, count: int) -> Floats:
@@ -156,7 +183,8 @@ def date_interval(
     # An estimated κ turns the exponential tail into a Pareto one.
     shortfall = degrees_of_freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / degrees_of_freedom) - 1)
     kept = np.flatnonzero(fit.path >= peak - scale * shortfall)
-    return fit.start + 1 + int(kept[0]), fit.start + 1 + int(kept[-1])
+    ruled_out = np.concatenate([[fit.start], fit.splits, [fit.end]])
+    return int(ruled_out[kept[0]]) + 1, int(ruled_out[kept[-1] + 2]) - 1
 
 
 def better_split(metric: Metric, start: int, given: int, end: int) -> int | None:

@@ -37,4 +37,5 @@ def _converted(data: Any) -> Curves:
     if array.ndim != 1 or not array.size or np.ndim(array[0]):
         return Curves(array)
     series = Curves(array[:, None])
-    return replace(series, warnings=cycle_advice(series.values[:, 0]))
+    advice = cycle_advice(series.values[:, 0])
+    return replace(series, warnings=advice) if advice else series

@@ -45,7 +45,7 @@ class Blocks:
         self.size = block_size(len(series))
         self.edges = np.append(np.arange(len(series) // self.size) * self.size, len(series))
         self._times, self._knots = self.means(times[:, None])[:, 0], knot_times(times)
-        self._span, self.transform = float(times[-1] - times[0]), _cosines(len(self._times))
+        self._span, self.transform = float(times[-1] - times[0]), cosines(len(self._times))
         self.background = self.transform[:, :0]
         if terms:
             self.background = orthonormal(self.transform @ self.means(terms.columns))
@@ -153,7 +153,7 @@ def recovery_in(start: int, column: int) -> Recovery:
 
 
 @lru_cache(maxsize=8)
-def _cosines(count: int) -> Floats:
+def cosines(count: int) -> Floats:
     """Orthonormal rows, without the constant one."""
     return np.ascontiguousarray(cosine_coefficients(np.eye(count))[1:])
 

@@ -1,5 +1,6 @@
 """One change by the rows around it, where the whole record's blocks are too coarse to see it."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,9 +31,10 @@ class Witness:
 
 
 def around(date: int, changes: Sequence[int], count: int) -> Rows:
-    """The date between its two neighbours, or the ends of the record."""
-    before = max((change for change in changes if change < date), default=0)
-    return before, date, min((change for change in changes if change > date), default=count)
+    """The date between its two neighbours, or the ends of the record. ``changes`` are in order."""
+    earlier, later = bisect.bisect_left(changes, date), bisect.bisect_right(changes, date)
+    before = changes[earlier - 1] if earlier else 0
+    return before, date, changes[later] if later < len(changes) else count
 
 
 def witness_nearby(scores: Floats, source: NoiseSource, known: Known, rows: Rows) -> Witness | None:

@@ -14,7 +14,8 @@ from curvebreak.noise.model import NoiseFit, NoiseSource
 from curvebreak.noise.variance_profile import contrast_variances
 from curvebreak.numerics import cusum, window_scan
 from curvebreak.numerics.covariance import positive_part
-from curvebreak.numerics.intervals import seeded_intervals, windows
+from curvebreak.numerics.intervals import windows
+from curvebreak.numerics.layers import seeded_splits
 from curvebreak.numerics.regressors import Regressors
 from curvebreak.numerics.ridge import RIDGES, RidgeFamily, form_at_score, ridge_family
 
@@ -39,7 +40,6 @@ def plain_steps(source: NoiseSource, shortest: int = 5) -> list[int]:
 def _candidates(given: Floats, terms: Regressors, min_size: int, height: float) -> list[int]:
     """Split by the variance of successive differences, which steps hardly touch."""
     count, scores = len(given), terms.removed(given)
-    tried = windows(seeded_intervals(count, 2 * min_size), 0, min_size)
     changes: list[int] = []
     previous = math.inf
     for _ in range(_ROUNDS):
@@ -52,17 +52,12 @@ def _candidates(given: Floats, terms: Regressors, min_size: int, height: float) 
             break
         family = _scaled_to(variances, height, count / 1.5)
         if terms:  # A trend takes up part of a step, unless it is fitted beside the sudden ones.
-            brief = tried[tried[:, 1] - tried[:, 0] <= 3 * min_size]
-            sudden = _splits(cusum.partial_sums(scores @ axes), family, brief)
+            sums = cusum.partial_sums(scores @ axes)
+            sudden = seeded_splits(sums, family, min_size, 1, longest=3 * min_size)
             scores = terms.removed(given, sudden)
         sums = cusum.partial_sums(scores @ axes)
-        changes = _settle(sums, family, _splits(sums, family, tried), min_size)
+        changes = _settle(sums, family, seeded_splits(sums, family, min_size, 1), min_size)
     return changes
-
-
-def _splits(sums: Floats, family: RidgeFamily, tried: Integers) -> list[int]:
-    peaks = window_scan.window_peaks(sums, family, tried)
-    return list(window_scan.split_recursively(peaks, len(sums) - 1, 1, None))
 
 
 def _settle(sums: Floats, family: RidgeFamily, changes: list[int], min_size: int) -> list[int]:
@@ -85,7 +80,7 @@ def _prune(
     energy = (
         np.diff(noise.residuals, axis=0, prepend=noise.residuals[1:2]) ** 2 @ family.precisions.T
     )
-    variance_profile = energy / (energy.mean(axis=0) + 1e-300)
+    variance_sums = cusum.partial_sums(energy / (energy.mean(axis=0) + 1e-300))
     covariance = _slow_correlations(noise.residuals) * np.sqrt(np.outer(variances, variances))
     while changes.size:
         edges = np.concatenate([[0], changes, [len(sums) - 1]])
@@ -98,7 +93,7 @@ def _prune(
         directions = contrasts[:, None] * family.precisions
         shared = np.sum(directions @ covariance * directions, axis=2)
         inflation = np.maximum(shared / (directions**2 @ variances + 1e-300), 1)
-        inflation *= np.maximum(contrast_variances(variance_profile, *sides), 1)
+        inflation *= np.maximum(contrast_variances(variance_sums, *sides), 1)
         heights = ((forms / inflation - family.centres) / family.spreads).max(axis=1)
         around = np.pad(heights, 1, constant_values=np.inf)
         weak = (heights <= 1) & (heights < around[:-2]) & (heights <= around[2:])

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Integers
 from curvebreak.noise import spectra
 from curvebreak.noise.subset_ar import fit_subset_ar, remove_subset_ar
 from curvebreak.noise.variance_profile import variance_profile
@@ -30,6 +30,14 @@ class NoiseModel:
     def long_run_variances(self) -> Floats:
         gains = 1 / (1 - self.subset_ar.sum(axis=1)) ** 2
         return np.asarray(self.posterior.long_run_variances() * gains)
+
+    def spectra(self, shapes: Integers, frequencies: Floats) -> Floats:
+        """(axes, draws, frequencies) for these rows of the grid, with innovations of variance 1."""
+        grid, (rows, places) = self.posterior.grid, np.unique(shapes.ravel(), return_inverse=True)
+        own = spectra.spectra_of(grid.arma[rows], grid.cascades[rows], frequencies)
+        lags = np.arange(1, self.subset_ar.shape[1] + 1)[:, None]
+        echoes = np.abs(1 - self.subset_ar @ np.exp(-1j * lags * frequencies)) ** 2
+        return np.asarray(own[places].reshape(*shapes.shape, -1) / echoes[:, None])
 
     def variances_of(self, weights: Floats, number: int) -> Floats:
         """So many quantiles of the variance of a slowly weighted sum of the first axis."""

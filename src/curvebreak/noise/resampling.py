@@ -5,8 +5,6 @@ That keeps heavy tails, changing variance and the correlation between axes. Each
 its own serial dependence, drawn from the posterior.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
@@ -16,46 +14,59 @@ from curvebreak.numerics.lanes import LANES, if_above, lane_array, load, root, s
 from curvebreak.running.draws import per_thread
 
 _SETTLING = 100  # curves after which the Kalman gain no longer moves
+_COINS = 2048  # curves whose coins are tossed at once, and stay in cache
 
 
-def lane_filler(
-    model: NoiseModel, length: int | None = None
-) -> Callable[[np.random.Generator, Singles], None]:
-    """A function that fills an array (n + 1, axes, LANES) with the partial sums of new records.
+class Resampler:
+    """Fills an array (n + 1, axes, LANES) with the partial sums of new records.
 
     Records of a given length take whole innovations from anywhere, with their own signs.
     """
-    count, width = model.innovations.shape
-    posterior, subset_ar = model.posterior, model.subset_ar.astype(np.float32)
-    arma = posterior.grid.arma.astype(np.float32)
-    cascades = posterior.grid.cascades.reshape(len(arma), -1).astype(np.float32)
-    cumulative = np.cumsum(posterior.probabilities, axis=1)
-    orders = np.array([len(np.trim_zeros(row, "b")) for row in subset_ar], dtype=np.int64)
-    shocks = (model.innovations / np.sqrt(np.mean(model.innovations**2))).astype(np.float32)
-    centred = shocks - shocks.mean(axis=0) if length else shocks
-    buffers = per_thread(lambda: (lane_array(count), lane_array(8, width)))
 
-    def fill(generator: np.random.Generator, record: Singles) -> None:
-        coins, state = buffers()
-        if length:
-            _resample(centred, generator.integers(count, size=(length, LANES)), record)
-        else:
-            _flip(shocks, generator.random(dtype=np.float32, out=coins), record)
-        if subset_ar.size:
-            _echo(subset_ar, orders, record)
-        uniforms = generator.random((width, LANES))
-        _choose_arma(arma, cumulative, uniforms, state)
-        if cascades.size:
-            roots = lane_array(cascades.shape[1], width)
-            _choose_arma(cascades, cumulative, uniforms, roots)
+    def __init__(self, model: NoiseModel, length: int | None = None) -> None:
+        (count, width), grid = model.innovations.shape, model.posterior.grid
+        self._length, self._subset_ar = length, model.subset_ar.astype(np.float32)
+        self._orders = np.array([len(np.trim_zeros(row, "b")) for row in self._subset_ar], np.int64)
+        self._arma = grid.arma.astype(np.float32)
+        self._cascades = grid.cascades.reshape(len(grid.arma), -1).astype(np.float32)
+        self._cumulative = np.cumsum(model.posterior.probabilities, axis=1)
+        shocks = (model.innovations / np.sqrt(np.mean(model.innovations**2))).astype(np.float32)
+        self._shocks = shocks - shocks.mean(axis=0) if length else shocks
+        self._buffers = per_thread(lambda: (lane_array(min(count, _COINS)), lane_array(8, width)))
+
+    def __call__(self, generator: np.random.Generator, record: Singles) -> None:
+        self.shuffle(generator, record)
+        self.colour(generator, record)
+
+    def shuffle(self, generator: np.random.Generator, record: Singles) -> None:
+        """Put new innovations in the rows 1..n."""
+        shocks, coins = self._shocks, self._buffers()[0]
+        if self._length:
+            _resample(shocks, generator.integers(len(shocks), size=(self._length, LANES)), record)
+            return
+        for first in range(0, len(shocks), _COINS):
+            part = shocks[first : first + _COINS]
+            _flip(part, generator.random(dtype=np.float32, out=coins[: len(part)]), record[first:])
+
+    def colour(self, generator: np.random.Generator, record: Singles) -> Integers:
+        """Turn those into partial sums of noise. Returns each axis's and lane's row of the grid."""
+        state, width = self._buffers()[1], record.shape[1]
+        if self._subset_ar.size:
+            _echo(self._subset_ar, self._orders, record)
+        uniforms, shapes = generator.random((width, LANES)), np.empty((width, LANES), np.int64)
+        _choose_arma(self._arma, self._cumulative, uniforms, state, shapes)
+        if self._cascades.size:
+            roots = lane_array(self._cascades.shape[1], width)
+            _choose_arma(self._cascades, self._cumulative, uniforms, roots, shapes)
             _lengthen(record, roots, lane_array(len(roots) // 2, width))
         _colour_and_sum(record, state)
-
-    return fill
+        return shapes
 
 
 @kernel
-def _choose_arma(arma: Singles, cumulative: Floats, uniforms: Floats, state: Singles) -> None:
+def _choose_arma(
+    arma: Singles, cumulative: Floats, uniforms: Floats, state: Singles, shapes: Integers
+) -> None:
     for j in range(len(cumulative)):
         for lane in range(LANES):
             low, high = 0, len(arma) - 1
@@ -65,6 +76,7 @@ def _choose_arma(arma: Singles, cumulative: Floats, uniforms: Floats, state: Sin
                     low = middle + 1
                 else:
                     high = middle
+            shapes[j, lane] = low
             for part in range(arma.shape[1]):
                 state[part, j, lane] = arma[low, part]
 
@@ -115,23 +127,23 @@ def _lengthen(record: Singles, roots: Singles, held: Singles) -> None:
 @kernel
 def _colour_and_sum(record: Singles, state: Singles) -> None:
     """Undo the Kalman filter of ``spectra.innovations``, and leave partial sums."""
-    ars, mas, seconds, forecasts, doubts, scales, gains, previous = 0, 1, 2, 3, 4, 5, 6, 7
+    ars, mas, seconds, forecasts, variances, scales, gains, previous = 0, 1, 2, 3, 4, 5, 6, 7
     for j in range(record.shape[1]):
         ar = load(state, (ars, j))
         push = ar + load(state, (mas, j))
         store(record, (0, j), 0)
         store(state, (forecasts, j), 0)
-        store(state, (doubts, j), push * push / (1 - ar * ar))
+        store(state, (variances, j), push * push / (1 - ar * ar))
     for t in range(1, len(record)):
         for j in range(record.shape[1]):
             ar = load(state, (ars, j))
             if t <= _SETTLING:
-                push, doubt = ar + load(state, (mas, j)), load(state, (doubts, j))
-                scale = root(1 + doubt)
-                gain = (ar * doubt + push) / scale
+                push, variance = ar + load(state, (mas, j)), load(state, (variances, j))
+                scale = root(1 + variance)
+                gain = (ar * variance + push) / scale
                 store(state, (scales, j), scale)
                 store(state, (gains, j), gain)
-                store(state, (doubts, j), ar * ar * doubt + push * push - gain * gain)
+                store(state, (variances, j), ar * ar * variance + push * push - gain * gain)
             shock, forecast = load(record, (t, j)), load(state, (forecasts, j))
             value = forecast + load(state, (scales, j)) * shock
             store(record, (t, j), load(record, (t - 1, j)) + value)

@@ -149,7 +149,7 @@ def _grid(count: int, segments: int, memory: Memory, coarse: bool = False) -> Gr
     edges = np.unique(steps.round().astype(np.int64))
     frequencies = np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count)
     angles = np.append(0, frequencies)
-    spectra = (_spectra(arma, angles) * long_memory.gains(cascades, angles)).T
+    spectra = spectra_of(arma, cascades, angles).T
     precisions, long_prior = 1 / spectra[1:], prior / prior.sum()
     if memory == "none":
         prior = prior * ~table.any(axis=1)
@@ -198,13 +198,13 @@ def _combine(*axes: Iterable[float]) -> Floats:
     )
 
 
-def _spectra(arma: Floats, frequencies: Floats) -> Floats:
+def spectra_of(arma: Floats, cascades: Floats, frequencies: Floats) -> Floats:
+    """A row for each shape, with innovations of unit variance."""
     first, ma, second = arma.T[:, :, None]
     ar, cosines = first * (1 - second), np.cos(frequencies)
     poles = 1 + ar**2 + second**2 - 2 * ar * (1 - second) * cosines
-    return np.asarray(
-        (1 + ma**2 + 2 * ma * cosines) / (poles - 2 * second * np.cos(2 * frequencies))
-    )
+    brief = (1 + ma**2 + 2 * ma * cosines) / (poles - 2 * second * np.cos(2 * frequencies))
+    return np.asarray(brief * long_memory.gains(cascades, frequencies))
 
 
 def _banded_power(noise: Floats, grid: Grid) -> Floats:
@@ -234,12 +234,12 @@ def _pooled(ratios: Floats, prior: Floats) -> Floats:
 def _kalman(noise: Floats, arma: Floats, result: Floats) -> None:
     for j in range(noise.shape[1]):
         ar, push = arma[j, 0], arma[j, 0] + arma[j, 1]
-        forecast, doubt = 0.0, push * push / (1 - ar * ar)
+        forecast, variance = 0.0, push * push / (1 - ar * ar)
         for t in range(len(noise)):
-            scale = (1 + doubt) ** 0.5
-            gain = (ar * doubt + push) / scale
+            scale = (1 + variance) ** 0.5
+            gain = (ar * variance + push) / scale
             result[t, j] = (noise[t, j] - forecast) / scale
             forecast = ar * forecast + gain * result[t, j]
             if t:
                 forecast += arma[j, 2] * (noise[t - 1, j] - ar * noise[t, j])
-            doubt = ar * ar * doubt + push * push - gain * gain
+            variance = ar * ar * variance + push * push - gain * gain

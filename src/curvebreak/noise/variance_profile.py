@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.numerics import cusum, window_scan
-from curvebreak.numerics.intervals import seeded_intervals, windows
+from curvebreak.numerics import cusum
+from curvebreak.numerics.layers import seeded_splits
 from curvebreak.numerics.ridge import ridge_family
 from curvebreak.numerics.robust import winsorized_axes
 
@@ -26,11 +26,9 @@ def variance_profile(scores: Floats) -> Floats:
     bends = np.pad((np.diff(whitened, 2, axis=0) ** 2).sum(axis=1), 1, constant_values=np.inf)
     logs = np.log(np.minimum(energies, bends / 3) + typical / 2)[:, None]
     variance = _OVERLAP * np.mean((logs[3:] - logs[:-3]) ** 2) / 2 + 1e-6
-    tried = windows(seeded_intervals(count, 2 * _SHORTEST), 0, _SHORTEST)
     family = ridge_family(np.array([variance]), [0])
-    peaks = window_scan.window_peaks(cusum.partial_sums(logs), family, tried)
     form = (math.sqrt(2 * math.log(count)) + 1) ** 2
-    edges = list(window_scan.split_recursively(peaks, count, (form - 1) / math.sqrt(2), None))
+    edges = seeded_splits(cusum.partial_sums(logs), family, _SHORTEST, (form - 1) / math.sqrt(2))
     if not edges:
         return np.ones(count)
     # A persistent stretch moves little from one curve to the next, and yet is not quiet.
@@ -41,10 +39,9 @@ def variance_profile(scores: Floats) -> Floats:
 
 
 def contrast_variances(
-    variances: Floats, start: int | Integers, split: Integers, end: int | Integers
+    sums: Floats, start: int | Integers, split: Integers, end: int | Integers
 ) -> Floats:
-    """Those of ``cusum.contrasts``, for independent rows with these variances."""
-    sums = cusum.partial_sums(variances)
+    """Those of ``cusum.contrasts``, for independent rows with such sums of variances."""
     before, after = (split - start)[:, None], (end - split)[:, None]
     both = (sums[split] - sums[start]) / before**2 + (sums[end] - sums[split]) / after**2
     return np.asarray(both * before * after / (before + after))

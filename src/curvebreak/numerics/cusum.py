@@ -1,7 +1,7 @@
 """Partial sums, and the contrasts between the two sides of a split."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -29,7 +29,7 @@ def step_gains(series: Floats, weights: Floats | None = None) -> Floats:
     """The squares that a step after each row but the last would explain, in each column.
 
     Without weights these are the squared ``contrasts`` of the whole record. A weight of zero marks
-    a hole. ``Terms.step_gains`` is the same scan beside regressors.
+    a hole. ``Regressors.step_gains`` is the same scan beside regressors.
     """
     weights = np.ones((len(series), 1)) if weights is None else weights
     sums, before = np.cumsum(series * weights, axis=0), np.cumsum(weights, axis=0)
@@ -40,8 +40,18 @@ def step_gains(series: Floats, weights: Floats | None = None) -> Floats:
 
 def contrasts(sums: Floats, start: int | Integers, split: Integers, end: int | Integers) -> Floats:
     """√N_k Δ_k in the paper: the mean after each split less the mean before, at unit variance."""
-    before, after = (split - start)[:, None], (end - split)[:, None]
-    difference = (sums[end] - sums[split]) / after - (sums[split] - sums[start]) / before
+    return contrasts_of(lambda rows: np.asarray(sums.take(rows, axis=0)), start, split, end)
+
+
+def contrasts_of(
+    sums_at: Callable[[int | Integers], Floats],
+    start: int | Integers,
+    split: Integers,
+    end: int | Integers,
+) -> Floats:
+    """``contrasts``, for partial sums that are worked out only at the rows where they are read."""
+    before, after, middle = (split - start)[:, None], (end - split)[:, None], sums_at(split)
+    difference = (sums_at(end) - middle) / after - (middle - sums_at(start)) / before
     return np.asarray(difference * np.sqrt(before * after / (before + after)))
 
 

@@ -5,10 +5,11 @@ split to try in it: (s, e, first, last).
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from curvebreak.arrays import Integers
+from curvebreak.arrays import Integers, Mask
 from curvebreak.numerics.cusum import margin
 
 _MOST_SPLITS, _FEWEST_SPLITS = 16, 5
@@ -28,14 +29,17 @@ def seeded_intervals(count: int, shortest: int) -> Integers:
     Every change then has an interval nearly to itself, at a total cost near count × log count
     (the seeded intervals of Kovács, Bühlmann, Li and Munk).
     """
+    layers = seeded_starts(count, shortest)
+    return np.concatenate([np.column_stack([starts, starts + length]) for length, starts in layers])
+
+
+def seeded_starts(count: int, shortest: int) -> Iterator[tuple[int, Integers]]:
+    """Each layer's length, and the rows at which its intervals start."""
     layers = math.ceil(2 * math.log2(max(1, count / shortest))) + 1
     lengths = {max(shortest, round(count / 2 ** (layer / 2))) for layer in range(layers)}
-    intervals = []
     for length in sorted(lengths, reverse=True):
         number = math.ceil(2 * (count - length) / length) + 1
-        starts = np.linspace(0, count - length, number).round().astype(np.int64)
-        intervals.append(np.column_stack([starts, starts + length]))
-    return np.concatenate(intervals)
+        yield length, np.linspace(0, count - length, number).round().astype(np.int64)
 
 
 def windows(intervals: Integers, trim: float, min_size: int) -> Integers:
@@ -47,6 +51,11 @@ def windows(intervals: Integers, trim: float, min_size: int) -> Integers:
     return table[table[:, 2] <= table[:, 3]]
 
 
+def is_brief(lengths: Integers | int, count: int) -> Mask:
+    """Such windows are the many, and the cost."""
+    return np.asarray(lengths * 32 < count)
+
+
 def sparse_triples(windows: Integers, count: int) -> Integers:
     """Rows (s, k, e) with evenly spread splits, at most 16 a window, sorted by k.
 
@@ -54,7 +63,7 @@ def sparse_triples(windows: Integers, count: int) -> Integers:
     seeded intervals is linear in the record's length.
     """
     room = windows[:, 3] - windows[:, 2]
-    brief = (windows[:, 1] - windows[:, 0]) * 32 < count  # these are the many, and the cost
+    brief = is_brief(windows[:, 1] - windows[:, 0], count)
     counts = np.minimum(room + 1, np.where(brief, _FEWEST_SPLITS, _MOST_SPLITS))
     rows = np.repeat(np.arange(len(windows)), counts)
     steps = np.arange(len(rows)) - np.searchsorted(rows, rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,12 +25,16 @@ class Regressors:
         """The span of both."""
         return regressors_of(self.columns, other.columns) if self and other else self or other
 
+    @cached_property
+    def sums(self) -> Floats:
+        return cusum.partial_sums(self.columns)
+
     def removed(self, series: Floats, changes: Sequence[int] = ()) -> Floats:
         """The series less the terms, fitted jointly with these steps so that the steps stay."""
         if not self:
             return series
         free = cusum.residuals(self.columns, changes)
-        return np.asarray(series - self.columns @ (_inverse(free) @ (free.T @ series)))
+        return np.asarray(series - self.columns @ (_inverse(free.T @ free) @ (free.T @ series)))
 
     def residuals(self, series: Floats, changes: Sequence[int]) -> Floats:
         """What neither the terms nor the steps explain."""
@@ -49,13 +54,22 @@ class Regressors:
         """
         if not self:
             return np.ones((len(split), 1))
-        free = cusum.residuals(self.columns, changes)
-        whole, within = (
-            cusum.contrasts(cusum.partial_sums(part), start, split, end)
-            for part in (self.columns, free)
-        )
-        variances = 1 + np.sum(whole @ _inverse(free) * (whole - 2 * within), axis=1, keepdims=True)
+        edges, means, inverse = self._beside_steps(changes)
+
+        def free_sums(rows: int | Integers) -> Floats:
+            segment = np.searchsorted(edges[1:-1], rows)
+            since = np.asarray(rows - edges[segment])[..., None]
+            return np.asarray(self.sums[rows] - self.sums[edges[segment]] - since * means[segment])
+
+        whole = cusum.contrasts(self.sums, start, split, end)
+        within = cusum.contrasts_of(free_sums, start, split, end)
+        variances = 1 + np.sum(whole @ inverse * (whole - 2 * within), axis=1, keepdims=True)
         return np.where(variances > 1e-4, np.maximum(variances, 1e-4) ** -0.5, 0)
+
+    def coefficients(self, products: Floats, sums: Floats, changes: Sequence[int]) -> Floats:
+        """Those of ``removed``, from a series' products with the columns and its partial sums."""
+        edges, means, inverse = self._beside_steps(changes)
+        return np.asarray(inverse @ (products - means.T @ np.diff(sums[edges], axis=0)))
 
     def step_gains(self, series: Floats) -> Floats:
         """``cusum.step_gains``, for a step that is fitted jointly with the terms."""
@@ -65,6 +79,16 @@ class Regressors:
     def hold_step(self, split: int) -> bool:
         """Whether they leave nothing of a step there."""
         return bool(self) and not self.scales((), 0, np.array([split]), len(self.columns)).any()
+
+    def _beside_steps(self, changes: Sequence[int]) -> tuple[Integers, Floats, Floats]:
+        """The segments' edges, the columns' means in each, and the inverse Gram matrix of the rest.
+
+        These take no pass over the rows, which many changes would each have to make.
+        """
+        edges = np.array([0, *changes, len(self.columns)])
+        totals = np.diff(self.sums[edges], axis=0)
+        means = totals / np.diff(edges)[:, None]
+        return edges, means, _inverse(np.eye(means.shape[1]) - totals.T @ means)
 
 
 NO_REGRESSORS = Regressors(np.empty((0, 0)))
@@ -104,5 +128,5 @@ def spline_penalty(size: int) -> float:
     return 3.0 * (size + 1)
 
 
-def _inverse(free: Floats) -> Floats:
-    return np.asarray(np.linalg.inv(free.T @ free + _COLLINEAR * 1e-3 * np.eye(free.shape[1])))
+def _inverse(gram: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(gram + _COLLINEAR * 1e-3 * np.eye(len(gram))))

@@ -10,7 +10,7 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.aspects.sequential import on_history
 from curvebreak.noise.model import fit_noise
-from curvebreak.noise.resampling import lane_filler
+from curvebreak.noise.resampling import Resampler
 from curvebreak.numerics.dependence import lag_one
 from curvebreak.numerics.lanes import LANES, lane_array
 from curvebreak.numerics.regressors import regressors_of
@@ -36,7 +36,7 @@ def total_errors(
     persistence = float(lag_one(history)[0])
     scale = _shock_size(history, persistence)
     louder = _loudening(history, levels[learnt:], regressors[learnt:], persistence)
-    fitted, fill = columns[:learnt], lane_filler(model, count)
+    fitted, fill = columns[:learnt], Resampler(model, count)
     carried = weights @ columns[learnt:]
     buffers = per_thread(lambda: lane_array(count + 1, 1))
 

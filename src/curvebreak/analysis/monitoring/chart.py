@@ -14,7 +14,7 @@ from curvebreak.aspects.sequential import Series, on_history
 from curvebreak.errors import CurvebreakError
 from curvebreak.noise.model import NoiseModel, fit_noise
 from curvebreak.noise.outliers import outlier_rows, without
-from curvebreak.noise.resampling import lane_filler
+from curvebreak.noise.resampling import Resampler
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.lanes import LANES, lane_array
 from curvebreak.numerics.regressors import regressors_of
@@ -133,7 +133,7 @@ def _peaks(
 ) -> Floats:
     """Each change-free record's highest statistics over the horizon: (draw, ridge, window)."""
     count, learnt, busy = len(columns), design.learnt, model.innovations.shape[1]
-    fill, fitted = lane_filler(model, count), columns.astype(np.float32)
+    fill, fitted = Resampler(model, count), columns.astype(np.float32)
     buffers = per_thread(lambda: (Scanner(design, columns, width), lane_array(count + 1, busy)))
 
     def block(generator: np.random.Generator) -> Singles:

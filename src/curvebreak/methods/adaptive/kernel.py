@@ -49,54 +49,64 @@ class Packed:
 def pack(design: ScanDesign) -> Packed:
     count = len(design.triples)
     rows = np.minimum(np.arange(count + -count % _TOGETHER), count - 1)
-    start, split, end = design.triples[rows].T
-    before, after = split - start, end - split
-    scale = np.sqrt(before * after / (before + after))
-    scale *= design.scales()[rows, 0]
-    factors = [
-        scale / before,
-        -scale / before - scale / after,
-        scale / after,
-        design.emphasis[rows],
-    ]
+    factors = factors_of(design.triples, design.emphasis, design.scales()[:, 0])
     return Packed(
         design,
         design.triples[rows],
-        np.column_stack(factors).astype(np.float32),
+        factors[rows],
         np.array(design.ridges, np.float32),
         LaneTerms(design.terms) if design.terms else None,
     )
 
 
+def factors_of(triples: Integers, emphasis: Floats, scales: Floats | float = 1.0) -> Singles:
+    before, after = np.diff(triples).T
+    scale = np.sqrt(before * after / (before + after)) * scales
+    factors = [scale / before, -scale / before - scale / after, scale / after, emphasis]
+    return np.column_stack(factors).astype(np.float32)
+
+
 class Workspace:
-    """The buffers of one thread. Fill ``record``, then call ``peak_forms``."""
+    """The buffers of one thread. Fill ``record``, then call ``peak_forms``.
+
+    Attributes:
+        correlations: The coefficients of each lane's AR(1) filter, once it is studentised.
+    """
 
     def __init__(self, count: int, width: int, packed: Packed) -> None:
-        self.record = lane_array(count + 1, width)
-        self._packed = packed
-        self._edges, self._correlations = lane_array(3), lane_array(width)
+        self.record, self.correlations = lane_array(count + 1, width), lane_array(width)
+        self._packed, self._edges = packed, lane_array(3)
         self._scratch, self._levels = lane_array(2, _TOGETHER, width)
         self._covariance, self._factor = lane_array(2, width, width)
         self._whiteners = lane_array(len(packed.ridges), width, width)
+        self._moments = lane_array(3, len(packed.ridges))
 
     def peak_forms(self) -> Singles:
         """Each ridge's peak form, A1 and A2: (LANES, ridges, 3). This overwrites the record."""
+        self.studentise()
+        return self.scan(self.record, self._packed.triples, self._packed.factors)
+
+    def studentise(self) -> None:
+        """Filter the record in place, and estimate the covariance that ``scan`` measures by."""
         record, packed, scratch = self.record, self._packed, self._scratch
-        out = np.empty((3, len(packed.ridges), LANES), np.float32)
         if packed.terms:
             packed.terms.remove(record)
         _first_look(record, packed.triples, packed.factors, scratch, self._edges)
         if packed.terms:
             packed.terms.refit(record, self._edges)
-        _remove_steps(record, self._edges, self._levels, scratch, self._correlations)
-        np.clip(self._correlations, *packed.design.filters, out=self._correlations)
-        _filter(record, self._correlations, scratch)
+        _remove_steps(record, self._edges, self._levels, scratch, self.correlations)
+        np.clip(self.correlations, *packed.design.filters, out=self.correlations)
+        _filter(record, self.correlations, scratch)
         _covariance(record, packed.design.bandwidth, scratch, self._covariance)
-        _restore_steps(record, self._edges, self._levels, self._correlations, scratch)
+        _restore_steps(record, self._edges, self._levels, self.correlations, scratch)
         if packed.terms:
             packed.terms.remove(record)
-        _whiten(self._covariance, packed.ridges, self._factor, self._whiteners, out)
-        _scan(record, packed.triples, packed.factors, self._whiteners, scratch, out)
+        _whiten(self._covariance, packed.ridges, self._factor, self._whiteners, self._moments)
+
+    def scan(self, sums: Singles, triples: Integers, factors: Singles) -> Singles:
+        """``peak_forms`` of any partial sums, for whole groups of triples. Safe across threads."""
+        out = self._moments.copy()
+        _scan(sums, triples, factors, self._whiteners, lane_array(_TOGETHER, sums.shape[1]), out)
         return out.T
 
 

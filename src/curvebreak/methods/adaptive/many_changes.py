@@ -7,21 +7,23 @@ from functools import partial
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
+from curvebreak.methods.adaptive.long_draws import seeded_scan
 from curvebreak.methods.adaptive.one_change import single_date
 from curvebreak.methods.adaptive.search import (
     Settled,
     Spanning,
     highest_left,
     reportable,
-    scale_emphasis,
     stepwise,
 )
 from curvebreak.methods.adaptive.settings import Adaptive, default_min_size, details_of, filled_in
+from curvebreak.methods.adaptive.statistic import ScanDesign, scale_emphasis
 from curvebreak.methods.adaptive.weighing import Weighed, long_memory_pvalue, weigh
 from curvebreak.methods.protocol import Found, Partition, Search, nothing_to_split, require_splits
 from curvebreak.model.fit import fit_model
 from curvebreak.model.known import NOTHING_KNOWN, Known
 from curvebreak.numerics.intervals import sparse_triples, windows
+from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.running.draws import Simulation
 
 
@@ -39,9 +41,14 @@ def search(
     intervals = "seeded" if options.intervals is None else options.intervals
     options = replace(options, intervals=intervals, min_size=min_size)
     shortest = min(min_size, needed or default_min_size(count))
-    pairs = replace(options, min_size=shortest).pairs(count, simulation)
-    tried = require_splits(windows(pairs, settings.trim, shortest), count)
-    triples = sparse_triples(tried, count)
+    tried = None  # the windows, unless they are too many to list
+    if count >= LONG_RECORD and isinstance(intervals, str):
+        scan = seeded_scan(count, settings.trim, shortest)
+    else:
+        pairs = replace(options, min_size=shortest).pairs(count, simulation)
+        tried = require_splits(windows(pairs, settings.trim, shortest), count)
+        triples = sparse_triples(tried, count)
+        scan = ScanDesign(triples, scale_emphasis(triples, count))
 
     def whole(start: int, end: int) -> Integers:
         return sparse_triples(windows(np.array([[start, end]]), settings.trim, shortest), count)
@@ -50,10 +57,8 @@ def search(
     if not model.source.scores.any():
         return replace(nothing_to_split(settings, options), model=model)
     terms, drawn = model.terms if model.stands_alone else known.terms, options.threshold is None
-    emphasis = scale_emphasis(triples, count)
-    weighed = weigh(
-        model, triples, emphasis, terms, settings, alpha, simulation if drawn else None, _is_done
-    )
+    scan = replace(scan, terms=terms)
+    weighed = weigh(model, scan, settings, alpha, simulation if drawn else None, _is_done)
     evidence, design = weighed.evidence, weighed.design
     threshold = evidence.critical_value(alpha) if options.threshold is None else options.threshold
     spanning = None if isinstance(intervals, np.ndarray) else whole
@@ -68,7 +73,7 @@ def search(
     reached = {
         index: height
         for index, height in settled.changes.items()
-        if spanning or ((tried[:, 2] <= index) & (index <= tried[:, 3])).any()
+        if spanning or tried is None or ((tried[:, 2] <= index) & (index <= tried[:, 3])).any()
     }
     reported = reportable(
         replace(settled, changes=reached), design, threshold, min_size, options.max_changes

@@ -6,13 +6,15 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.dating import best_split, noise_metric, profile
+from curvebreak.methods.adaptive.long_draws import on_blocks
 from curvebreak.methods.adaptive.settings import Adaptive, details_of, filled_in
-from curvebreak.methods.adaptive.statistic import first_look
+from curvebreak.methods.adaptive.statistic import ScanDesign, first_look
 from curvebreak.methods.adaptive.weighing import Weighed, long_memory_pvalue, weigh
 from curvebreak.methods.protocol import Outcome, Scan, nothing_varies, require_splits
 from curvebreak.model.fit import fit_model
 from curvebreak.model.known import NOTHING_KNOWN, Known
 from curvebreak.numerics import cusum
+from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.running.draws import Simulation, exceedance
 
 _MOST_SPLITS = 400  # in a longer record, the splits between these add nothing to the test
@@ -30,13 +32,17 @@ def test(
     require_splits(splits, count)
     splits = splits[np.unique(np.linspace(0, len(splits) - 1, _MOST_SPLITS).round().astype(int))]
     triples = np.column_stack([np.zeros_like(splits), splits, np.full_like(splits, count)])
+    if count >= LONG_RECORD and len(splits) == _MOST_SPLITS:
+        splits = (triples := on_blocks(triples, count))[:, 1]
     emphasis = (4 * splits * (count - splits) / count**2) ** 0.5 if len(splits) > 1 else np.ones(1)
     model = fit_model(scores, known, settings.memory)
     if not model.source.scores.any():
         quiet = nothing_varies(count, settings)
         return replace(quiet, index=known.at or quiet.index, model=model)
 
-    weighed = weigh(model, triples, emphasis, known.terms, settings, alpha, simulation)
+    weighed = weigh(
+        model, ScanDesign(triples, emphasis, terms=known.terms), settings, alpha, simulation
+    )
     design, paths, rejected = weighed.design, weighed.paths.T, weighed.pvalue <= alpha
     observed, critical = paths.max(axis=1), weighed.evidence.critical_value(alpha)
     by_factor = weighed.statistic > observed.max()

@@ -11,14 +11,18 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates import dating
 from curvebreak.methods.adaptive.evidence import Evidence
-from curvebreak.methods.adaptive.statistic import ScanDesign, Studentised, first_look, studentise
+from curvebreak.methods.adaptive.statistic import (
+    ScanDesign,
+    Studentised,
+    first_look,
+    scale_emphasis,
+    studentise,
+)
 from curvebreak.model.fitted import Model
 from curvebreak.numerics import cusum
 from curvebreak.numerics.regressors import Regressors
 
 _MOST_LEFTOVERS = 5
-_SCALE_SOFTNESS = 5
-_SINGLE = 1.15  # for the splits of the whole record, since one change is the commonest number
 
 Span = tuple[int, int]
 Spanning = Callable[[int, int], Integers]
@@ -76,14 +80,6 @@ class _Heights:
         emphasis = scale_emphasis(triples, len(self.record.sums) - 1)
         design = replace(self.design, triples=triples, emphasis=emphasis)
         return np.asarray(self.record.paths(design).max(axis=1))
-
-
-def scale_emphasis(triples: Integers, count: int) -> Floats:
-    """The rarer a comparison of this weight, the fewer chances it has to stand out by luck."""
-    start, split, end = triples.T
-    weight = 4 * (split - start) * (end - split) / (end - start)
-    single = np.where(end - start == count, _SINGLE, 1)
-    return np.asarray(single / (1 + np.log(count / weight) / _SCALE_SOFTNESS))
 
 
 def stepwise(

@@ -6,13 +6,12 @@ from typing import Any, Literal
 import numpy as np
 
 from curvebreak._stored import stable
-from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import number_between, one_of, whole_number
 from curvebreak.methods.adaptive.statistic import ScanDesign, Studentised
 from curvebreak.methods.protocol import check_trim, positive_numbers
 from curvebreak.model.fitted import Model
 from curvebreak.noise.spectra import Memory
-from curvebreak.numerics.regressors import Regressors
+from curvebreak.numerics.cusum import partial_sums
 from curvebreak.numerics.ridge import ridge_family
 
 _RIDGES = (0.001, 0.02, 1.0)
@@ -57,18 +56,20 @@ def default_min_size(count: int, memory: Memory = "short") -> int:
     return min(_MIN_SIZE_IF_INDEPENDENT if memory == "none" else _MIN_SIZE, count // 4)
 
 
-def design_for(
-    triples: Integers, emphasis: Floats, settings: Adaptive, model: Model, terms: Regressors
-) -> ScanDesign:
+def design_for(scan: ScanDesign, settings: Adaptive, model: Model) -> ScanDesign:
+    """The comparisons and the terms of ``scan``, with the rest chosen for this model."""
     source, noise = model.source, model.noise
     count, independent = len(noise.series), settings.memory == "none"
     bandwidth = settings.bandwidth or (1 if independent else max(1, round(count ** (1 / 3) / 2)))
     whole_number(f"With {count} curves, bandwidth", bandwidth, 1, count // 4)
-    design = ScanDesign(triples, emphasis, settings.ridges or _RIDGES, bandwidth, terms)
+    ridges = settings.ridges or _RIDGES
+    design = ScanDesign(
+        scan.triples, scan.emphasis, ridges, bandwidth, scan.terms, layers=scan.layers
+    )
     if source.memory in _FILTERS:
         design = replace(design, filters=_FILTERS[source.memory])
     if source.evenness < 1:
-        design = replace(design, variance_profile=source.variance_profile)
+        design = replace(design, variance_sums=partial_sums(source.variance_profile[:, None]))
     if settings.ridges or noise.model is None:
         return design
     # A ridge that lets through nearly as many directions as there are curves only overfits.
@@ -86,7 +87,7 @@ def filled_in(settings: Adaptive, design: ScanDesign) -> Adaptive:
 def details_of(record: Studentised, design: ScanDesign, model: Model) -> dict[str, Any]:
     return {
         "log_bayes_factor": model.log_factor,
-        "n_comparisons": len(design.triples),
+        "n_comparisons": design.comparisons(),
         "eigenvalues": record.eigenvalues,
         "ridge_weights": record.family.weights,
         "filter_coefficients": record.correlations,

@@ -6,7 +6,7 @@ CUSUM of the filtered record is measured against that.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,10 +15,14 @@ from curvebreak.noise.variance_profile import contrast_variances
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE, products
+from curvebreak.numerics.layers import Layer
 from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
-from curvebreak.numerics.ridge import RidgeFamily, normal_scores, ridge_family
+from curvebreak.numerics.ridge import RidgeFamily, form_at_score, normal_scores, ridge_family
 
 FIRST_LOOK_RIDGES = (0.003, 0.5)
+_SCALE_SOFTNESS = 5
+_SINGLE = 1.15  # for the splits of the whole record, since one change is the commonest number
+_NOTABLE = 1.5  # a normal score. The highest of a change-free record is hardly ever so low.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,26 +37,45 @@ class ScanDesign:
         bandwidth: Curves in each overlapping sum.
         terms: The background that is fitted to the record, and to every draw.
         filters: The least and the greatest coefficient of the AR(1) filter.
-        variance_profile: Each curve's noise variance over the record's, if those differ.
+        variance_sums: Partial sums of the variance profile, unless that is flat.
         boosts: A factor for each ridge's normal scores, from ``null.balanced``.
+        layers: A long record's brief windows. ``triples`` holds only the notable ones of those.
     """
 
     triples: Integers
     emphasis: Floats
-    ridges: tuple[float, ...]
-    bandwidth: int
+    ridges: tuple[float, ...] = ()
+    bandwidth: int = 1
     terms: Regressors = NO_REGRESSORS
     filters: tuple[float, float] = (-1.0, 0.9)
-    variance_profile: Floats | None = None
+    variance_sums: Floats | None = None
     boosts: Floats | float = 1.0
+    layers: tuple[Layer, ...] = ()
 
     def scales(self, changes: Sequence[int] = ()) -> Floats:
+        return self.scales_of(self.triples, changes)
+
+    def scales_of(self, triples: Integers, changes: Sequence[int] = ()) -> Floats:
         """A column of factors for the contrasts. Loud stretches must not set the threshold."""
-        scales = self.terms.scales(changes, *self.triples.T)
-        if self.variance_profile is None:
+        scales = self.terms.scales(changes, *triples.T)
+        if self.variance_sums is None:
             return scales
-        variances = contrast_variances(self.variance_profile[:, None], *self.triples.T)
+        variances = contrast_variances(self.variance_sums, *triples.T)
         return np.asarray(scales / np.sqrt(np.maximum(variances, 1)))
+
+    def comparisons(self) -> int:
+        brief = sum(len(layer.starts) * len(layer.pattern) for layer in self.layers)
+        return brief + len(self.without_notable().triples)
+
+    def without_notable(self) -> "ScanDesign":
+        """With only the triples that are not in the layers."""
+        if not self.layers:
+            return self
+        kept = np.diff(self.triples[:, ::2])[:, 0] > self.layers[0].length
+        return replace(self, triples=self.triples[kept], emphasis=self.emphasis[kept])
+
+    def without_terms(self) -> "ScanDesign":
+        return replace(self, terms=NO_REGRESSORS)
 
     def degrees_of_freedom(self, count: int) -> float:
         """The degrees of freedom of the covariance estimate."""
@@ -79,6 +102,28 @@ class Studentised:
         excess = design.emphasis[:, None] * (forms - first)
         degrees_of_freedom = design.degrees_of_freedom(len(self.sums) - 1)
         return design.boosts * normal_scores(first + excess, first, second, degrees_of_freedom)
+
+
+def scale_emphasis(triples: Integers, count: int) -> Floats:
+    """The rarer a comparison of this weight, the fewer chances it has to stand out by luck."""
+    start, split, end = triples.T
+    weight = 4 * (split - start) * (end - split) / (end - start)
+    single = np.where(end - start == count, _SINGLE, 1)
+    return np.asarray(single / (1 + np.log(count / weight) / _SCALE_SOFTNESS))
+
+
+def with_notable(design: ScanDesign, record: Studentised) -> ScanDesign:
+    """The design with those of its layers' windows that could matter in this record."""
+    count, family = len(record.sums) - 1, record.family
+    law = family.centres, family.spreads**2 / 2, design.degrees_of_freedom(count)
+    family = replace(family, spreads=form_at_score(_NOTABLE, *law) - family.centres)
+    sums, parts = np.ascontiguousarray(record.sums.T), [design.without_notable().triples]
+    for layer in design.layers:
+        heights, _ = layer.peaks(sums, family, scale_emphasis(layer.pattern, count))
+        parts.append(layer.triples(layer.starts[heights > 1]))
+    triples = np.vstack(parts)
+    triples = triples[np.argsort(triples[:, 1], kind="stable")]
+    return replace(design, triples=triples, emphasis=scale_emphasis(triples, count))
 
 
 def first_look(series: Floats, design: ScanDesign, changes: Sequence[int] = ()) -> list[int]:

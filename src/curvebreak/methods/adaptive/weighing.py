@@ -6,13 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats
 from curvebreak.methods.adaptive.evidence import Evidence, batches
-from curvebreak.methods.adaptive.null import balanced
+from curvebreak.methods.adaptive.null import null_draws
 from curvebreak.methods.adaptive.settings import Adaptive, design_for
-from curvebreak.methods.adaptive.statistic import ScanDesign, Studentised, first_look, studentise
+from curvebreak.methods.adaptive.statistic import (
+    ScanDesign,
+    Studentised,
+    first_look,
+    studentise,
+    with_notable,
+)
 from curvebreak.model.fitted import Model
-from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
+from curvebreak.numerics.regressors import NO_REGRESSORS
 from curvebreak.running.draws import Simulation
 
 _LONG_MEMORY_EXCEEDANCES = 20  # that the draws behind a long-memory p-value expect at alpha
@@ -46,34 +52,37 @@ class Weighed:
 
 def weigh(
     model: Model,
-    triples: Integers,
-    emphasis: Floats,
-    terms: Regressors,
+    scan: ScanDesign,
     settings: Adaptive,
     alpha: float,
     simulation: Simulation | None,
     is_done: Callable[[Weighed], bool] = lambda weighed: True,
 ) -> Weighed:
-    """``terms`` are fitted to the record and to every draw. Without a simulation there are none.
+    """``scan`` says where to look, and beside which terms. Without a simulation there are no draws.
 
     A long record gets fewer draws if it is plainly quiet, or if the Bayes factor settles it and
     the caller ``is_done`` with the rest.
     """
     noise, known = model.noise, model.known
-    design = design_for(triples, emphasis, settings, model, terms)
+    design = design_for(scan, settings, model)
     series = np.ascontiguousarray(model.source.scores @ noise.axes)
-    if known.at or not model.is_plain:
-        record = studentise(series, [known.at] if known.at else first_look(series, design), design)
-    else:
-        drift = NO_REGRESSORS if model.terms is terms else model.terms
-        record = studentise(series, model.dates or first_look(series, design), design, drift=drift)
+    steps, drift = [known.at] if known.at else [], NO_REGRESSORS
+    if model.is_plain and not known.at:
+        steps, drift = model.dates, NO_REGRESSORS if model.terms is design.terms else model.terms
+    record = studentise(series, steps or first_look(series, design), design, drift=drift)
+    if design.layers:
+        design = with_notable(design, record)
     if simulation is None:
         none = Evidence(np.empty(0), 0)
         return Weighed(model, series, design, record, record.paths(design), np.empty((0, 0)), none)
+    draw, paths = null_draws(noise, design, simulation), record.paths(design)
     for batch in batches(simulation, series.size):
-        design, peaks = balanced(noise, design, batch)
-        evidence = Evidence(np.sort(peaks.max(axis=1)), simulation.count)
-        weighed = Weighed(model, series, design, record, record.paths(design), peaks, evidence)
+        drawn = draw(batch)
+        evidence = Evidence(np.sort(drawn.highest), simulation.count)
+        design = replace(design, boosts=drawn.boosts)
+        weighed = Weighed(
+            model, series, design, record, paths * drawn.boosts, drawn.peaks, evidence
+        )
         is_settled = evidence.settles(model.log_factor) and alpha * (batch.count + 1) >= 1
         if evidence.is_common(weighed.statistic) or (is_settled and is_done(weighed)):
             break
@@ -90,7 +99,6 @@ def long_memory_pvalue(
     bound = math.exp(-max(model.log_factor, 0))
     if bound > min(alpha, 0.01):
         count = min(simulation.count, math.ceil(_LONG_MEMORY_EXCEEDANCES / alpha) - 1)
-        terms = design.terms if model.is_plain else model.known.terms
-        fewer = replace(simulation, count=count)
-        bound = weigh(model, design.triples, design.emphasis, terms, settings, alpha, fewer).pvalue
+        scan = design if model.is_plain else replace(design, terms=model.known.terms)
+        bound = weigh(model, scan, settings, alpha, replace(simulation, count=count)).pvalue
     return max(weighed.pvalue, bound)

@@ -27,7 +27,7 @@ from curvebreak.methods.protocol import (
 from curvebreak.model.fit import fit_model
 from curvebreak.model.fitted import Model
 from curvebreak.model.search import MOST_DATES
-from curvebreak.noise.resampling import lane_filler
+from curvebreak.noise.resampling import Resampler
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.lanes import LANES, lane_array
@@ -196,7 +196,7 @@ def _evidence(model: Model, record: _Record, splits: Integers, simulation: Simul
         return Evidence(np.zeros(simulation.count), simulation.count)
     count, width = noise.residuals.shape
     family = ridge_family(np.diff(noise.residuals, axis=0).var(axis=0), _RIDGES)
-    blocks, fill = replace(record.blocks, family=family), lane_filler(noise.model)
+    blocks, fill = replace(record.blocks, family=family), Resampler(noise.model)
     rivals, buffers = blocks.rivals([], splits), per_thread(lambda: lane_array(count + 1, width))
 
     def block(generator: np.random.Generator) -> Floats:

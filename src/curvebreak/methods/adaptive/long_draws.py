@@ -1,0 +1,154 @@
+"""Draws for a long record, at a cost that hardly grows with its length.
+
+Only the first 16 are made curve by curve. Each of those gives a spectrum, and the covariance that
+the statistic estimates under it. Long windows then need only the sums of blocks, whose signs are
+flipped anew for every draw. The brief windows are far too many for that, but they have their
+peaks in every stretch of those 16 records, and the highest of these give the law of the largest.
+"""
+
+import numpy as np
+
+from curvebreak.arrays import Floats, Integers, Singles
+from curvebreak.methods.adaptive.kernel import Workspace, factors_of, pack, peak_scores
+from curvebreak.methods.adaptive.statistic import ScanDesign, scale_emphasis
+from curvebreak.model.blocks import MOST_BLOCKS, cosines
+from curvebreak.noise.model import NoiseModel
+from curvebreak.noise.resampling import Resampler
+from curvebreak.numerics.cusum import partial_sums
+from curvebreak.numerics.intervals import is_brief
+from curvebreak.numerics.lanes import LANES
+from curvebreak.numerics.layers import LONG_RECORD, Layer, seeded_layers
+from curvebreak.running.draws import Simulation
+
+_STRETCHES = 16
+_TAIL = 24  # the highest peaks, of all stretches and lanes, that give the law of the largest
+_UNAFFECTED = 1000  # a background takes nothing from windows so many times shorter than the record
+_FIRST_STREAM, _TAIL_STREAM = 7, 8
+
+
+def seeded_scan(count: int, trim: float, min_size: int) -> ScanDesign:
+    """The long windows on the edges of blocks, and the brief ones as layers."""
+    layers = list(seeded_layers(count, trim, min_size))
+    brief = tuple(layer for layer in layers if is_brief(layer.length, count))
+    long = [layer.triples(layer.starts) for layer in layers if layer not in brief]
+    triples = on_blocks(np.vstack(long), count)
+    return ScanDesign(triples, scale_emphasis(triples, count), layers=brief)
+
+
+def on_blocks(triples: Integers, count: int) -> Integers:
+    """Moved to the nearest edges of blocks, so that record and draws make the same comparisons."""
+    moved = np.unique(_edges(count)[_blocks_of(triples, count)], axis=0)
+    return moved[(np.diff(moved) > 0).all(axis=1)]
+
+
+def can_draw_blocks(design: ScanDesign, count: int) -> bool:
+    """Not for a date near an end, or the user's own intervals, which blocks would blur."""
+    is_coarse = np.diff(design.triples).min() * 11 >= count
+    return count >= LONG_RECORD and bool(design.layers or is_coarse)
+
+
+class LongDraws:
+    def __init__(self, model: NoiseModel, design: ScanDesign, simulation: Simulation) -> None:
+        count, width = model.innovations.shape
+        self._design = design.without_notable()
+        self._count, self._packed = count, pack(self._design)
+        self._lanes = lanes = Workspace(count, width, self._packed)
+
+        resampler, generator = Resampler(model), simulation.generator(_FIRST_STREAM)
+        resampler.shuffle(generator, lanes.record)
+        self._shocks = _block_sums(lanes.record[1:])
+        shapes = resampler.colour(generator, lanes.record)
+        lanes.studentise()
+        self._gains = _block_gains(model, shapes, lanes.correlations, count / MOST_BLOCKS)
+        self._cosines = cosines(MOST_BLOCKS).astype(np.float32)
+        self._summing = _summing(design, count)
+        self._brief = self._brief_peaks(design.layers)
+
+    def long_peaks(self, simulation: Simulation) -> Floats:
+        """Each ridge's highest normal score among the long windows: (draws, ridges)."""
+        shocks, factors = self._shocks, self._packed.factors
+        triples = _blocks_of(self._packed.triples, self._count)
+
+        def block(generator: np.random.Generator) -> Singles:
+            signs = np.copysign(1, generator.random((len(shocks), 1, LANES), np.float32) - 0.5)
+            waves = self._gains * (self._cosines @ (signs * shocks).reshape(len(shocks), -1))
+            sums = (self._summing @ waves).reshape(len(shocks) + 1, -1, LANES)
+            return self._lanes.scan(sums, triples, factors)
+
+        return peak_scores(simulation.draw(block, size=LANES), self._design, self._count)
+
+    def with_brief(self, peaks: Floats) -> Floats:
+        """These draws, as high at least as their lanes' brief windows. Enough for their bulk."""
+        lanes = np.arange(len(peaks)) % LANES
+        return np.asarray(np.maximum(peaks, self._brief.max(axis=0)[lanes]))
+
+    def brief_highest(self, boosts: Floats, simulation: Simulation) -> Floats:
+        """Draws of the highest statistic of any brief window.
+
+        High squares come as a Poisson process with exponential excesses, so the largest follows
+        Gumbel's law (Weissman, 1978). Each draw has its own scale and rate, from their posterior.
+        """
+        if not self._design.layers:
+            return np.full(simulation.count, -np.inf)
+        peaks = np.maximum((self._brief * boosts).max(axis=2), 0)
+        base, *highest = np.sort(peaks**2, axis=None)[-_TAIL - 1 :]
+        generator, shapes = simulation.generator(_TAIL_STREAM), [_TAIL, _TAIL + 1, 1]
+        scales, rates, waits = generator.gamma(shapes, size=(simulation.count, 3)).T
+        excess = np.sum(highest - base) / scales * np.log(rates / LANES / waits)
+        return np.asarray(np.sqrt(np.maximum(base + excess, 0)))
+
+    def _brief_peaks(self, layers: tuple[Layer, ...]) -> Floats:
+        """Normal scores (stretches, LANES, ridges)."""
+        design, count, lanes = self._design, self._count, self._lanes
+        peaks = np.full((_STRETCHES, LANES, len(design.ridges)), -np.inf)
+        for layer in layers:
+            own = design if layer.length * _UNAFFECTED > count else design.without_terms()
+            usual = factors_of(layer.pattern, scale_emphasis(layer.pattern, count))
+            stretches = np.array_split(layer.starts, _STRETCHES)
+            usual = np.tile(usual, (len(stretches[0]) + 3, 1))
+            forms = []
+            for starts in stretches:
+                triples = layer.triples(np.append(starts, np.full(-len(starts) % 4, starts[-1])))
+                factors = usual[: len(triples)]
+                if own.terms or own.variance_sums is not None:
+                    factors = factors.copy()
+                    factors[:, :3] *= own.scales_of(triples)
+                forms.append(lanes.scan(lanes.record, triples, factors))
+            peaks = np.maximum(peaks, peak_scores(np.array(forms, np.float64), design, count))
+        return peaks
+
+
+def _edges(count: int) -> Integers:
+    return np.linspace(0, count, MOST_BLOCKS + 1).round().astype(np.int64)
+
+
+def _blocks_of(rows: Integers, count: int) -> Integers:
+    return np.asarray(np.rint(rows * (MOST_BLOCKS / count)), np.int64)
+
+
+def _block_sums(rows: Singles) -> Singles:
+    blocks = np.split(rows, _edges(len(rows))[1:-1])
+    return np.array([np.tensordot(np.ones(len(each), each.dtype), each, 1) for each in blocks])
+
+
+def _block_gains(model: NoiseModel, shapes: Integers, filters: Singles, size: float) -> Singles:
+    """The root of the filtered noise's spectrum for sums of ``size`` curves: (cosines, lanes)."""
+    angles = np.pi * np.arange(1, MOST_BLOCKS) / MOST_BLOCKS
+    faster = np.geomspace(4 / size, np.pi, 64)
+    frequencies = np.append(angles / size, faster)
+    spectra = model.spectra(shapes, frequencies)
+    spectra *= 1 + filters[..., None] ** 2 - 2 * filters[..., None] * np.cos(frequencies)
+    # What is faster than a block leaks in through the block's ends, as its Fejér kernel says.
+    leaks = np.average(spectra[..., len(angles) :], 2, faster / np.sin(faster / 2) ** 2)
+    kept = np.sinc(angles / (2 * np.pi)) ** 2
+    both = kept * spectra[..., : len(angles)] + (1 - kept) * leaks[..., None]
+    return np.ascontiguousarray(np.sqrt(both).reshape(-1, len(angles)).T, np.float32)
+
+
+def _summing(design: ScanDesign, count: int) -> Singles:
+    """From cosines to the partial sums that the background leaves at the blocks' edges."""
+    waves = cosines(MOST_BLOCKS).T
+    if design.terms:
+        columns = np.diff(design.terms.sums[_edges(count)], axis=0) / np.sqrt(count / MOST_BLOCKS)
+        waves = waves - columns @ (columns.T @ waves)
+    return partial_sums(waves).astype(np.float32)
