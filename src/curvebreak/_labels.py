@@ -57,6 +57,8 @@ def stamp_of(label: Any) -> Stamp | None:
 
 def numbers_of(labels: Sequence[Any]) -> Floats | None:
     """Numbers, also as text or as yearly periods; and seasons such as 1998/99, by their start."""
+    if isinstance(labels, range):
+        return np.arange(labels.start, labels.stop, labels.step, dtype=np.float64)
     if all(issubclass(kind, Real) for kind in set(map(type, labels))):
         return np.fromiter(labels, np.float64, len(labels))
     if all(_NUMBER.fullmatch(str(label)) for label in labels):

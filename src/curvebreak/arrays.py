@@ -38,4 +38,4 @@ def runs_one_way(values: Floats) -> bool:
 
 def weighted(values: NDArray[np.floating[Any]], weights: Floats) -> Floats:
     """``values @ weights``, a few rows at a time."""
-    return np.concatenate([values[rows] @ weights for rows in chunks(*values.shape)])
+    return np.concatenate([values[rows].dot(weights) for rows in chunks(*values.shape)])

@@ -143,6 +143,8 @@ class Curves:
         if observed is not None and not np.all(observed):
             vars(self).update(observed=_mask(observed, matrix.shape))
         self._require_finite()
+        if labels is None:  # a range tells its times far faster than a million numbers do
+            _AXES[self] = axis_of(range(1, count + 1), self.slots, self.period)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state if "transform" in state else _with_transforms(state))

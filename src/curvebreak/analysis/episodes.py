@@ -11,9 +11,9 @@ from curvebreak.analysis.percents import is_proportional, percent_fields
 from curvebreak.analysis.results.change import Change, Episode
 from curvebreak.analysis.verdict import Reading
 from curvebreak.arrays import Floats, weighted
-from curvebreak.estimates.margins import interval
+from curvebreak.estimates.margins import interval, slow_noise
 from curvebreak.estimates.returns import Excursion, excursions
-from curvebreak.noise.model import NoiseFit, fit_noise
+from curvebreak.noise.model import NoiseFit
 from curvebreak.noise.outliers import without
 
 
@@ -40,7 +40,7 @@ def episodes(
     bare = [_episode(problem, each) for each in found]
     if is_mixed or not found:
         return tuple(bare)
-    noise = fit_noise(level, reading.steps, reading.drift)
+    noise = slow_noise(level, reading.steps, reading.drift)
     return tuple(map(partial(_sized, problem, values, series, noise), bare, found))
 
 

@@ -31,14 +31,14 @@ class Reading:
         steps: Those that stand beside the drift, or all if there is none.
         sudden: Those that are sure to have a date, though they may be no jumps.
         drift: A gradual path that is sure.
-        gradual: The likeliest gradual path, whether or not it is.
+        gradual: The columns of the likeliest gradual path, whether or not it is.
     """
 
     abrupt: Mapping[int, bool | None] = field(default_factory=dict)
     steps: Sequence[int] = ()
     sudden: Sequence[int] = ()
     drift: Regressors = NO_REGRESSORS
-    gradual: Regressors = NO_REGRESSORS
+    gradual: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +63,14 @@ def read(
     times = problem.known.times_of(len(problem.scores))
     if problem.aspect.path:
         bent = regressors_of(problem.aspect.path(times, changes))
-        return Reading(dict.fromkeys(changes), drift=bent, gradual=bent)
+        return Reading(dict.fromkeys(changes), drift=bent)
     if model is None or not changes:
         return Reading()
     path = model.path
     abrupt = model.abruptness(changes, beside)
     ramps = [ramp for ramp in path.sudden_ramps(model.count) if sum(ramp) // 2 in changes]
     sudden = [sum(ramp) // 2 for ramp in ramps] + [k for k in model.fine if k in changes]
-    whole = regressors_of((path if model.drifts or ramps else model.gradual).columns(times))
+    whole = (path if model.drifts or ramps else model.gradual).columns(times)
     if not model.drifts:
         return Reading(abrupt, changes, sudden, gradual=whole)
     steps = [index for index in changes if abrupt[index] or index in (*beside, *sudden)]
@@ -116,7 +116,8 @@ def judge(
         is_dated = any(change in reading.steps for change in record.changes)
         return Judgement("step" if is_dated else "drift", watched, trend)
     jumps = [index for index, abrupt in reading.abrupt.items() if abrupt]
-    return Judgement("change", watched, trend, along(reading.gradual, jumps))
+    gradual = NO_REGRESSORS if reading.gradual is None else regressors_of(reading.gradual)
+    return Judgement("change", watched, trend, along(gradual, jumps))
 
 
 def _winsorized(watched: Floats, outliers: tuple[int, ...]) -> Floats:

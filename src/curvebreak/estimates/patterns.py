@@ -5,27 +5,37 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats
 from curvebreak.numerics.bases import Projection
-from curvebreak.numerics.cusum import residuals, step_gains, trimmed_splits
+from curvebreak.numerics.cusum import (
+    block_means,
+    moving_sums,
+    residuals,
+    step_gains,
+    trimmed_splits,
+)
 from curvebreak.numerics.dependence import long_run_variance
 
 _NEIGHBOURS = 20  # frequencies on each side that set the background of a peak
 _FEWEST_CYCLES = 4
 _BLOCKS = 48
+_MOST_ROWS = 2**16
 
 
 def cycle_length(series: Floats, level: float = 1e-3) -> float | None:
     """The period, in rows, of the strongest sharp peak in any column's periodogram."""
+    if len(series) > _MOST_ROWS:  # a part shows the fast cycles, and block means the slow ones
+        size = max(_MOST_ROWS // 256, len(series) // _MOST_ROWS + 1)
+        slow = cycle_length(block_means(series, size), level)
+        return cycle_length(series[-_MOST_ROWS:], level) or (slow and slow * size)
     power = np.abs(np.fft.rfft(series * np.hamming(len(series))[:, None], axis=0)) ** 2
     side = min(_NEIGHBOURS, len(power) - 3)
     mirrored = np.pad(power[1:], ((side + 1, side + 1), (0, 0)), mode="reflect")
     # The higher of the two sides, so that the slope of red noise is not taken for a peak.
     # Each side skips the next frequency, into which the taper spreads the peak itself.
-    halves = np.exp(sliding_window_view(np.log(mirrored + 1e-300), side, axis=0).mean(axis=2))
+    halves = np.exp(moving_sums(np.log(mirrored + 1e-300), side) / side)
     background = np.maximum(halves[: -side - 3], halves[side + 3 :]) * math.exp(np.euler_gamma)
     ratios = power[1:] / np.maximum(background, 1e-12 * power.max())
     ratios[: _FEWEST_CYCLES - 1] = 0

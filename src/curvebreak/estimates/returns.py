@@ -31,14 +31,17 @@ class Excursion:
 def excursions(path: Floats, starts: Sequence[int], steps: Sequence[int]) -> Iterator[Excursion]:
     """Those that begin at one of ``starts``, which are among the path's steps."""
     free, edges = 0, np.array([0, *steps, len(path)])
+    usual = float(np.median(path))
     for start in starts:
-        if start > free and (found := _excursion(path, start, edges, free)):
+        if start > free and (found := _excursion(path, start, edges, free, usual)):
             yield found
             free = found.end or len(path)
 
 
-def _excursion(path: Floats, start: int, edges: Integers, free: int) -> Excursion | None:
-    """``free`` is the row at which the last departure ended."""
+def _excursion(
+    path: Floats, start: int, edges: Integers, free: int, usual: float
+) -> Excursion | None:
+    """``free`` is the row at which the last departure ended, and ``usual`` the path's median."""
     sign, since = np.sign(path[start] - path[start - 1]), max(free, edges[edges < start][-1])
     away = sign * (path - path[start - 1])
     farthest = np.maximum.accumulate(away[start:])
@@ -60,9 +63,7 @@ def _excursion(path: Floats, start: int, edges: Integers, free: int) -> Excursio
     until, reach = edges[edges > end][0], _NEARBY * (end - start)
     ordinary = np.r_[max(since, start - reach) : start, end : min(until, end + reach)]
     # The usual state between two other excursions is none itself.
-    own, beside = (
-        np.median(path[rows]) - np.median(path) for rows in (slice(start, end), ordinary)
-    )
+    own, beside = (np.median(path[rows]) - usual for rows in (slice(start, end), ordinary))
     is_usual = 2 * abs(own) < abs(beside) and len(ordinary) < end - start
     return None if is_usual else Excursion(start, end, sign * depth, is_gradual, ordinary)
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from curvebreak._stored import stable
 from curvebreak.arrays import Floats, read_only
-from curvebreak.estimates.margins import interval
-from curvebreak.noise.model import fit_noise
+from curvebreak.estimates.margins import interval, slow_noise
 from curvebreak.numerics import cusum
 from curvebreak.numerics.regressors import Regressors, regressors_of, spline_columns
 
@@ -57,7 +56,7 @@ def fit_trend(
     series, count = levels[:, None], len(levels)
     stepped = terms.removed(series, steps)
     means = (stepped - cusum.residuals(stepped, steps))[:, 0]
-    of = partial(interval, levels, fit_noise(series - series.mean(), steps, terms), alpha)
+    of = partial(interval, levels, slow_noise(series - series.mean(), steps, terms), alpha)
     recent = int(np.searchsorted(times, times[-1] - _RECENT * np.ptp(times)))
     recent = min(recent, max(count // 2, count - _FEWEST_RECENT))
     # Rates are those of straight lines, whose intervals do not depend on the path's choice.

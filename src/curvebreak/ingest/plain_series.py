@@ -34,7 +34,7 @@ def stamped_cycle(values: Floats, times: NDArray[np.datetime64]) -> str | None:
 
 def cycle_length(values: NDArray[Any]) -> int | None:
     """The usual count, such as 12, after which values with no times plainly repeat."""
-    values = np.asarray(values[:_ENOUGH], dtype=np.float64)
+    values = np.asarray(values[: 100 * max(_USUAL_LENGTHS)], dtype=np.float64)
     shares = {
         length: _cycle_share(values, np.arange(len(values)) % length, length)
         for length in _USUAL_LENGTHS

@@ -12,6 +12,7 @@ from curvebreak.model.known import Known
 from curvebreak.model.paths import SHORTEST, Family, Path
 from curvebreak.model.posterior import Rows, posterior_of
 from curvebreak.noise.model import NoiseSource
+from curvebreak.numerics.cusum import block_means
 
 _BLOCKS_A_SIDE = 32
 _FEWEST_BLOCKS = 8  # on the shorter side, if it has so many rows
@@ -45,8 +46,8 @@ def witness_nearby(scores: Floats, source: NoiseSource, known: Known, rows: Rows
     size = max(1, min(-(-(end - start) // (2 * _BLOCKS_A_SIDE)), shorter // _FEWEST_BLOCKS))
     before, after = (min(side // size, _BLOCKS_A_SIDE) for side in (date - start, end - date))
     window, blocks = slice(date - before * size, date + after * size), before + after
-    series = scores[window].reshape(blocks, size, -1).mean(axis=1)
-    times = np.arange(count)[window] if known.times is None else known.times[window]
+    series = block_means(scores[window], size)
+    times = np.arange(window.start, window.stop) if known.times is None else known.times[window]
     local = Known(times=times.reshape(blocks, size).mean(axis=1), level=known.level)
     family, start_path = Family(blocks, max(SHORTEST, known.shortest // size)), Path((before,))
     profile = source.variance_profile[window][size // 2 :: size]

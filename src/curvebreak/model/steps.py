@@ -77,10 +77,9 @@ def _prune(
     """Drop changes below 1, the weakest of each neighbourhood first."""
     sums = cusum.partial_sums(noise.series)
     # Where the curves are noisier than usual, a step must be that much larger.
-    energy = (
-        np.diff(noise.residuals, axis=0, prepend=noise.residuals[1:2]) ** 2 @ family.precisions.T
-    )
-    variance_sums = cusum.partial_sums(energy / (energy.mean(axis=0) + 1e-300))
+    steps = np.diff(noise.residuals, axis=0, prepend=noise.residuals[1:2])
+    energies = cusum.partial_sums(np.square(steps, out=steps))
+    usual = family.precisions @ energies[-1] / len(steps) + 1e-300
     covariance = _slow_correlations(noise.residuals) * np.sqrt(np.outer(variances, variances))
     while changes.size:
         edges = np.concatenate([[0], changes, [len(sums) - 1]])
@@ -93,7 +92,9 @@ def _prune(
         directions = contrasts[:, None] * family.precisions
         shared = np.sum(directions @ covariance * directions, axis=2)
         inflation = np.maximum(shared / (directions**2 @ variances + 1e-300), 1)
-        inflation *= np.maximum(contrast_variances(variance_sums, *sides), 1)
+        inflation *= np.maximum(
+            contrast_variances(energies, *sides) @ family.precisions.T / usual, 1
+        )
         heights = ((forms / inflation - family.centres) / family.spreads).max(axis=1)
         around = np.pad(heights, 1, constant_values=np.inf)
         weak = (heights <= 1) & (heights < around[:-2]) & (heights <= around[2:])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers
-from curvebreak.numerics.robust import quantile, running_median, winsorized_axes
+from curvebreak.numerics.robust import quantile, running_median, squared_lengths, winsorized_axes
 
 _FENCE = 6.0  # times the gap from the median distance to the 90% one
 _LONGEST_RUN = 4
@@ -18,7 +18,7 @@ def outlier_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int,
     run = max(1, min(min_size - 1, _LONGEST_RUN))
     # A row that is itself the median departs from it by zero, so the scale comes from the steps.
     steps = np.diff(scores, axis=0) / np.sqrt(2)
-    if not quantile((steps**2).sum(axis=1), 0.9):
+    if not quantile(squared_lengths(steps), 0.9):
         # With no noise to measure by, whatever strays is wild.
         departures = np.abs(scores - running_median(scores, run)).max(axis=1)
         return _isolated(np.flatnonzero(departures > 1e-9 * np.abs(scores).max()), run)
@@ -27,10 +27,10 @@ def outlier_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int,
     # The fine ridge sees strays in quiet directions, but only a long record knows which those are.
     ridges = np.array([0.001 if count >= 8 * width else 4 / count, 1.0])
     precisions = 1 / (variances[:, None] + ridges * variances.sum())
-    jumps = np.sqrt((steps @ axes) ** 2 @ precisions)
+    jumps = np.sqrt(precisions.T @ np.square(steps @ axes).T).T  # each column in one piece
     median, high = quantile(jumps, 0.5), quantile(jumps, 0.9)
     fence = np.maximum(median + _FENCE * (high - median), 2 * high) * (1 + 5 / count)
-    sudden = np.flatnonzero((jumps * np.sqrt(2) > fence).any(axis=1))
+    sudden = np.flatnonzero((jumps > fence / np.sqrt(2)).any(axis=1))
     rows = np.unique(np.clip(sudden[:, None] + np.arange(1 - run, run + 1), 0, count - 1))
     departures = (scores[rows] - running_median(scores, run, rows)) @ axes
     # A stretch of noisier curves is not a string of outliers.

@@ -11,10 +11,12 @@ from curvebreak.arrays import Floats, Integers, Singles
 from curvebreak.noise.model import NoiseModel
 from curvebreak.numerics.jit import kernel
 from curvebreak.numerics.lanes import LANES, if_above, lane_array, load, root, store
+from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.running.draws import per_thread
 
 _SETTLING = 100  # curves after which the Kalman gain no longer moves
 _COINS = 2048  # curves whose coins are tossed at once, and stay in cache
+_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.float32)
 
 
 class Resampler:
@@ -46,7 +48,12 @@ class Resampler:
             return
         for first in range(0, len(shocks), _COINS):
             part = shocks[first : first + _COINS]
-            _flip(part, generator.random(dtype=np.float32, out=coins[: len(part)]), record[first:])
+            if len(shocks) < LONG_RECORD:
+                generator.random(dtype=np.float32, out=coins[: len(part)])
+            else:  # a bit for each coin, in place of 32
+                octets = np.frombuffer(generator.bytes(coins.size // 8), np.uint8)
+                _BITS.take(octets, axis=0, out=coins.reshape(-1, 8), mode="clip")
+            _flip(part, coins, record[first:])
 
     def colour(self, generator: np.random.Generator, record: Singles) -> Integers:
         """Turn those into partial sums of noise. Returns each axis's and lane's row of the grid."""

@@ -6,12 +6,14 @@ posterior carry the remaining doubt into the p-value.
 """
 
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.noise import long_memory
@@ -126,9 +128,15 @@ def cosine_coefficients(series: Floats) -> Floats:
     count = len(series)
     # Makhoul's DCT by one FFT; importing scipy.fft would cost more than a whole small test.
     half = np.fft.rfft(np.concatenate([series[::2], series[1::2][::-1]]), axis=0)
-    half *= np.exp(-0.5j * np.pi * np.arange(len(half)) / count)[:, None]
+    half *= _turns(len(half), -0.5 * np.pi / count)[:, None]
     both = np.concatenate([half.real, -half.imag[(count - 1) // 2 : 0 : -1]])
     return np.asarray(both * np.sqrt(2 / count))
+
+
+def _turns(count: int, angle: float) -> NDArray[np.complex128]:
+    """exp(i k angle) for k below count, from two short tables in place of so many exponentials."""
+    steps = np.arange(side := math.isqrt(count) + 1)
+    return np.outer(np.exp(1j * angle * side * steps), np.exp(1j * angle * steps)).ravel()[:count]
 
 
 def coarse_grid(count: int, memory: Memory) -> Grid:
@@ -236,10 +244,13 @@ def _kalman(noise: Floats, arma: Floats, result: Floats) -> None:
         ar, push = arma[j, 0], arma[j, 0] + arma[j, 1]
         forecast, variance = 0.0, push * push / (1 - ar * ar)
         for t in range(len(noise)):
-            scale = (1 + variance) ** 0.5
-            gain = (ar * variance + push) / scale
-            result[t, j] = (noise[t, j] - forecast) / scale
+            if variance > 1e-15:  # after that, the filter has settled
+                weight = (1 + variance) ** -0.5
+                gain = (ar * variance + push) * weight
+                variance = ar * ar * variance + push * push - gain * gain
+            else:
+                weight, gain = 1.0, push
+            result[t, j] = (noise[t, j] - forecast) * weight
             forecast = ar * forecast + gain * result[t, j]
             if t:
                 forecast += arma[j, 2] * (noise[t - 1, j] - ar * noise[t, j])
-            variance = ar * ar * variance + push * push - gain * gain

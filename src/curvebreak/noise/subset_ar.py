@@ -18,9 +18,11 @@ def fit_subset_ar(series: Floats, evenness: float) -> Floats:
     """
     count, width = series.shape
     longest = min(_LONGEST_LAG, count // 4)
-    lagged, (full, sparse) = np.zeros((longest + 1, width)), np.zeros((2, width, longest))
+    rows, (full, sparse) = np.ascontiguousarray(series.T), np.zeros((2, width, longest))
+    lags = range(longest + 1)
+    lagged = np.column_stack([np.vecdot(rows[:, lag:], rows[:, : count - lag]) for lag in lags])
     clear = math.log(count * width * longest**2) / (count * evenness)
-    _levinson(series, clear, lagged, full, sparse)
+    _levinson(lagged, clear, full, sparse)
     return np.ascontiguousarray(sparse[:, : np.flatnonzero(sparse.any(axis=0)).max(initial=-1) + 1])
 
 
@@ -32,17 +34,13 @@ def remove_subset_ar(series: Floats, subset_ar: Floats) -> Floats:
 
 
 @kernel
-def _levinson(series: Floats, clear: float, lagged: Floats, full: Floats, sparse: Floats) -> None:
-    for t in range(len(series)):
-        for lag in range(len(lagged) if len(lagged) <= t else t + 1):
-            for j in range(series.shape[1]):
-                lagged[lag, j] += series[t, j] * series[t - lag, j]
-    for j in range(series.shape[1]):
-        error = lagged[0, j] + 1e-300
-        for order in range(len(lagged) - 1):
-            partial = lagged[order + 1, j]
+def _levinson(lagged: Floats, clear: float, full: Floats, sparse: Floats) -> None:
+    for j in range(len(lagged)):
+        error = lagged[j, 0] + 1e-300
+        for order in range(lagged.shape[1] - 1):
+            partial = lagged[j, order + 1]
             for lag in range(order):
-                partial -= full[j, lag] * lagged[order - lag, j]
+                partial -= full[j, lag] * lagged[j, order - lag]
             partial /= error
             error *= 1 - partial * partial
             _extend(full[j], order, partial)

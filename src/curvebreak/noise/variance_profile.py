@@ -8,7 +8,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 from curvebreak.numerics.layers import seeded_splits
 from curvebreak.numerics.ridge import ridge_family
-from curvebreak.numerics.robust import winsorized_axes
+from curvebreak.numerics.robust import squared_lengths, winsorized_axes
 
 _SHORTEST = 4
 _RIDGE = 0.02
@@ -23,7 +23,7 @@ def variance_profile(scores: Floats) -> Floats:
     if count < 4 * _SHORTEST or typical <= 1e-12 * energies.max():
         return np.ones(count)
     # A steep flank makes large differences too, but no large second ones.
-    bends = np.pad((np.diff(whitened, 2, axis=0) ** 2).sum(axis=1), 1, constant_values=np.inf)
+    bends = np.pad(squared_lengths(np.diff(whitened, 2, axis=0)), 1, constant_values=np.inf)
     logs = np.log(np.minimum(energies, bends / 3) + typical / 2)[:, None]
     variance = _OVERLAP * np.mean((logs[3:] - logs[:-3]) ** 2) / 2 + 1e-6
     family = ridge_family(np.array([variance]), [0])
@@ -57,7 +57,5 @@ def _whitened(scores: Floats) -> Floats:
 
 def _energies(series: Floats, lag: int) -> Floats:
     """Squared distances to the nearer of the two curves at this lag, which a step leaves alone."""
-    distances = np.pad(
-        ((series[lag:] - series[:-lag]) ** 2).sum(axis=1), lag, constant_values=np.inf
-    )
+    distances = np.pad(squared_lengths(series[lag:] - series[:-lag]), lag, constant_values=np.inf)
     return np.asarray(np.minimum(distances[lag:], distances[:-lag]))

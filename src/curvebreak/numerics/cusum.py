@@ -10,12 +10,19 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 
 TIE = 1e-11  # values this close, relatively, differ only by rounding
+_WORTH_A_KERNEL = 250_000  # values. Reading a file must not wait for Numba.
 
 
 def partial_sums(scores: Floats) -> Floats:
     """Row k holds the sum of the first k rows."""
-    sums = np.zeros((len(scores) + 1, scores.shape[1]))
-    np.cumsum(scores, axis=0, out=sums[1:])
+    sums = np.empty((len(scores) + 1, scores.shape[1]))
+    sums[0] = 0
+    if scores.size < _WORTH_A_KERNEL:
+        np.cumsum(scores, axis=0, out=sums[1:])
+    else:
+        from curvebreak.numerics.running_sums import accumulate
+
+        accumulate(np.ascontiguousarray(scores, np.float64), sums)
     return sums
 
 
@@ -23,6 +30,12 @@ def moving_sums(series: Floats, span: int) -> Floats:
     """The sum of every run of so many rows."""
     sums = partial_sums(series)
     return sums[span:] - sums[:-span]
+
+
+def block_means(series: Floats, size: int) -> Floats:
+    """The mean of every whole block of so many rows."""
+    count = len(series) // size
+    return np.asarray(np.add.reduceat(series[: count * size], np.arange(count) * size) / size)
 
 
 def step_gains(series: Floats, weights: Floats | None = None) -> Floats:
@@ -77,4 +90,5 @@ def residuals(scores: Floats, changes: Sequence[int]) -> Floats:
     edges = np.array([0, *changes, len(scores)])
     lengths = np.diff(edges)
     means = np.add.reduceat(scores, edges[:-1]) / lengths[:, None]
-    return np.asarray(scores - np.repeat(means, lengths, axis=0))
+    fitted = np.repeat(means, lengths, axis=0)
+    return np.asarray(np.subtract(scores, fitted, out=fitted))

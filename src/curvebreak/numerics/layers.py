@@ -3,7 +3,6 @@
 A quick look at a few splits of every window leaves the rare ones that deserve a full scan.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,11 +53,12 @@ class Layer:
         return heights, rows
 
 
-def seeded_layers(count: int, trim: float, min_size: int) -> Iterator[Layer]:
+def seeded_layers(count: int, trim: float, min_size: int) -> list[Layer]:
     """``sparse_triples`` of the ``seeded_intervals``, the longest first."""
-    for length, starts in seeded_starts(count, 2 * min_size):
-        if len(window := windows(np.array([[0, length]]), trim, min_size)):
-            yield Layer(starts, sparse_triples(window, count))
+    starts = dict(seeded_starts(count, 2 * min_size))
+    firsts = windows(np.array([(0, length) for length in starts]), trim, min_size)
+    patterns = sparse_triples(firsts, count)
+    return [Layer(starts[length], patterns[patterns[:, 2] == length]) for length in firsts[:, 1]]
 
 
 def seeded_splits(

@@ -7,11 +7,15 @@ from curvebreak.arrays import Floats, Integers, chunks
 from curvebreak.numerics.covariance import positive_part
 
 
+def squared_lengths(rows: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->i", rows, rows))
+
+
 def quantile(values: Floats, share: float) -> Floats:
     """Never one of the two largest: those are the steps to and from a single outlier."""
-    return np.asarray(
-        np.sort(values, axis=0)[max(0, min(int(share * len(values)), len(values) - 3))]
-    )
+    rank, columns = max(0, min(int(share * len(values)), len(values) - 3)), values.T.copy()
+    columns.partition(rank)
+    return np.array(columns[..., rank])
 
 
 def median_size(values: Floats) -> Floats:
@@ -31,7 +35,9 @@ def local_deviation(series: Floats) -> Floats:
 
 def winsorized(rows: Floats, share: float) -> Floats:
     """Each row in its own direction, and no longer than this share of them are. NaN stays."""
-    lengths = np.sqrt(np.nansum(rows**2, axis=1, keepdims=True))
+    lengths = np.sqrt(squared_lengths(np.nan_to_num(rows) if np.isnan(rows).any() else rows))[
+        :, None
+    ]
     if not lengths.any():
         return rows
     longest = quantile(lengths[lengths > 0], share)

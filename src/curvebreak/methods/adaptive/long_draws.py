@@ -6,6 +6,8 @@ flipped anew for every draw. The brief windows are far too many for that, but th
 peaks in every stretch of those 16 records, and the highest of these give the law of the largest.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
@@ -28,7 +30,7 @@ _FIRST_STREAM, _TAIL_STREAM = 7, 8
 
 def seeded_scan(count: int, trim: float, min_size: int) -> ScanDesign:
     """The long windows on the edges of blocks, and the brief ones as layers."""
-    layers = list(seeded_layers(count, trim, min_size))
+    layers = seeded_layers(count, trim, min_size)
     brief = tuple(layer for layer in layers if is_brief(layer.length, count))
     long = [layer.triples(layer.starts) for layer in layers if layer not in brief]
     triples = on_blocks(np.vstack(long), count)
@@ -50,7 +52,9 @@ def can_draw_blocks(design: ScanDesign, count: int) -> bool:
 class LongDraws:
     def __init__(self, model: NoiseModel, design: ScanDesign, simulation: Simulation) -> None:
         count, width = model.innovations.shape
-        self._design = design.without_notable()
+        self._design, self._ridges = design.without_notable(), len(design.ridges)
+        if width == 1:  # every ridge then gives the same test
+            self._design = replace(self._design, ridges=design.ridges[:1])
         self._count, self._packed = count, pack(self._design)
         self._lanes = lanes = Workspace(count, width, self._packed)
 
@@ -75,7 +79,8 @@ class LongDraws:
             sums = (self._summing @ waves).reshape(len(shocks) + 1, -1, LANES)
             return self._lanes.scan(sums, triples, factors)
 
-        return peak_scores(simulation.draw(block, size=LANES), self._design, self._count)
+        peaks = peak_scores(simulation.draw(block, size=LANES), self._design, self._count)
+        return np.broadcast_to(peaks, (len(peaks), self._ridges))
 
     def with_brief(self, peaks: Floats) -> Floats:
         """These draws, as high at least as their lanes' brief windows. Enough for their bulk."""
@@ -127,8 +132,9 @@ def _blocks_of(rows: Integers, count: int) -> Integers:
 
 
 def _block_sums(rows: Singles) -> Singles:
-    blocks = np.split(rows, _edges(len(rows))[1:-1])
-    return np.array([np.tensordot(np.ones(len(each), each.dtype), each, 1) for each in blocks])
+    blocks = np.split(rows.reshape(len(rows), -1), _edges(len(rows))[1:-1])
+    sums = np.array([np.ones(len(block), block.dtype) @ block for block in blocks])
+    return sums.reshape(len(sums), -1, LANES)
 
 
 def _block_gains(model: NoiseModel, shapes: Integers, filters: Singles, size: float) -> Singles:

@@ -8,7 +8,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.estimates.dating import best_split, noise_metric, profile
 from curvebreak.methods.adaptive.long_draws import on_blocks
 from curvebreak.methods.adaptive.settings import Adaptive, details_of, filled_in
-from curvebreak.methods.adaptive.statistic import ScanDesign, first_look
+from curvebreak.methods.adaptive.statistic import ScanDesign
 from curvebreak.methods.adaptive.weighing import Weighed, long_memory_pvalue, weigh
 from curvebreak.methods.protocol import Outcome, Scan, nothing_varies, require_splits
 from curvebreak.model.fit import fit_model
@@ -78,5 +78,5 @@ def single_date(weighed: Weighed, splits: Integers) -> int:
         metric = noise_metric(scores, dates, model.terms)
         spans = zip([0, *dates], [*dates[1:], model.count], strict=False)
         return dates[int(np.argmax([profile(metric, *span).surprise for span in spans]))]
-    guess = dates or first_look(weighed.series, weighed.design)
+    guess = dates or weighed.series.first_look(weighed.design)
     return best_split(scores, guess, splits[0], splits[-1], model.known.terms)

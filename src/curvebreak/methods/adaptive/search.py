@@ -13,10 +13,9 @@ from curvebreak.estimates import dating
 from curvebreak.methods.adaptive.evidence import Evidence
 from curvebreak.methods.adaptive.statistic import (
     ScanDesign,
+    Series,
     Studentised,
-    first_look,
     scale_emphasis,
-    studentise,
 )
 from curvebreak.model.fitted import Model
 from curvebreak.numerics import cusum
@@ -84,7 +83,7 @@ class _Heights:
 
 def stepwise(
     model: Model,
-    series: Floats,
+    series: Series,
     design: ScanDesign,
     whole: Spanning | None,
     min_size: int,
@@ -92,7 +91,7 @@ def stepwise(
     threshold: float,
     start: list[int],
 ) -> Settled:
-    """From the changes ``start``. ``series`` are the model's scores on the axes of its noise."""
+    """From the changes ``start``."""
     scores, background = model.source.scores, model.known.terms
     relocate = partial(_relocate, scores, design.terms, min_size)
 
@@ -112,7 +111,7 @@ def stepwise(
             del kept[int(np.argmin(own))]
         return kept
 
-    heights = _measure(series, start or first_look(series, design), design, start, whole)
+    heights = _measure(series, start or series.first_look(design), design, start, whole)
     changes, glimpse = without_weak(heights, start), None
     # Add the changes that are too faint for the model. No fixed interval may fit between two
     # changes, so each whole segment is tried in place of those that straddle them.
@@ -140,11 +139,11 @@ def stepwise(
     return Settled(found, near, heights.record)
 
 
-def highest_left(series: Floats, design: ScanDesign, changes: list[int]) -> float:
+def highest_left(series: Series, design: ScanDesign, changes: list[int]) -> float:
     """The highest statistic within the segments that these changes leave."""
     if not (glimpse := _glimpse(series, changes, design, None)):
         return -np.inf
-    return max(glimpse.best(*span)[0] for span in pairwise([0, *changes, len(series)]))
+    return max(glimpse.best(*span)[0] for span in pairwise([0, *changes, len(series.values)]))
 
 
 def reportable(
@@ -171,23 +170,23 @@ def reportable(
 
 
 def _measure(
-    series: Floats,
+    series: Series,
     steps: list[int],
     design: ScanDesign,
     changes: list[int],
     whole: Spanning | None = None,
 ) -> _Heights:
-    record = studentise(series, steps, design, changes)
+    record = series.studentised(steps, design, changes)
     return _Heights(record, design, steps, record.paths(design).max(axis=1), whole)
 
 
 def _glimpse(
-    series: Floats, changes: list[int], design: ScanDesign, whole: Spanning | None
+    series: Series, changes: list[int], design: ScanDesign, whole: Spanning | None
 ) -> _Heights | None:
     """The statistic with one more split kept out of the noise, as it is in the draws."""
-    if np.abs(design.terms.residuals(series, changes)).max() <= 1e-10 * np.abs(series).max():
+    if np.ptp(design.terms.residuals(series.values, changes)) <= 1e-10 * np.ptp(series.values):
         return None
-    steps = sorted({*changes, *first_look(series, design, changes)})
+    steps = sorted({*changes, *series.first_look(design, changes)})
     return _measure(series, steps, design, changes, whole)
 
 

@@ -6,7 +6,7 @@ CUSUM of the filtered record is measured against that.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -104,6 +104,37 @@ class Studentised:
         return design.boosts * normal_scores(first + excess, first, second, degrees_of_freedom)
 
 
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Scores on the axes of their noise, for designs that differ only in triples and terms.
+
+    The test and the search ask much the same of them, so the last answers are kept.
+    """
+
+    values: Floats
+    _looks: dict[object, list[int]] = field(default_factory=dict, init=False)
+    _records: dict[object, Studentised] = field(default_factory=dict, init=False)
+
+    def first_look(self, design: ScanDesign, changes: Sequence[int] = ()) -> list[int]:
+        if (key := (tuple(changes), design.terms, len(design.triples))) not in self._looks:
+            self._looks[key] = first_look(self.values, design, changes)
+        return self._looks[key]
+
+    def studentised(
+        self,
+        steps: Sequence[int],
+        design: ScanDesign,
+        changes: Sequence[int] = (),
+        drift: Regressors = NO_REGRESSORS,
+    ) -> Studentised:
+        key = tuple(steps), tuple(changes if design.terms else ()), design.terms, drift
+        if key not in self._records:
+            for old in list(self._records)[:-1]:
+                del self._records[old]
+            self._records[key] = studentise(self.values, steps, design, changes, drift)
+        return self._records[key]
+
+
 def scale_emphasis(triples: Integers, count: int) -> Floats:
     """The rarer a comparison of this weight, the fewer chances it has to stand out by luck."""
     start, split, end = triples.T
@@ -129,7 +160,7 @@ def with_notable(design: ScanDesign, record: Studentised) -> ScanDesign:
 def first_look(series: Floats, design: ScanDesign, changes: Sequence[int] = ()) -> list[int]:
     """The ends and the split of the most striking triple, judged without regard to dependence."""
     series = design.terms.residuals(series, changes)
-    family = ridge_family(series.var(axis=0), FIRST_LOOK_RIDGES)
+    family = ridge_family(products(series, series) / len(series), FIRST_LOOK_RIDGES)
     forms = _forms(cusum.partial_sums(series), design, family, changes)
     heights = (forms - family.centres) / family.spreads
     best = design.triples[cusum.first_maximum(design.emphasis * heights.max(axis=1))]
@@ -147,19 +178,19 @@ def studentise(
     series = design.terms.removed(series, steps)
     noise = drift.residuals(series, steps)
     squares = products(noise, noise)
-    floor = 1e-24 * np.sum(series**2)  # so that steps without noise get a finite statistic
+    floor = 1e-24 * np.vdot(series, series)  # so that steps without noise get a finite statistic
     correlations = products(noise[1:], noise[:-1]) / (squares + NEGLIGIBLE * squares.sum() + floor)
     correlations = np.clip(correlations, *design.filters)
-    filtered = noise - correlations * np.concatenate([noise[:1], noise[:-1]])
-    running = cusum.partial_sums(filtered)
-    sums = running[design.bandwidth :] - running[: -design.bandwidth]
+    filtered = np.concatenate([noise[:1], noise[:-1]])
+    filtered *= -correlations
+    filtered += noise
+    sums = cusum.moving_sums(filtered, design.bandwidth)
     eigenvalues, vectors = positive_part(sums.T @ sums / (len(sums) * design.bandwidth))
     eigenvalues = eigenvalues + floor / series.size
-    restored = running + (1 - correlations) * cusum.partial_sums(series - noise)
-    if design.terms:
-        restored = cusum.partial_sums(design.terms.removed(np.diff(restored, axis=0), changes))
+    filtered += (1 - correlations) * (series - noise)
+    restored = cusum.partial_sums(design.terms.removed(filtered, changes))
     family = ridge_family(eigenvalues, design.ridges)
-    return Studentised(restored @ vectors, eigenvalues, family, correlations, changes)
+    return Studentised(restored.dot(vectors), eigenvalues, family, correlations, changes)
 
 
 def _forms(sums: Floats, design: ScanDesign, family: RidgeFamily, changes: Sequence[int]) -> Floats:

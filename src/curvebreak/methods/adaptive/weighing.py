@@ -12,9 +12,8 @@ from curvebreak.methods.adaptive.null import null_draws
 from curvebreak.methods.adaptive.settings import Adaptive, design_for
 from curvebreak.methods.adaptive.statistic import (
     ScanDesign,
+    Series,
     Studentised,
-    first_look,
-    studentise,
     with_notable,
 )
 from curvebreak.model.fitted import Model
@@ -28,13 +27,12 @@ _LONG_MEMORY_EXCEEDANCES = 20  # that the draws behind a long-memory p-value exp
 class Weighed:
     """
     Attributes:
-        series: The model's scores, on the axes of its noise.
         paths: The record's normal scores, one row a triple and one column a ridge.
         peaks: Each ridge's highest score in each draw.
     """
 
     model: Model
-    series: Floats
+    series: Series
     design: ScanDesign
     record: Studentised
     paths: Floats
@@ -65,18 +63,18 @@ def weigh(
     """
     noise, known = model.noise, model.known
     design = design_for(scan, settings, model)
-    series = np.ascontiguousarray(model.source.scores @ noise.axes)
+    series = Series(model.source.scores.dot(noise.axes))
     steps, drift = [known.at] if known.at else [], NO_REGRESSORS
     if model.is_plain and not known.at:
         steps, drift = model.dates, NO_REGRESSORS if model.terms is design.terms else model.terms
-    record = studentise(series, steps or first_look(series, design), design, drift=drift)
+    record = series.studentised(steps or series.first_look(design), design, drift=drift)
     if design.layers:
         design = with_notable(design, record)
     if simulation is None:
         none = Evidence(np.empty(0), 0)
         return Weighed(model, series, design, record, record.paths(design), np.empty((0, 0)), none)
     draw, paths = null_draws(noise, design, simulation), record.paths(design)
-    for batch in batches(simulation, series.size):
+    for batch in batches(simulation, series.values.size):
         drawn = draw(batch)
         evidence = Evidence(np.sort(drawn.highest), simulation.count)
         design = replace(design, boosts=drawn.boosts)
