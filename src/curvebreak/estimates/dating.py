@@ -88,12 +88,12 @@ def noise_metric(
         axes = span @ axes
     else:
         variances, axes = positive_part(noise.T @ noise / len(noise))
-    noise = noise @ axes
+    noise = noise.dot(axes)
     persistence = np.maximum(lag_one(noise, len(changes) + 1 + terms.columns.shape[1]), 0)
     # The floor gives noiseless steps a metric too.
     variances = variances * variance_inflation(persistence) + 1e-20 * np.mean(scores**2)
     family = ridge_family(variances, RIDGES)
-    return Metric(cusum.partial_sums(scores @ axes), noise, tuple(changes), family, axes, terms)
+    return Metric(cusum.partial_sums(scores.dot(axes)), noise, tuple(changes), family, axes, terms)
 
 
 def profile(metric: Metric, start: int, end: int) -> Profile:

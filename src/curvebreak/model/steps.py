@@ -52,10 +52,10 @@ def _candidates(given: Floats, terms: Regressors, min_size: int, height: float) 
             break
         family = _scaled_to(variances, height, count / 1.5)
         if terms:  # A trend takes up part of a step, unless it is fitted beside the sudden ones.
-            sums = cusum.partial_sums(scores @ axes)
+            sums = cusum.partial_sums(scores.dot(axes))
             sudden = seeded_splits(sums, family, min_size, 1, longest=3 * min_size)
             scores = terms.removed(given, sudden)
-        sums = cusum.partial_sums(scores @ axes)
+        sums = cusum.partial_sums(scores.dot(axes))
         changes = _settle(sums, family, seeded_splits(sums, family, min_size, 1), min_size)
     return changes
 
@@ -112,6 +112,6 @@ def _slow_correlations(residuals: Floats) -> Floats:
 
 def _scaled_to(variances: Floats, height: float, degrees_of_freedom: float) -> RidgeFamily:
     """Ridges whose paths all reach 1 at the same normal score."""
-    family = ridge_family(variances, RIDGES)
+    family = ridge_family(variances, RIDGES if len(variances) > 1 else RIDGES[-1:])
     forms = form_at_score(height, family.centres, family.spreads**2 / 2, degrees_of_freedom)
     return replace(family, spreads=forms - family.centres)

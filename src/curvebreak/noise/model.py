@@ -12,7 +12,7 @@ from curvebreak.noise.subset_ar import fit_subset_ar, remove_subset_ar
 from curvebreak.noise.variance_profile import variance_profile
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
-from curvebreak.numerics.dependence import NEGLIGIBLE
+from curvebreak.numerics.dependence import NEGLIGIBLE, products
 from curvebreak.numerics.regressors import NO_REGRESSORS, Regressors
 
 _ALTERNATIONS = 3
@@ -63,7 +63,7 @@ class NoiseSource:
     def variance_profile(self) -> Floats:
         return variance_profile(self.scores)
 
-    @property
+    @cached_property
     def evenness(self) -> float:
         """The share of the curves that count, when loud ones outweigh the rest."""
         return float(1 / np.mean(self.variance_profile**2))
@@ -113,10 +113,10 @@ def _fit(source: NoiseSource, changes: Sequence[int], terms: Regressors) -> Nois
         return NoiseFit(scores, residuals, None, np.eye(scores.shape[1]))
     # Axes fitted to a few loud curves would leave their mean in directions that seem quiet.
     axes = _innovation_axes(residuals / np.sqrt(source.variance_profile)[:, None])
-    series = scores @ axes
+    series = scores.dot(axes)
     busy = series.var(axis=0) > 1e-9 * total / len(scores)
-    series, residuals = np.ascontiguousarray(series[:, busy]), residuals @ axes[:, busy]
-    variances = residuals.var(axis=0)
+    series, residuals = series.compress(busy, axis=1), residuals.dot(axes[:, busy])
+    variances = products(residuals, residuals) / len(residuals)
     relevance = source.evenness * variances / (variances + NEGLIGIBLE * variances.sum())
     return NoiseFit(
         series, residuals, _fit_model(residuals, changes, terms, relevance, source), axes[:, busy]

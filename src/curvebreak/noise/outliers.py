@@ -27,7 +27,7 @@ def outlier_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int,
     # The fine ridge sees strays in quiet directions, but only a long record knows which those are.
     ridges = np.array([0.001 if count >= 8 * width else 4 / count, 1.0])
     precisions = 1 / (variances[:, None] + ridges * variances.sum())
-    jumps = np.sqrt(precisions.T @ np.square(steps @ axes).T).T  # each column in one piece
+    jumps = np.sqrt(precisions.T @ np.square(steps.dot(axes)).T).T  # each column in one piece
     median, high = quantile(jumps, 0.5), quantile(jumps, 0.9)
     fence = np.maximum(median + _FENCE * (high - median), 2 * high) * (1 + 5 / count)
     sudden = np.flatnonzero((jumps > fence / np.sqrt(2)).any(axis=1))

@@ -18,10 +18,10 @@ _OVERLAP = 2  # neighbouring curves share a difference, and so count about half 
 def variance_profile(scores: Floats) -> Floats:
     """Each curve's noise variance over the record's: all ones, unless it plainly changes."""
     count, whitened = len(scores), _whitened(scores)
-    energies = _energies(whitened, 1)
+    energies, flat = _energies(whitened, 1), np.broadcast_to(1.0, count)
     typical = np.median(energies)
     if count < 4 * _SHORTEST or typical <= 1e-12 * energies.max():
-        return np.ones(count)
+        return flat
     # A steep flank makes large differences too, but no large second ones.
     bends = np.pad(squared_lengths(np.diff(whitened, 2, axis=0)), 1, constant_values=np.inf)
     logs = np.log(np.minimum(energies, bends / 3) + typical / 2)[:, None]
@@ -30,7 +30,7 @@ def variance_profile(scores: Floats) -> Floats:
     form = (math.sqrt(2 * math.log(count)) + 1) ** 2
     edges = seeded_splits(cusum.partial_sums(logs), family, _SHORTEST, (form - 1) / math.sqrt(2))
     if not edges:
-        return np.ones(count)
+        return flat
     # A persistent stretch moves little from one curve to the next, and yet is not quiet.
     both = np.column_stack([energies, _energies(whitened, _SHORTEST)])
     levels = (both - cusum.residuals(both, edges)).max(axis=1)

@@ -67,6 +67,7 @@ class LongDraws:
         self._cosines = cosines(MOST_BLOCKS).astype(np.float32)
         self._summing = _summing(design, count)
         self._brief = self._brief_peaks(design.layers)
+        del lanes.record  # by far the largest array of a long record's analysis
 
     def long_peaks(self, simulation: Simulation) -> Floats:
         """Each ridge's highest normal score among the long windows: (draws, ridges)."""

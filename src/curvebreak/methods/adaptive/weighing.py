@@ -63,17 +63,19 @@ def weigh(
     """
     noise, known = model.noise, model.known
     design = design_for(scan, settings, model)
-    series = Series(model.source.scores.dot(noise.axes))
+    draw = null_draws(noise, design, simulation) if simulation else None
+    has_terms = model.terms or known.terms
+    series = Series(model.source.scores.dot(noise.axes) if has_terms else noise.series)
     steps, drift = [known.at] if known.at else [], NO_REGRESSORS
     if model.is_plain and not known.at:
         steps, drift = model.dates, NO_REGRESSORS if model.terms is design.terms else model.terms
     record = series.studentised(steps or series.first_look(design), design, drift=drift)
     if design.layers:
         design = with_notable(design, record)
-    if simulation is None:
+    if simulation is None or draw is None:
         none = Evidence(np.empty(0), 0)
         return Weighed(model, series, design, record, record.paths(design), np.empty((0, 0)), none)
-    draw, paths = null_draws(noise, design, simulation), record.paths(design)
+    paths = record.paths(design)
     for batch in batches(simulation, series.values.size):
         drawn = draw(batch)
         evidence = Evidence(np.sort(drawn.highest), simulation.count)
