@@ -12,7 +12,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from validity import row
 
-from curvebreak.methods.adaptive import evidence, null, search
+from curvebreak.methods.adaptive import evidence, null, statistic
 from curvebreak.model import fit, fitted, posterior, tails
 from curvebreak.model import search as paths
 from curvebreak.noise import model, spectra
@@ -77,7 +77,7 @@ MECHANISMS = {
         ("masked", "a faint step beside slow scores", "power"),
     ),
     "emphasis on a single change": (
-        [(search, "_SINGLE", 1)],
+        [(statistic, "_SINGLE", 1)],
         ("agreement", "step of 0.7", "and segment finds a change"),
     ),
 }

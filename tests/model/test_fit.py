@@ -181,5 +181,5 @@ def test_quiet_noise_is_not_unsteady_and_no_smaller_shift_is_vouched_for_than_it
 def test_the_emphasis_on_one_change_helps_segment_to_a_faint_one(generator, monkeypatch):
     records = [noise(generator, 130)[:, 0] + 0.5 * (ROWS >= 65) for _ in range(10)]
     pvalues = np.array([cb.segment(record, **FAST).pvalue for record in records])
-    monkeypatch.setattr("curvebreak.methods.adaptive.search._SINGLE", 1)
+    monkeypatch.setattr("curvebreak.methods.adaptive.statistic._SINGLE", 1)
     assert np.mean(np.log(pvalues / [cb.segment(record, **FAST).pvalue for record in records])) < 0

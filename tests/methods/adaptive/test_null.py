@@ -2,7 +2,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import curvebreak as cb
-from curvebreak.methods.adaptive import null, weighing
+from curvebreak.methods.adaptive import null
 
 
 def rejects(seed):
@@ -15,10 +15,10 @@ def rejects(seed):
 
 
 def test_balancing_keeps_slow_faint_directions_from_hiding_a_step(monkeypatch):
-    def unbalanced(noise, design, simulation):
-        return design, null.bootstrap_peaks(noise, design, simulation)
+    def unbalanced(peaks):
+        return np.ones(peaks.shape[1])
 
     seeds = range(100, 150)
     found = sum(map(rejects, seeds))
-    monkeypatch.setattr(weighing, "balanced", unbalanced)
+    monkeypatch.setattr(null, "balanced", unbalanced)
     assert found >= sum(map(rejects, seeds)) + 2
