@@ -9,11 +9,13 @@ from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.registry import OF_THE_MEAN, resolve
+from curvebreak.model.fit import sharing_fits
 from curvebreak.numerics.bases import BasisOption
 from curvebreak.records import Record
 from curvebreak.running.progress import Progress
 
 
+@sharing_fits()
 def compare(
     curves: object,
     methods: Iterable[object] | None = None,

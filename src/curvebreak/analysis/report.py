@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from curvebreak.analysis.detect import detect
+from curvebreak.analysis.detect import conclude, detect, run_test
 from curvebreak.analysis.diagnostics.diagnose import diagnose
-from curvebreak.analysis.inputs import Seed, root_seed
-from curvebreak.analysis.results import Segmentation
+from curvebreak.analysis.inputs import Seed, prepare, root_seed, running
+from curvebreak.analysis.question import Question
+from curvebreak.analysis.results import Detection, Segmentation
 from curvebreak.analysis.results.comparison import Comparison
 from curvebreak.analysis.results.report import Report
 from curvebreak.analysis.segment import segment
@@ -18,13 +19,17 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.registry import OF_THE_MEAN
+from curvebreak.model.fit import sharing_fits
 from curvebreak.numerics.bases import BasisOption
+from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.records import Record
 from curvebreak.running.progress import Progress
 
 _DRAWN_CURVES = 4_000_000  # over all the draws of a second opinion
+_REFERENCE_LENGTH = 1000  # splits at which the limiting laws are drawn for a long record
 
 
+@sharing_fits()
 def report(
     curves: object,
     method: object = "adaptive",
@@ -76,9 +81,9 @@ def report(
         "workers": workers,
         "progress": progress,
     }
-    asked = shared.copy()
-    asked.update(trend=trend, covariates=covariates, reference=reference, calendar=calendar)
-    asked.update(aspect=aspect, scale=scale, tolerance=tolerance)
+    question: dict[str, Any] = {"trend": trend, "covariates": covariates, "reference": reference}
+    question.update(calendar=calendar, aspect=aspect, scale=scale, tolerance=tolerance)
+    asked = shared | question
     parts = segment(
         data,
         method,
@@ -92,26 +97,35 @@ def report(
     shifts_level = aspect_in(found.settings).shifts_level
     opinions, skipped, diagnosis = {found.settings["method"]: found}, {}, None
     # Second opinions on a long record would take several times as long as the answer.
-    brief = asked.copy()
-    brief["n_resamples"] = _enough(n_resamples, alpha, len(data))
+    brief: dict[str, Any] = shared | {"n_resamples": _enough(n_resamples, alpha, len(data))}
     for name in [name for name in OF_THE_MEAN if name not in opinions]:
         try:
-            opinions[name] = detect(data, name, at=at, **brief)
+            opinions[name] = _opinion(data, name, Question(at=at, **question), **brief)
         except CurvebreakError as error:
             skipped[name] = str(error)
     try:
         indices = parts.indices or ([found.change.index] if found.rejected else [])
-        diagnosis = diagnose(_tested(parts), indices if shifts_level else [], **shared)
+        diagnosis = diagnose(_tested(parts), indices if shifts_level else [], **brief)
     except CurvebreakError as error:
         skipped["diagnose"] = str(error)
     spread = None
     try:
         if shifts_level:
-            brief.update(aspect="variance", tolerance=None)
-            spread = detect(data, at=at, **brief)
+            question.update(aspect="variance", tolerance=None)
+            spread = detect(data, at=at, **brief, **question)
     except CurvebreakError as error:
         skipped["spread"] = str(error)
     return Report(found, parts, Comparison(Record(opinions)), diagnosis, Record(skipped), spread)
+
+
+def _opinion(
+    data: Curves, method: str, question: Question, progress: Progress, **options: Any
+) -> Detection:
+    """``detect``. A limiting law is as good from some of a long record's splits as from all."""
+    problem = prepare(data, method, question=question, **options)
+    stride = len(data) // _REFERENCE_LENGTH if len(data) >= LONG_RECORD else 1
+    with running(problem, progress) as simulation:
+        return conclude(problem, run_test(problem, replace(simulation, stride=stride)))
 
 
 def _enough(n_resamples: int, alpha: float, count: int) -> int:

@@ -12,7 +12,9 @@ from curvebreak.methods.protocol import Known
 from curvebreak.model.steps import plain_steps
 from curvebreak.noise.model import NoiseSource
 from curvebreak.noise.outliers import outlier_rows, without
+from curvebreak.numerics.cusum import block_means
 from curvebreak.numerics.dependence import innovation_squares, products
+from curvebreak.numerics.layers import coarsest_block
 from curvebreak.numerics.regressors import (
     NO_REGRESSORS,
     Regressors,
@@ -107,9 +109,12 @@ def _about_drifts(
     times, axes = given.curves.times, principal_axes(left)[1]
     modes, left, widest = scores @ axes, left @ axes, given.terms
     costs = _costs(without(left, outliers), rounding)
+    paid = np.zeros(len(costs))
     for size in _SPLINES:
         if _CURVES_PER_TERM * (size + len(steps) + given.terms.columns.shape[1]) > count:
             break
+        if not (_most_gains(left, given, size, steps) > spline_penalty(size) - paid).any():
+            continue
         path = regressors_of(
             spline_columns(times, size), *[given.terms.columns] * bool(given.terms)
         )
@@ -118,7 +123,19 @@ def _about_drifts(
         own = _costs(without(rest, outliers), rounding) + spline_penalty(size) - size
         if (better := own < costs).any():
             left[:, better], costs[better], widest = rest[:, better], own[better], path
+            paid[better] = spline_penalty(size)
     return left @ axes.T * (np.abs(left).max() > rounding), widest
+
+
+def _most_gains(left: Floats, given: Given, size: int, steps: Sequence[int]) -> Floats:
+    """What a spline could take off the ``_costs``. A long record's blocks tell that cheaply."""
+    if (rows := coarsest_block(len(left), steps)) == 1:
+        return np.full(left.shape[1], np.inf)
+    blocks, times = block_means(left, rows), block_means(given.curves.times[:, None], rows)
+    path = regressors_of(spline_columns(times[:, 0], size))
+    taken = blocks - path.residuals(blocks, [step // rows for step in steps])
+    shares = rows * products(taken, taken) / (products(left, left) + 1e-300)
+    return np.asarray(-len(left) * np.log(np.maximum(1 - shares, 1e-300)))
 
 
 def _costs(noise: Floats, rounding: float) -> Floats:

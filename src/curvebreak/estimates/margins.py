@@ -10,17 +10,15 @@ from curvebreak.arrays import Floats
 from curvebreak.estimates.bands import student_multiplier
 from curvebreak.noise.model import NoiseFit, fit_noise
 from curvebreak.numerics.cusum import block_means
-from curvebreak.numerics.layers import LONG_RECORD
+from curvebreak.numerics.layers import coarsest_block
 from curvebreak.numerics.regressors import Regressors
 
 _DEVIATIONS = 40  # quantiles of the posterior that stand for all of it
-_BLOCKS_A_SEGMENT = 32
 
 
 def slow_noise(series: Floats, steps: Sequence[int], terms: Regressors) -> NoiseFit:
     """For ``interval``. Where the segments are long, the means of blocks show all that it needs."""
-    shortest = int(np.diff([0, *steps, len(series)]).min())
-    if (size := min(2 * len(series) // LONG_RECORD, shortest // _BLOCKS_A_SEGMENT)) < 2:
+    if (size := coarsest_block(len(series), steps)) == 1:
         return fit_noise(series, steps, terms)
     left = block_means(terms.residuals(series, steps), size)
     return fit_noise(left, [step // size for step in steps])

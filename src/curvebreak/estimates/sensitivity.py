@@ -4,10 +4,9 @@ import numpy as np
 
 from curvebreak.arrays import Floats
 from curvebreak.estimates.dating import Metric
-from curvebreak.model.blocks import block_size
 from curvebreak.numerics.cusum import block_means
 from curvebreak.numerics.dependence import lag_one, variance_inflation
-from curvebreak.numerics.layers import LONG_RECORD
+from curvebreak.numerics.layers import coarsest_block
 from curvebreak.numerics.ridge import form_at_score
 from curvebreak.numerics.robust import local_deviation, running_median
 
@@ -22,8 +21,7 @@ def wanders(noise: Floats, courses: Floats) -> bool:
     count, highest = len(noise), lag_one(noise).max(initial=0)
     if highest > 2.5 / count**0.5 and count / variance_inflation(highest) < FEWEST_INDEPENDENT:
         return True
-    if count >= LONG_RECORD:  # among so many rows, some are far apart by chance
-        courses = block_means(courses, block_size(count))
+    courses = block_means(courses, coarsest_block(count, ()))  # many rows range widely by chance
     ranges = np.ptp(running_median(courses, 2), axis=0)
     return bool((ranges > _WIDEST_RANGE * local_deviation(courses)).any())
 

@@ -1,6 +1,8 @@
 """Fit the outliers, the path and the noise together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import reduce
 from itertools import compress
@@ -25,6 +27,18 @@ from curvebreak.numerics.components import fewest_coordinates
 from curvebreak.numerics.regressors import Regressors
 
 _LOUD = 4  # times the usual variance
+_Fits = list[tuple[Floats, Known, object, Model]]
+_SHARED: ContextVar[_Fits | None] = ContextVar("shared fits", default=None)
+
+
+@contextmanager
+def sharing_fits() -> Iterator[None]:
+    """For several analyses of one record. Those that would fit the same model fit it once."""
+    token = _SHARED.set([])
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
 
 
 def fit_model(
@@ -34,6 +48,19 @@ def fit_model(
 
     With ``bends`` the paths are broken lines, and ``known`` must hold the unbroken one.
     """
+    options, fits = (memory, run, bends), _SHARED.get()
+    for earlier, given, asked, model in fits or ():
+        if asked == options and known.agrees_with(given) and np.array_equal(scores, earlier):
+            return model
+    model = _fit_with_outliers(scores, known, *options)
+    if fits is not None:
+        fits.append((scores, known, options, model))
+    return model
+
+
+def _fit_with_outliers(
+    scores: Floats, known: Known, memory: Memory, run: int, bends: bool
+) -> Model:
     if known.level is None:
         scores = fewest_coordinates(scores)
     elif scores.shape[1] > len(scores):

@@ -1,6 +1,7 @@
 """What is known of a record before it is fitted."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,14 @@ class Known:
     shortest: int = 0
     level: Floats | None = None
     little_memory: bool = False
+
+    def agrees_with(self, other: "Known") -> bool:
+        """In all that a fit reads."""
+        own: list[tuple[Any, ...]] = [
+            (x.terms.columns, x.at, x.times, x.shortest, x.level, x.little_memory)
+            for x in (self, other)
+        ]
+        return all(map(np.array_equal, *own))
 
     def times_of(self, count: int) -> Floats:
         return np.arange(float(count)) if self.times is None else self.times

@@ -34,6 +34,8 @@ def moving_sums(series: Floats, span: int) -> Floats:
 
 def block_means(series: Floats, size: int) -> Floats:
     """The mean of every whole block of so many rows."""
+    if size == 1:
+        return series
     count = len(series) // size
     return np.asarray(np.add.reduceat(series[: count * size], np.arange(count) * size) / size)
 

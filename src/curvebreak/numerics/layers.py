@@ -3,6 +3,7 @@
 A quick look at a few splits of every window leaves the rare ones that deserve a full scan.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from curvebreak.numerics.window_scan import split_recursively, window_peaks
 LONG_RECORD = 10_000  # curves
 _PROMISING = 1 / 3  # of the threshold: what a window must show at one of its few splits
 _NEAR = 64  # splits on each side that are scanned in any case
+_BLOCKS, _BLOCKS_A_SEGMENT = 1000, 32
 _TILE = 256
 
 
@@ -53,6 +55,14 @@ class Layer:
         return heights, rows
 
 
+def coarsest_block(count: int, steps: Sequence[int]) -> int:
+    """How many rows of a long record may be averaged, where only slow movement matters."""
+    shortest = int(np.diff([0, *steps, count]).min())
+    return (
+        max(1, min(count // _BLOCKS, shortest // _BLOCKS_A_SEGMENT)) if count >= LONG_RECORD else 1
+    )
+
+
 def seeded_layers(count: int, trim: float, min_size: int) -> list[Layer]:
     """``sparse_triples`` of the ``seeded_intervals``, the longest first."""
     starts = dict(seeded_starts(count, 2 * min_size))
@@ -83,9 +93,8 @@ def _promising(layer: Layer, sums: Floats, family: RidgeFamily, threshold: float
     kept = np.flatnonzero(heights > _PROMISING * threshold)
     reach = max(_NEAR, layer.length // max(1, len(splits) - 1))
     near = np.clip(splits[rows[kept], None] + [-reach, reach], splits[0], splits[-1])
-    return np.asarray(
-        layer.starts[kept, None] + np.hstack([np.zeros_like(near), near]) + [0, layer.length, 0, 0]
-    )
+    starts = layer.starts[kept]
+    return np.column_stack([starts, starts + layer.length, starts[:, None] + near])
 
 
 @kernel

@@ -29,12 +29,15 @@ class Simulation:
         count: Draws in a batch (B in the paper).
         workers: Threads.
         report: Called with the draws done and wanted, as each batch goes on.
+        stride: A reference law that is a limit, as those of RHT and ARS are, is drawn only at
+            every so many splits.
     """
 
     seed: int
     count: int
     workers: int = 1
     report: Callable[[int, int], None] | None = None
+    stride: int = 1
 
     def generator(self, stream: int, block: int = 0) -> np.random.Generator:
         """Generators of different streams, or blocks, are independent."""

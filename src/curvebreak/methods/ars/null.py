@@ -13,7 +13,7 @@ _NEGLIGIBLE = 1e-4  # a share of the trace that moves no p-value by its Monte Ca
 
 def norm_maxima(eigenvalues: Floats, count: int, simulation: Simulation) -> Floats:
     """Draws of the largest Σ λ_j B_j(k/n)² over k, for falling eigenvalues: (B,)."""
-    trace = eigenvalues.sum()
+    trace, count = eigenvalues.sum(), count // simulation.stride
     shares = eigenvalues / trace  # float32 cannot hold every unit
     weights = (shares[np.cumsum(shares[::-1])[::-1] > _NEGLIGIBLE] / count).astype(np.float32)
 

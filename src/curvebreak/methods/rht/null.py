@@ -21,7 +21,7 @@ def bridge_maxima(
     generated, a tile at a time, and memory does not grow with the record.
     """
     slopes, offsets = _standardised(family)
-    odds = splits / (count - splits)
+    odds = (splits / (count - splits))[:: simulation.stride]
     carried = np.sqrt(np.append(0, odds[:-1] / odds[1:]))
     steps = np.column_stack([carried, np.sqrt(1 - carried**2)]).astype(np.float32)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
+from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.present import comparison_text, dates, diagnosis_text, phrases, text
 from curvebreak.present.aspects.mean import size_words
 from curvebreak.present.layout import page
@@ -146,6 +147,8 @@ def opinions(report: Report) -> tuple[str, list[list[str]]]:
     draws = min(found.settings["n_resamples"] for found in results)
     if draws < report.detection.settings["n_resamples"]:
         words += f" On a record this long, the others use {draws:,} resamples."
+    if len(report.detection.curves) >= LONG_RECORD:
+        words += " The laws of RHT and ARS are drawn at about 1,000 of its splits."
     return words, table
 
 
