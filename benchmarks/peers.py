@@ -1,9 +1,10 @@
 """Time, accuracy and false alarms beside ruptures and skchange: pip install ".[peers]".
 
-The peers calibrate nothing, so they get what a careful user would give them: scores divided by
-a difference-based standard deviation, and the BIC penalty (scores + 1) × log n.
+The peers that calibrate nothing get what a careful user would give them: scores divided by a
+difference-based standard deviation, and the BIC penalty (scores + 1) × log n. skchange's calibrated
+detector gets the same scores, and sets its penalty from permutations or a block bootstrap of them.
 
-python benchmarks/peers.py [times] [accuracy]
+python benchmarks/peers.py [series] [curves] [accuracy]
 """
 
 import sys
@@ -11,12 +12,14 @@ from functools import partial
 
 import numpy as np
 import ruptures
-from skchange.detectors import PELT
-from speed import best_times, record
+from skchange import tuning
+from skchange.detectors import FPOP, PELT, SeededBinarySegmentation
+from speed import best_times, record, series
+from threadpoolctl import threadpool_limits
 
 import curvebreak as cb
 
-RUNS = 100
+RUNS, DRAWS = 100, 199
 
 
 def standardised(scores):
@@ -26,44 +29,60 @@ def standardised(scores):
 
 def with_ruptures(search, scores):
     scaled, penalty = standardised(scores)
-    return search().fit(scaled).predict(pen=penalty)[:-1]
+    return [int(k) for k in search().fit(scaled).predict(pen=penalty)[:-1]]
 
 
-def with_skchange(scores):
+def with_skchange(search, scores):
     scaled, penalty = standardised(scores)
-    return PELT(penalty=penalty).fit(scaled).predict(scaled).tolist()
+    return search(penalty=penalty).fit(scaled).predict(scaled).tolist()
+
+
+def calibrated(sampler, scores):
+    scaled, _ = standardised(scores)
+    detector = tuning.CalibratedDetectorFWER(
+        SeededBinarySegmentation(), sampler=sampler, n_simulations=DRAWS, random_state=0
+    )
+    return detector.fit(scaled).predict(scaled).tolist()
 
 
 def default(scores, **options):
-    return cb.segment(scores, basis="none", rng=0, **options).indices
+    return cb.segment(scores, basis="none", rng=0, workers=1, **options).indices
 
 
-def given_threshold(scores):
-    return default(scores, method="rht", threshold=len(scores) ** 0.4)
-
-
-DETECTORS = {
-    "curvebreak, default": default,
-    "curvebreak, rht with threshold n^0.4": given_threshold,
-    'ruptures Binseg("l2")': partial(with_ruptures, partial(ruptures.Binseg, "l2")),
-    'ruptures KernelCPD("linear")': partial(with_ruptures, partial(ruptures.KernelCPD, "linear")),
-    "skchange PELT": with_skchange,
+CURVEBREAK = {"curvebreak": default}
+KERNEL = {
+    'ruptures KernelCPD("linear")': partial(with_ruptures, partial(ruptures.KernelCPD, "linear"))
+}
+CALIBRATED = {
+    "skchange, calibrated by permutation": partial(calibrated, "permutation"),
+    "skchange, calibrated by blocks": partial(calibrated, tuning.BlockBootstrapSampler()),
 }
 
 
-def times():
-    scores = record(20_000)
-    found = [detector(scores) for detector in DETECTORS.values()]  # also warms them
-    seconds = best_times([partial(detector, scores) for detector in DETECTORS.values()], 2)
-    for name, taken, indices in zip(DETECTORS, seconds, found, strict=True):
-        print(f"{name}: {taken / seconds[0]:.3f} of the default's time ({taken:.2f} s), {indices}")
+def race(detectors, scores, rounds):
+    found = [detector(scores) for detector in detectors.values()]  # also warms them
+    seconds = best_times([partial(detector, scores) for detector in detectors.values()], rounds)
+    for name, taken, indices in zip(detectors, seconds, found, strict=True):
+        print(f"{name}: {taken:.2f} s, curvebreak over it {seconds[0] / taken:.2f}, {indices}")
+
+
+def one_series():
+    for changed in (True, False):
+        print(f"A million values, with {'four steps' if changed else 'no change'}")
+        race(CURVEBREAK | {"skchange FPOP": partial(with_skchange, FPOP)}, series(changed), 5)
+
+
+def curves():
+    print("20,000 curves of 21 scores, with two changes")
+    race(CURVEBREAK | KERNEL, scores := record(20_000), 5)
+    slow = {"skchange PELT": partial(with_skchange, PELT)} | dict([*CALIBRATED.items()][:1])
+    race(CURVEBREAK | slow, scores, 1)
 
 
 def accuracy():
     print("n = 500. False alarms at ρ = 0, 0.4, 0.7; two changes found within 5 at ρ = 0, 0.4, 0.7")
-    for name, detector in (
-        DETECTORS | {"curvebreak, default": partial(default, n_resamples=199)}
-    ).items():
+    detectors = {"curvebreak": partial(default, n_resamples=DRAWS)} | KERNEL | CALIBRATED
+    for name, detector in detectors.items():
         alarms, hits = np.zeros((2, 3))
         for column, ar in enumerate((0, 0.4, 0.7)):
             for seed in range(RUNS):
@@ -75,5 +94,7 @@ def accuracy():
 
 
 if __name__ == "__main__":
-    for section in sys.argv[1:] or ("times", "accuracy"):
-        {"times": times, "accuracy": accuracy}[section]()
+    sections = {"series": one_series, "curves": curves, "accuracy": accuracy}
+    with threadpool_limits(1):
+        for section in sys.argv[1:] or sections:
+            sections[section]()

@@ -1,6 +1,7 @@
 """Speed and memory as ratios within one run: most tables of docs/performance.md.
 
-python benchmarks/speed.py [short] [kernels] [startup] [scaling] [wide] [scores] [questions]
+python benchmarks/speed.py [short] [kernels] [startup] [scaling] [changes] [million] [report]
+    [wide] [scores] [questions]
 """
 
 import os
@@ -40,6 +41,11 @@ def record(count, changed=True):
     if not changed:
         return cb.simulate(count, rng=0).scores
     return cb.simulate(count, changes=[count * 7 // 20, count * 13 // 20], snr=0.1, rng=0).scores
+
+
+def series(changed=True, count=10**6):
+    steps = np.repeat([0, 1, 0, 1, 0], count // 5) * changed
+    return (np.random.default_rng(0).standard_normal(count) + steps)[:, None]
 
 
 def peak_memory(job):
@@ -165,6 +171,40 @@ def scaling():
             )
 
 
+def changes():
+    """A step every 100 curves, on a declared line."""
+
+    def search(count):
+        scores, rows = record(count, changed=False), np.arange(count)
+        scores[:, 0] += 4 * (rows // 100 % 2) + 5 * rows / count
+        return partial(cb.segment, scores, trend="linear", basis="none", rng=0, workers=1)
+
+    jobs = [search(2000), search(20_000)]
+    counts, (few, many) = [len(job().changes) for job in jobs], best_times(jobs, 2)
+    print(f"from {counts[0]} to {counts[1]} changes, with a trend: ×{many / few:.1f}")
+
+
+def million():
+    """In a process of its own, with everything that it imports."""
+    script = (
+        "import resource, curvebreak as cb, numpy as np\n"
+        "steps = np.repeat([0, 1, 0, 1, 0], 200_000)\n"
+        "cb.segment(np.random.default_rng(0).standard_normal(10**6) + steps, rng=0)\n"
+        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    )
+    for _ in range(2):  # the first may have to compile
+        kilobytes = int(subprocess.check_output([sys.executable, "-c", script]))
+    print(f"a million values: a peak of {kilobytes / 1024:.0f} MB")
+
+
+def report():
+    for name, changed in (("two changes", True), ("no change", False)):
+        scores, options = record(20_000, changed), {"basis": "none", "rng": 0, "workers": 1}
+        jobs = [partial(call, scores, **options) for call in (cb.segment, cb.report)]
+        search, whole = best_times(jobs, 4)
+        print(f"report over segment, 20,000 curves with {name}: {whole / search:.1f}")
+
+
 def wide():
     with tempfile.TemporaryDirectory() as folder:
         values = np.lib.format.open_memmap(f"{folder}/wide.npy", "w+", float, (2000, 100_000))
@@ -215,8 +255,7 @@ def questions():
 
 
 if __name__ == "__main__":
-    sections = {
-        job.__name__: job for job in (short, kernels, startup, scaling, wide, scores, questions)
-    }
+    jobs = short, kernels, startup, scaling, changes, million, report, wide, scores, questions
+    sections = {job.__name__: job for job in jobs}
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -60,6 +60,7 @@ QUIET = {
     "t with 3 degrees of freedom": lambda g: g.standard_t(3, (COUNT, 1)),
     "t with 2 degrees of freedom": lambda g: g.standard_t(2, (COUNT, 1)),
     "t with 3, ρ = 0.5": lambda g: lfilter([1], [1, -0.5], g.standard_t(3, (COUNT, 1)), axis=0),
+    "MA(1), -0.6": lambda g: lfilter([1, -0.6], [1], persistent(g, 0), axis=0),
     "log-normal": lambda g: g.lognormal(size=(COUNT, 1)),
     "noise triples in the last fifth": lambda g: (
         persistent(g, 0.3) * np.repeat([1, 1, 1, 1, 3], COUNT // 5)[:, None]

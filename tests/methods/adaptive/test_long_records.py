@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import kstest
 
 import curvebreak as cb
 from curvebreak.estimates import dating, margins
@@ -21,7 +22,6 @@ def arma(generator, moving=(1,), autoregressive=(1,), width=1, count=COUNT):
 NOISES = {
     "white": (arma, None),
     "persistent": (lambda g: arma(g, autoregressive=[1, -0.99]), None),
-    "overdifferenced": (lambda g: arma(g, [1, -0.6]), None),
     "with an echo": (lambda g: arma(g, autoregressive=[1, 0, 0, 0, 0, 0, 0, -0.6]), None),
     "heavy-tailed": (lambda g: g.standard_t(3, (COUNT, 1)), None),
     "loud at the end": (lambda g: arma(g) * np.repeat([1, 1, 1, 3], COUNT // 4)[:, None], None),
@@ -44,6 +44,13 @@ def test_blocks_and_stretches_give_the_law_of_whole_draws(generator, monkeypatch
     assert quick == pytest.approx(critical_values(), rel=0.08)
 
 
+def test_p_values_are_uniform_where_the_brief_windows_give_the_peak(generator):
+    """Overdifferenced noise, whose first look would choose otherwise in whole draws."""
+    options = PLAIN | {"n_resamples": 99}
+    pvalues = [cb.segment(arma(generator, [1, -0.6]), **options).pvalue for _ in range(30)]
+    assert kstest(pvalues, "uniform").pvalue > 0.01
+
+
 def test_ten_raised_values_in_a_long_record_are_found_beside_a_faint_step(generator):
     values = generator.standard_normal(300_000)
     values[71_234:71_244] += 4
@@ -60,7 +67,7 @@ def test_a_long_record_gives_the_same_on_any_number_of_threads(generator):
     assert (one.pvalue, one.threshold) == (two.pvalue, two.threshold)
 
 
-@pytest.mark.parametrize("at", [4, COUNT // 3])
+@pytest.mark.parametrize("at", [500, COUNT // 3])
 def test_a_known_date_in_a_long_record_has_the_normal_critical_value(generator, at):
     found = cb.detect(generator.standard_normal(COUNT), at=at, **PLAIN)
     assert found.details["critical_value"] == pytest.approx(1.645, abs=0.3)

@@ -106,7 +106,7 @@ class Studentised:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Scores on the axes of their noise, for designs that differ only in triples and terms.
+    """Scores on the axes of their noise, for designs that differ only in their terms.
 
     The test and the search ask much the same of them, so the last answers are kept.
     """
@@ -116,8 +116,9 @@ class Series:
     _records: dict[object, Studentised] = field(default_factory=dict, init=False)
 
     def first_look(self, design: ScanDesign, changes: Sequence[int] = ()) -> list[int]:
-        if (key := (tuple(changes), design.terms, len(design.triples))) not in self._looks:
-            self._looks[key] = first_look(self.values, design, changes)
+        """In a long record only among the long windows, as in its draws."""
+        if (key := (tuple(changes), design.terms)) not in self._looks:
+            self._looks[key] = first_look(self.values, design.without_notable(), changes)
         return self._looks[key]
 
     def studentised(
