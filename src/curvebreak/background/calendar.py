@@ -15,12 +15,14 @@ from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.noise.variance_profile import variance_profile
+from curvebreak.numerics.regressors import spline_columns
 
 _CURVES_PER_TERM = 5
 _MONTH = 28  # days
 _PROBES, _SEEN = 48, 6  # points to look at, and an F that chance seldom reaches at any of them
 _PROFILE_PROBES = 8
 _LOUD = 4  # times the usual variance
+_DRIFT_DEGREES = 3
 _PARTS = 12  # of the year, within which the years are compared
 
 
@@ -41,7 +43,7 @@ def design_matrix(curves: Curves, wanted: object, learnt: int, beside: Floats) -
     # A prediction carries the columns themselves forward, from a history that is to be steady.
     weights = _weights(curves) if "annual" in blocks and learnt == len(curves) else None
     source = linear_source(np.hstack([*blocks.values()]), learnt, note, weights)
-    return replace(source, effects=(*blocks,))
+    return replace(source if weights is None else _beside_drift(source, curves), effects=(*blocks,))
 
 
 def columns(curves: Curves, learnt: int, names: Collection[str]) -> Floats:
@@ -131,7 +133,16 @@ def _weights(curves: Curves) -> Floats | None:
         rows = np.flatnonzero(parts == part)
         each = np.sort(np.maximum.reduceat(profile[rows], np.unique(years[rows], True)[1]))
         usual[rows] = each[max((len(each) - 1) // 2, min(1, len(each) - 1))]
-    return np.where(profile > _LOUD * usual, usual / profile, 1)
+    is_loud = profile > _LOUD * usual
+    return np.where(is_loud, usual / profile, 1) if is_loud.any() else None
+
+
+def _beside_drift(source: Component, curves: Curves) -> Component:
+    """What weighted seasons take of a drift, no later fit gives back in the loud curves."""
+    drift = spline_columns(time_axis(curves).steps, _DRIFT_DEGREES)
+    return replace(
+        source, fit=lambda values, beside: source.fit(values, np.hstack([beside, drift]))
+    )
 
 
 def _probes(values: Floats, most: int) -> Floats:
