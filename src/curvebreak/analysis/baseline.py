@@ -40,8 +40,7 @@ def less_baseline(expected: Expected) -> tuple[Series, tuple[str, ...]]:
     values, fits = expected.fit()
     if fits:  # A hole that was filled with the history's mean would depart from its background.
         values = refilled(replace(curves, values=values), learnt).values
-    regressors = np.hstack([values[:, :0], *(source.terms for source in expected.sources.values())])
-    rest = Series(np.asarray(values, np.float64), regressors, time_axis(curves).steps, learnt)
+    rest = Series(np.asarray(values, np.float64), expected.columns, time_axis(curves).steps, learnt)
     return rest, tuple(dict.fromkeys(note for fit in fits.values() for note in fit.notes))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.aspects.filling import filling_regressors
 from curvebreak.aspects.protocol import Given, Watched
-from curvebreak.methods.protocol import Known
+from curvebreak.model.known import Known
 from curvebreak.model.steps import plain_steps
 from curvebreak.noise.model import NoiseSource
 from curvebreak.noise.outliers import outlier_rows, without

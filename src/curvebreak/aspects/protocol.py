@@ -9,7 +9,8 @@ from curvebreak.aspects.correction import Changed, Correction
 from curvebreak.aspects.sequential import Monitored
 from curvebreak.background.protocol import Fit
 from curvebreak.curves import Curves
-from curvebreak.methods.protocol import Known, Method
+from curvebreak.methods.protocol import Method
+from curvebreak.model.known import Known
 from curvebreak.numerics.bases import Projection
 
 

@@ -5,7 +5,7 @@ The series is the residual times the covariate, whose mean is zero while the fit
 running means, so that a step or a drift of the level is no change of response.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -15,35 +15,17 @@ import numpy as np
 from curvebreak.arrays import Floats, weighted
 from curvebreak.aspects.deviations import principal_axes
 from curvebreak.aspects.protocol import Aspect, Given, Watched
-from curvebreak.background.drivers import Driver
+from curvebreak.aspects.signals import REACH, SHORTEST, Signal, coefficients, fast_part, signals_of
 from curvebreak.errors import CurvebreakError
 from curvebreak.estimates.bands import student_multiplier
-from curvebreak.methods.protocol import Known
+from curvebreak.model.known import Known
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import lag_one, long_run_variance
 from curvebreak.numerics.regressors import NO_REGRESSORS, regressors_of
 
-_REACH = 10  # rows on each side, in a running mean
-_SHORTEST = 20
 _MOST_MODES = 6
 _PLAIN = 5.0  # standard errors
-_PENALTY = 15.0  # for a corner, on the scale of chi-square
 _TOO_SLOW = 0.01  # of a covariate's variance, left about its running mean
-
-
-@dataclass(frozen=True, eq=False)
-class Signal:
-    """A covariate, bent as the fitted response is, and with a slope of 1 where that is steep.
-
-    Attributes:
-        slope: That of the fitted response there.
-        span: The covariate's values between which that is; None if the response is straight.
-    """
-
-    name: str
-    values: Floats
-    slope: float
-    span: tuple[float, float] | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,14 +42,14 @@ class Responding(Known):
 
     def swings(self, rows: slice = slice(None)) -> Floats:
         """The fast part of each signal that the others do not share."""
-        fast = _fast(
+        fast = fast_part(
             np.column_stack([each.values[rows] for each in self.signals]), self.persistence
         )
         others = (regressors_of(np.delete(fast, k, axis=1)) for k in range(fast.shape[1]))
         return np.hstack([each.residuals(fast[:, [k]], ()) for k, each in enumerate(others)])
 
     def residuals(self, rows: slice = slice(None)) -> Floats:
-        return _fast(self.levels[rows, None], self.persistence)
+        return fast_part(self.levels[rows, None], self.persistence)
 
 
 def transform(scores: Floats, given: Given) -> tuple[Floats, Responding]:
@@ -78,8 +60,8 @@ def transform(scores: Floats, given: Given) -> tuple[Floats, Responding]:
         )
     weights, count = given.projection.weights, len(scores)
     levels = weighted(given.curves.values - sum(x.values for x in given.parts.values()), weights)
-    persistence = max(0.0, float(lag_one(_fast(levels[:, None], 0), count // (2 * _REACH))[0]))
-    signals, levels, columns = _signals(fit.covariates, fit.values @ weights, levels, persistence)
+    persistence = max(0.0, float(lag_one(fast_part(levels[:, None], 0), count // (2 * REACH))[0]))
+    signals, levels, columns = signals_of(fit.covariates, fit.values @ weights, levels, persistence)
     known = Responding(
         NO_REGRESSORS,
         given.at,
@@ -89,8 +71,10 @@ def transform(scores: Floats, given: Given) -> tuple[Floats, Responding]:
         persistence=persistence,
     )
     # The background was fitted to the slow swings too, which a step may have bent.
-    left = scores - columns @ _coefficients(_fast(columns, persistence), _fast(scores, persistence))
-    if np.abs(fast := _fast(left, persistence)).max() <= 1e-10 * np.abs(scores).max():
+    left = scores - columns @ coefficients(
+        fast_part(columns, persistence), fast_part(scores, persistence)
+    )
+    if np.abs(fast := fast_part(left, persistence)).max() <= 1e-10 * np.abs(scores).max():
         return np.zeros((count, 1)), known
     modes = left @ principal_axes(fast)[1][:, :_MOST_MODES]
     series = np.hstack([_series(known, number, modes, columns) for number in range(len(signals))])
@@ -103,13 +87,13 @@ def _series(known: Responding, number: int, modes: Floats, columns: Floats) -> F
     scale, signal = swing.std() + 1e-300, known.signals[number].values
     changes = [known.at] if known.at else []
     if not changes:
-        found = _plain_changes(_fast(modes, known.persistence), swing / scale)
+        found = _plain_changes(fast_part(modes, known.persistence), swing / scale)
         changes = sorted({_redated(modes, signal, each, known.persistence) for each in found})
     for start, end in pairwise([0, *changes, len(modes)]):
         rows = slice(start, end)
-        x, y = known.swings(rows)[:, number] / scale, _fast(modes[rows], known.persistence)
-        if end - start > _SHORTEST * columns.shape[1] / 2:
-            shapes = regressors_of(x[:, None], _fast(columns[rows], known.persistence))
+        x, y = known.swings(rows)[:, number] / scale, fast_part(modes[rows], known.persistence)
+        if end - start > SHORTEST * columns.shape[1] / 2:
+            shapes = regressors_of(x[:, None], fast_part(columns[rows], known.persistence))
             y += shapes.residuals(y, ()) - regressors_of(x[:, None]).residuals(y, ())
         blocks.append(_slopes(y, x))
     return np.vstack(blocks)
@@ -117,7 +101,7 @@ def _series(known: Responding, number: int, modes: Floats, columns: Floats) -> F
 
 def _redated(modes: Floats, signal: Floats, split: int, persistence: float) -> int:
     """The best date nearby if the level may jump too, which running means would smear."""
-    rows = np.arange(max(0, split - 4 * _REACH), min(len(modes), split + 4 * _REACH))
+    rows = np.arange(max(0, split - 4 * REACH), min(len(modes), split + 4 * REACH))
     line = np.column_stack([np.ones(len(rows)), signal[rows] - signal[rows].mean()])
 
     def misfit(date: int) -> float:
@@ -125,86 +109,7 @@ def _redated(modes: Floats, signal: Floats, split: int, persistence: float) -> i
         table = table[1:] - persistence * table[:-1]
         return float(np.square(regressors_of(table[:, :4]).residuals(table[:, 4:], ())).sum())
 
-    return min(range(rows[0] + _REACH, rows[-1] - _REACH + 2), key=misfit)
-
-
-def _signals(
-    covariates: Mapping[str, Floats], fitted: Floats, levels: Floats, persistence: float
-) -> tuple[list[Signal], Floats, Floats]:
-    """With the levels that they leave, and columns that span any response.
-
-    ``fitted`` is the level of the covariates' whole fit, with its lags.
-    """
-    count, signals, used = len(levels), [], []
-    splines = [
-        Driver(name, "present", values[:, None]).columns(slice(None), count)[0]
-        for name, values in covariates.items()
-    ]
-    # Only its quick swings count: a slow lag may stand in for the change, or cancel the seasons.
-    quick = _fast(np.column_stack([*splines, fitted]), 0)
-    sizes = np.split(_coefficients(quick[:, :-1], quick[:, -1]), len(splines))
-    for (name, values), spline, size in zip(covariates.items(), splines, sizes, strict=True):
-        levels = levels + spline @ size
-        used.append(_shape(spline, levels, persistence))
-        fast = _fast(np.column_stack([used[-1], levels]), persistence)
-        effect = used[-1] @ _coefficients(fast[:, :-1], fast[:, -1])
-        levels = levels - effect
-        signals.append(_signal(name, values, effect, used[-1].shape[1] > 1))
-        if count >= _SHORTEST * spline.shape[1]:  # the background may have used all of these
-            used[-1] = np.hstack([spline, used[-1][:, 1:2]])
-    return signals, levels, np.hstack(used)
-
-
-def _shape(spline: Floats, levels: Floats, persistence: float) -> Floats:
-    """Columns for a line, a broken line, or a spline with a corner: the first that will do."""
-    target = _fast(levels[:, None], persistence)
-    rounding = 1e-12 * np.square(target).sum() + 1e-300
-
-    def cost(columns: Floats) -> float:
-        left = regressors_of(_fast(columns, persistence)).residuals(target, ())
-        fit = len(left) * np.log(np.square(left).sum() + rounding)
-        return float(fit + _PENALTY * np.sqrt(columns.shape[1] - 1))
-
-    knots = np.quantile(spline[:, 0], np.linspace(0.1, 0.9, 41))
-    line = spline[:, :1]
-    broken = min((np.hstack([line, np.maximum(line - knot, 0)]) for knot in knots), key=cost)
-    # A slope that changed makes the residuals grow with the covariate, so use White's variance.
-    corner, left = (
-        regressors_of(_fast(line, persistence))
-        .residuals(np.hstack([_fast(broken[:, 1:], persistence), target]), ())
-        .T
-    )
-    if (corner @ left) ** 2 <= _PENALTY * np.square(corner * left).sum():
-        return line
-    shapes = [line, broken, np.hstack([broken, spline[:, 1:]])]
-    return min(shapes[: 1 + len(levels) // (2 * _SHORTEST)], key=cost)
-
-
-def _signal(name: str, values: Floats, effect: Floats, is_bent: bool) -> Signal:
-    knots = np.unique(np.quantile(values, np.linspace(0.02, 0.98, 25)))
-    if not is_bent or len(knots) < 3:
-        return Signal(name, values, float(_coefficients(values[:, None], effect)[0]), None)
-    order = np.argsort(values)
-    slopes = np.diff(np.interp(knots, values[order], effect[order])) / np.diff(knots)
-    along = slopes * np.sign(np.sum(slopes**3))
-    steep = np.flatnonzero(along >= 0.7 * np.quantile(along[along > 0], 0.8))
-    slope = float(np.median(slopes[steep]))
-    return Signal(name, effect / slope, slope, (knots[steep[0]], knots[steep[-1] + 1]))
-
-
-def _coefficients(columns: Floats, target: Floats) -> Floats:
-    centred = columns - columns.mean(axis=0), target - target.mean(axis=0)
-    return np.asarray(np.linalg.lstsq(*centred, rcond=1e-8)[0])
-
-
-def _fast(series: Floats, persistence: float) -> Floats:
-    """Each column prewhitened, and less its running mean."""
-    series = series - series[0]
-    series[1:] -= persistence * series[:-1]
-    rows, reach = np.arange(len(series)), min(_REACH, max(2, len(series) // 6))
-    low, high = np.maximum(rows - reach, 0), np.minimum(rows + reach + 1, len(series))
-    sums = cusum.partial_sums(series)
-    return np.asarray(series - (sums[high] - sums[low]) / (high - low)[:, None])
+    return min(range(rows[0] + REACH, rows[-1] - REACH + 2), key=misfit)
 
 
 def _winsorized(series: Floats) -> Floats:
@@ -230,9 +135,9 @@ def _slopes(modes: Floats, swing: Floats, changes: Sequence[int] = ()) -> Floats
 def _plain_changes(modes: Floats, swing: Floats) -> list[int]:
     """By binary segmentation. The swing has unit variance, and each side needs its share."""
     count, energies = len(swing), np.cumsum(swing**2)
-    splits = np.arange(_SHORTEST, count - _SHORTEST + 1)
+    splits = np.arange(SHORTEST, count - SHORTEST + 1)
     splits = splits[
-        np.minimum(energies[splits - 1], energies[-1] - energies[splits - 1]) > _SHORTEST
+        np.minimum(energies[splits - 1], energies[-1] - energies[splits - 1]) > SHORTEST
     ]
     if not splits.size:
         return []
@@ -316,7 +221,7 @@ def _date_interval(
 
 def warnings(record: Watched) -> Iterator[str]:
     for signal in _responding(record).signals:
-        if _fast(signal.values[:, None], 0).var() < _TOO_SLOW * signal.values.var():
+        if fast_part(signal.values[:, None], 0).var() < _TOO_SLOW * signal.values.var():
             yield (
                 f"The response is judged from a covariate's own quick swings, and {signal.name} "
                 "has few. A change in the response to it can go unnoticed: test the mean too."
@@ -337,6 +242,6 @@ ASPECT = Aspect(
     summary_has_unit=False,
     describe=describe,
     warnings=warnings,
-    shortest=_SHORTEST,
+    shortest=SHORTEST,
     background="covariates",
 )

@@ -13,8 +13,8 @@ from curvebreak.aspects.protocol import Aspect, Watched
 from curvebreak.estimates.bands import student_multiplier
 from curvebreak.estimates.bends import bent, date_bend, hinges
 from curvebreak.methods import kink
-from curvebreak.methods.protocol import Known
 from curvebreak.model.fit import fit_model
+from curvebreak.model.known import Known
 from curvebreak.model.posterior import JUMPS
 from curvebreak.numerics.dependence import long_run_variance
 from curvebreak.numerics.regressors import regressors_of

@@ -11,14 +11,20 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.background.protocol import Component, Kind, linear_source
-from curvebreak.calendars.terms import YEAR, day_numbers, effect_columns, effect_words, repeats
+from curvebreak.calendars.terms import (
+    MONTH,
+    YEAR,
+    day_numbers,
+    effect_columns,
+    effect_words,
+    repeats,
+)
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.noise.variance_profile import variance_profile
 from curvebreak.numerics.regressors import spline_columns
 
 _CURVES_PER_TERM = 5
-_MONTH = 28  # days
 _PROBES, _SEEN = 48, 6  # points to look at, and an F that chance seldom reaches at any of them
 _PROFILE_PROBES = 8
 _LOUD = 4  # times the usual variance
@@ -63,7 +69,7 @@ def columns(curves: Curves, learnt: int, names: Collection[str]) -> Floats:
 def seasons_could_explain(curves: Curves) -> bool:
     """Whether the record is long enough to have seasons, and too short to know them."""
     days = day_numbers(curves)
-    return days is not None and bool(_MONTH <= np.ptp(days) < 2 * YEAR) and not repeats(days)
+    return days is not None and bool(MONTH <= np.ptp(days) < 2 * YEAR) and not repeats(days)
 
 
 def cycle_remedy(curves: Curves, length: float, fitted: Collection[str]) -> str:
@@ -111,9 +117,9 @@ def _seasons(curves: Curves, days: Integers, learnt: int) -> Floats:
     stamps, most = time_axis(curves).stamps, learnt // _CURVES_PER_TERM
     if not repeats(days[:learnt]) or stamps is None:
         return np.empty((len(days), 0))
-    if np.diff(days).min() >= _MONTH and np.ptp(stamps[:, 2]) <= 3:
+    if np.diff(days).min() >= MONTH and np.ptp(stamps[:, 2]) <= 3:
         return _varying(stamps[:, 1:2] == np.unique(stamps[:, 1])[1:], learnt).astype(np.float64)
-    if np.abs(np.exp(2j * np.pi * days / YEAR).mean()) > np.cos(np.pi * _MONTH / 2 / YEAR):
+    if np.abs(np.exp(2j * np.pi * days / YEAR).mean()) > np.cos(np.pi * MONTH / 2 / YEAR):
         return np.empty((len(days), 0))  # always the same time of year
     return effect_columns("annual", days, None)[:, : most - most % 2]
 

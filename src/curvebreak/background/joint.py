@@ -9,11 +9,10 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.background.protocol import Component, Fit
 from curvebreak.background.registry import KINDS
+from curvebreak.calendars.terms import MONTH
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
 from curvebreak.numerics.regressors import Regressors, regressors_of
-
-_MONTH = 28  # days
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +38,17 @@ class Expected:
     @property
     def little_memory(self) -> bool:
         """From one day to the next, even neighbours leave much."""
-        is_slow = (time_axis(self.curves).step_days or _MONTH) >= _MONTH
+        is_slow = (time_axis(self.curves).step_days or MONTH) >= MONTH
         return is_slow and any(source.little_memory for source in self.sources.values())
 
     @property
     def effects(self) -> list[str]:
         return [name for source in self.sources.values() for name in source.effects]
+
+    @property
+    def columns(self) -> Floats:
+        """Those of every kind, side by side."""
+        return np.hstack([self.curves.values[:, :0], *(s.columns for s in self.sources.values())])
 
     def terms(self) -> Regressors:
         return regressors_of(*(source.terms for source in self.sources.values()))

@@ -54,10 +54,9 @@ def point_times(curves: Curves) -> Times | None:
 def places(curves: Curves, stamps: Times, variable: int = 0) -> Places:
     """For curves with a calendar. Times in a curve that was left out still get their column."""
     part = parts_of(curves)[variable]
-    own = every = _starts(curves, part)
-    assert own is not None and every is not None
-    if curves.period:
-        every = np.union1d(own, _starts_around(stamps, own[0], curves.period))
+    own = _starts(curves, part)
+    assert own is not None
+    every = np.union1d(own, _starts_around(stamps, own[0], curves.period)) if curves.period else own
     times = _times(curves, part, every).ravel()
     order = np.argsort(times, kind="stable")
     times = times[order]
@@ -101,9 +100,8 @@ def _starts(curves: Curves, part: Variable) -> Times | None:
     if time_axis(curves).unit != "year" or years[0] <= 1 or years[-1] > 9998 or (years % 1).any():
         return None
     month = _first_month(curves, part)
-    is_named_for_end = month > 1 and not re.search(
-        r"\d\D\d\d", str(curves.labels[0])
-    )  # not 1998/99
+    names_both = re.search(r"\d\D\d\d", str(curves.labels[0]))  # as 1998/99 does
+    is_named_for_end = month > 1 and not names_both
     months = (years.astype(np.int64) - 1970 - is_named_for_end) * 12 + month - 1
     return np.asarray(months.astype("datetime64[M]").astype("datetime64[us]"))
 

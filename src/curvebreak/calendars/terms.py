@@ -12,7 +12,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError, optional_library, several
 
-YEAR = 365.2425
+YEAR, MONTH = 365.2425, 28  # days: the mean year, and the shortest month
 _HARMONICS = 6  # down to two months: enough for a winter peak, a summer peak and their shoulders
 _EXAMPLES = {
     "holidays": "a country, and perhaps a region: holidays:FR or holidays:US-NY",

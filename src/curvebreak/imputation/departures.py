@@ -41,15 +41,15 @@ class Departures:
         for count in np.unique(counts[counts > 0]):
             rows = np.flatnonzero(counts == count)
             columns = np.nonzero(missing[rows])[1].reshape(len(rows), count)
-            doubt = np.linalg.inv(precision[columns[:, :, None], columns[:, None, :]])
-            groups.append((rows[:, None], columns, doubt))
+            conditional = np.linalg.inv(precision[columns[:, :, None], columns[:, None, :]])
+            groups.append((rows[:, None], columns, conditional))
         return cls(missing, covariance, precision, groups)
 
     def solved(self, pulls: Floats) -> Floats:
         """The values in the holes that balance these pulls on them; zero elsewhere."""
         result = np.zeros(self.missing.shape)
-        for rows, columns, doubt in self.groups:
-            result[rows, columns] = (doubt @ pulls[rows, columns][:, :, None])[:, :, 0]
+        for rows, columns, conditional in self.groups:
+            result[rows, columns] = (conditional @ pulls[rows, columns][:, :, None])[:, :, 0]
         return result
 
     def completed(self, residuals: Floats) -> Floats:
@@ -75,17 +75,17 @@ class Departures:
     def noise(self, generator: np.random.Generator) -> Floats:
         """A draw of what the best predictions leave out."""
         result = np.zeros(self.missing.shape)
-        for rows, columns, doubt in self.groups:
+        for rows, columns, conditional in self.groups:
             shocks = generator.standard_normal((*columns.shape, 1))
-            result[rows, columns] = (np.linalg.cholesky(doubt) @ shocks)[:, :, 0]
+            result[rows, columns] = (np.linalg.cholesky(conditional) @ shocks)[:, :, 0]
         return result
 
-    def total_doubt(self) -> Floats:
+    def total_covariance(self) -> Floats:
         width = len(self.precision)
         total = np.zeros(width * width)
-        for _, columns, doubt in self.groups:
+        for _, columns, conditional in self.groups:
             cells = columns[:, :, None] * width + columns[:, None, :]
-            total += np.bincount(cells.ravel(), doubt.ravel(), len(total))
+            total += np.bincount(cells.ravel(), conditional.ravel(), len(total))
         return total.reshape(width, width)
 
 
@@ -96,7 +96,7 @@ def fit_departures(residuals: Floats, missing: Mask, grid: Floats | None) -> Dep
     departures, trust = Departures.given(simple, missing), width * max(1, 4 * width / count)
     for _ in range(min(_MOST_STEPS, _STEP_BUDGET // width + 1) if 1 < width < count else 0):
         completed = departures.completed(residuals)
-        scatter = completed.T @ completed + departures.total_doubt()
+        scatter = completed.T @ completed + departures.total_covariance()
         departures = Departures.given((scatter + trust * simple) / (count + trust), missing)
     return departures
 

@@ -60,7 +60,7 @@ class Surroundings:
                 terms.append(powers[:, int((start, stop, 1) in trends) : degree])
                 trends |= {(start, stop, 1), (start, stop, degree)}
             else:
-                passed = stretch.chances_passed(gains, int(surplus[0].argmax()))
+                passed = stretch.probabilities_passed(gains, int(surplus[0].argmax()))
                 terms.append(np.r_[np.zeros(start + 1), passed, np.ones(len(values) - stop)])
                 edges.add(start + 1 + int(np.searchsorted(passed, 0.5)))
         return Surroundings(
@@ -80,7 +80,7 @@ def fit_by_column(values: Floats, weights: Floats, design: Floats, ridge: float)
 def _series(completed: Floats, departures: Departures) -> tuple[Floats, Floats, Floats]:
     """Where a change may show: the level, the main components and each column, with weights.
 
-    The last part is the price of having looked at so many of each kind.
+    The last part is the penalty for having looked at so many of each kind.
     """
     width = completed.shape[1]
     axes = np.linalg.eigh(completed.T @ completed)[1].T[::-1][: min(_COMPONENTS, width - 1)]
@@ -137,7 +137,7 @@ class _Stretch:
         design = np.column_stack([np.ones(len(powers)), powers])
         return self._evidence(fit_by_column(self.values, self.weights, design, 1e-9))
 
-    def chances_passed(self, gains: Floats, series: int) -> Floats:
+    def probabilities_passed(self, gains: Floats, series: int) -> Floats:
         """For each row but the first, the chance that the step lies before it.
 
         Where the date is in doubt, filled values that all stepped at the best one would hide that.

@@ -77,7 +77,7 @@ class Draft:
             self.grid,
             self.labels,
             notes=notes.done,
-            warnings=notes.doubts,
+            warnings=notes.warnings,
             name=self.name,
             unit=self.unit,
             period=self.period,

@@ -12,7 +12,7 @@ class Notes:
     """Sentences for the user: what was done, and what is in doubt."""
 
     done: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     folding: set[str] = field(default_factory=set)  # those of both that unfolding makes untrue
 
     def add(self, sentence: str) -> None:
@@ -20,19 +20,19 @@ class Notes:
             self.done.append(sentence)
 
     def warn(self, sentence: str) -> None:
-        if sentence not in self.doubts:
-            self.doubts.append(sentence)
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
 
     @contextmanager
     def of_folding(self) -> Iterator[None]:
-        done, doubts = len(self.done), len(self.doubts)
+        done, warnings = len(self.done), len(self.warnings)
         try:
             yield
         finally:
-            self.folding.update(self.done[done:], self.doubts[doubts:])
+            self.folding.update(self.done[done:], self.warnings[warnings:])
 
     def without_folding(self) -> None:
-        for sentences in (self.done, self.doubts):
+        for sentences in (self.done, self.warnings):
             sentences[:] = [each for each in sentences if each not in self.folding]
 
 

@@ -13,19 +13,19 @@ _LARGE = 1 << 24  # cells, past which the array may lie on disk and a further pa
 
 
 def with_suspicions(curves: Curves) -> Curves:
-    values, doubts = curves.values, []
+    values, warnings = curves.values, []
     if values.shape[1] > 1 and are_years(values[:, 0]):
-        doubts.append(
+        warnings.append(
             "The first column looks like years, but was taken as a point of each curve. "
             "curvebreak.read takes it as the labels."
         )
     if values.size <= _LARGE:
-        doubts += [
+        warnings += [
             f"The value {code:.7g} is a common code for missing data and lies far from the rest, "
             "but was taken as data. curvebreak.read treats it as missing."
             for code in codes.extreme_codes(values)
         ]
-    return replace(curves, warnings=(*curves.warnings, *doubts)) if doubts else curves
+    return replace(curves, warnings=(*curves.warnings, *warnings)) if warnings else curves
 
 
 def are_years(column: NDArray[Any]) -> bool:

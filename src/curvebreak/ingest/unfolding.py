@@ -117,7 +117,7 @@ def _cut_anew(curves: Curves, found: tuple[Measurements, ...], options: Options)
     outdated = original.folding if original else frozenset()
     notes = Notes(
         [note for note in curves.notes if note not in outdated],
-        [doubt for doubt in curves.warnings if doubt not in outdated],
+        [warning for warning in curves.warnings if warning not in outdated],
     )
     if original:
         return from_measurements(found, replace(options, log=original.log), curves.period, notes)

@@ -46,7 +46,7 @@ class Neighbours:
 
 def choose_neighbours(anomalies: Floats) -> list[Neighbours]:
     """By the correlation of first differences, which breaks hardly touch."""
-    steps = winsorized(np.diff(anomalies, axis=1))
+    steps = _clipped(np.diff(anomalies, axis=1))
     seen, present = (~np.isnan(steps)).astype(np.float64), ~np.isnan(anomalies)
     filled = np.nan_to_num(steps)
     squares, chosen = filled**2, []
@@ -67,8 +67,8 @@ def choose_neighbours(anomalies: Floats) -> list[Neighbours]:
     return chosen
 
 
-def winsorized(steps: Floats) -> Floats:
-    """Each row kept within a few of its own deviations, which tames outliers and breaks."""
+def _clipped(steps: Floats) -> Floats:
+    """Each row kept within a few of its own deviations, so outliers and breaks count little."""
     limits = _FENCE * np.array([deviation(row) for row in steps])[:, None]
     return np.clip(steps, -limits, limits)
 

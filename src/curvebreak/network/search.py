@@ -221,7 +221,7 @@ def _sized(
     free = np.linalg.solve(information + 1e-9 * np.eye(len(score)), score) @ score
     seasonal = (free - score[0] ** 2 / (information[0, 0] + 1e-9)) / scale > _SEASONAL
     variance = np.diag(covariance) * scale * series.scale**2
-    # Twice the log Bayes factor is a chi-square, less the price of the jump's freedom.
+    # Twice the log Bayes factor is a chi-square, less the penalty for the jump's parameters.
     square = 2 * factor + np.log(without.determinants[0, step])
     square = float(min(square, jump[0] ** 2 / (covariance[0, 0] * scale)))
     return Candidate(

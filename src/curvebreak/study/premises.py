@@ -89,7 +89,7 @@ def from_pilot(
             "The basis holds none of this change, so no record would reveal it. "
             'Use a larger basis, or basis="none".'
         )
-    warnings = (*curves.warnings, *_doubts(scores @ vectors, outcome.pvalue, unseen))
+    warnings = (*curves.warnings, *_warnings(scores @ vectors, outcome.pvalue, unseen))
     tuning = {"bandwidth": used.bandwidth, "spacing": used.spacing, "pilot_curves": len(curves)}
     record = tuning | basis_record(projection)
     return Premises(curve, eigenvalues, coefficients @ vectors, record, warnings)
@@ -109,7 +109,7 @@ def _checked_change(change: object, size: int, each: str) -> Floats:
     return curve
 
 
-def _doubts(components: Floats, pvalue: float, unseen: float) -> Iterator[str]:
+def _warnings(components: Floats, pvalue: float, unseen: float) -> Iterator[str]:
     if unseen > _UNSEEN_SHARE:
         yield (
             f"{unseen:.0%} of the squared change lies outside the basis, where the test cannot "

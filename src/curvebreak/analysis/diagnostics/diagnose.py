@@ -119,7 +119,7 @@ def diagnose(
         terms=term_names(data, projection),
         score_deviations=read_only(scores.std(axis=0, ddof=1)),
         reconstruction_error=reconstruction_error(data, projection),
-        warnings=(*warnings, *_doubts(data, residuals, settings, wanted)),
+        warnings=(*warnings, *_warnings(data, residuals, settings, wanted)),
         settings=Record(settings),
     )
 
@@ -178,7 +178,7 @@ def _autocorrelation(observed: Floats, reordered: Floats, alpha: float) -> Autoc
     return Autocorrelation(read_only(observed[0]), (low, high))
 
 
-def _doubts(
+def _warnings(
     curves: Curves, residuals: Residuals, settings: dict[str, Any], wanted: int
 ) -> Iterator[str]:
     if settings["n_resamples"] + 1 < (needed := len(DIAGNOSTICS) / settings["alpha"]):

@@ -22,7 +22,10 @@ def with_calendar(expected: Expected) -> Expected:
     """A prediction can use the time of year even from a single year, which a test cannot."""
     if (days := day_numbers(expected.curves)) is None or "annual" in expected.effects:
         return expected
-    return _with(expected, "annual", harmonics(days, _helpful(expected, days[: expected.learnt])))
+    if not (count := _helpful(expected, days[: expected.learnt])):
+        return expected
+    source = linear_source(harmonics(days, count), expected.learnt, effect_words("annual"))
+    return replace(expected, sources={**expected.sources, "annual": source})
 
 
 def without_single_year(expected: Expected) -> Expected | None:
@@ -43,18 +46,6 @@ def unseen_days(days: Integers, learnt: int) -> Floats:
     return np.asarray(np.minimum(seen[after] - later, later - seen[after - 1]))
 
 
-def _with(expected: Expected, name: str, columns: Floats) -> Expected:
-    if not 0 < columns.shape[1] <= _room(expected):
-        return expected
-    source = linear_source(columns, expected.learnt, effect_words(name))
-    return replace(expected, sources={**expected.sources, name: source})
-
-
-def _room(expected: Expected) -> int:
-    used = sum(source.terms.shape[1] for source in expected.sources.values())
-    return expected.learnt // _CURVES_PER_TERM - used
-
-
 def _helpful(expected: Expected, days: Integers) -> int:
     """The number of harmonics that best predicts each month of the baseline from the others."""
     learnt, step = expected.learnt, max(1.0, float(np.median(np.diff(days))))
@@ -66,11 +57,9 @@ def _helpful(expected: Expected, days: Integers) -> int:
         or max(step, gaps.max()) > YEAR / 3.9
     ):
         return 0
-    levels = expected.fit()[0][:learnt].mean(axis=1)
-    terms = np.hstack(
-        [days[:, None][:, :0], *(s.terms[:learnt] for s in expected.sources.values())]
-    )
-    most = min(_room(expected) / 2, 1.02 * YEAR / (2 * max(step, gaps.max() / 1.2)))
+    levels, terms = expected.fit()[0][:learnt].mean(axis=1), expected.columns[:learnt]
+    room = learnt // _CURVES_PER_TERM - terms.shape[1]
+    most = min(room / 2, 1.02 * YEAR / (2 * max(step, gaps.max() / 1.2)))
     fits = {
         count: on_history(np.hstack([terms, harmonics(days, count)]), learnt)
         for count in (0, *_HARMONICS)

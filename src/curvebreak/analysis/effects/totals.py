@@ -13,8 +13,8 @@ from curvebreak.analysis.effects.prediction import Prediction
 from curvebreak.analysis.effects.result import Portion
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.stretches import stretch_edges
-from curvebreak.calendars.terms import is_weekend
-from curvebreak.curves import Curves, time_axis
+from curvebreak.calendars.terms import day_numbers, is_weekend
+from curvebreak.curves import Curves
 from curvebreak.numerics.regressors import regressors_of
 from curvebreak.running.draws import Simulation, critical_value, exceedance
 
@@ -54,10 +54,8 @@ def fit_figures(prediction: Prediction) -> dict[str, Any]:
     seen = curves.observed[:learnt]
     measured = curves.values[:learnt][seen]
     errors = measured - prediction.expected[:learnt][seen]
-    parameters = (1 + regressors_of(prediction.regressors[:learnt]).columns.shape[1]) * seen.shape[
-        1
-    ]
-    free, mean = max(1, len(errors) - parameters), measured.mean()
+    parameters = 1 + regressors_of(prediction.regressors[:learnt]).columns.shape[1]
+    free, mean = max(1, len(errors) - parameters * seen.shape[1]), measured.mean()
     return {
         "cv_rmse": float(100 * np.sqrt(errors @ errors / free) / mean),
         "nmbe": float(100 * errors.sum() / (free * mean)),
@@ -102,13 +100,10 @@ def _sized(total: float, margin: float, base: float) -> dict[str, Any]:
 
 
 def _groups(curves: Curves, learnt: int) -> Iterator[tuple[str, NDArray[np.bool_]]]:
-    axis = time_axis(curves)
-    if (days := axis.day_numbers) is None or axis.stamps is None:
+    if (days := day_numbers(curves)) is None:
         return
     step = int(np.median(np.diff(days)))
-    middles = (days[learnt:] + step // 2 - days[0]).astype("timedelta64[D]") + np.datetime64(
-        "{:04.0f}-{:02.0f}-{:02.0f}".format(*axis.stamps[0, :3])
-    )
+    middles = np.datetime64("0001-01-01") + (days[learnt:] - 1 + step // 2)
     seasons = (middles.astype("datetime64[M]").astype(np.int64) + 1) % 12 // 3
     if step < 45 and len(present := dict.fromkeys(seasons.tolist())) > 1:
         yield from ((_SEASONS[season], seasons == season) for season in present)

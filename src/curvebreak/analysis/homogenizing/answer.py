@@ -89,7 +89,7 @@ def answer(
         step=timeline.step_name,
         trend_per="curve" if timeline.years(fit.stations.values[0, :0]) is None else "decade",
         notes=(*inputs.notes.done, *_notes(inputs, fit, found)),
-        warnings=(*inputs.notes.doubts, *_warnings(inputs, fit, found)),
+        warnings=(*inputs.notes.warnings, *_warnings(inputs, fit, found)),
         settings=Record(settings),
         _breaks=pd.DataFrame(breaks, columns=["station", *_DATES, *_BREAKS]).astype(
             _BREAKS | dict.fromkeys(_DATES * is_dated, "datetime64[us]")
@@ -147,5 +147,5 @@ def _warnings(inputs: Inputs, fit: NetworkFit, found: list[list[Break]]) -> Iter
             f"The stations name different units: {listed(sorted(map(str, units)), 5)}. They were "
             "compared as they are, so convert them if the units really differ."
         )
-    if doubted := [key for key in keys if inputs.curves[key].warnings]:
-        yield f"Reading gave warnings for {listed(doubted, 5)}; see the table of stations."
+    if warned := [key for key in keys if inputs.curves[key].warnings]:
+        yield f"Reading gave warnings for {listed(warned, 5)}; see the table of stations."

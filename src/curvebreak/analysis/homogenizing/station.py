@@ -81,7 +81,7 @@ class Station:
             date = self.date(self.onset(found))
             earliest = (
                 min(date, self.timeline.label(found.first))
-                if self._is_dated
+                if self.placed.stamps is not None
                 else self.date(found.first)
             )
             peak = math.atan2(sine, cosine) / (2 * math.pi) % 1 * self.timeline.seasons
@@ -132,10 +132,6 @@ class Station:
             levels=np.append(-np.cumsum([each.jump[0] for each in self.breaks[::-1]])[::-1], 0),
         )
         return panel, trends
-
-    @property
-    def _is_dated(self) -> bool:
-        return self.placed.stamps is not None
 
 
 def event_step(position: float) -> int:

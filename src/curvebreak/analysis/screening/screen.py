@@ -146,7 +146,7 @@ def screen(
     rows = [rounds.rows[key] for key in supply.names]
     return Screening(
         notes=tuple(notes.done),
-        warnings=(*notes.doubts, *rounds.warnings),
+        warnings=(*notes.warnings, *rounds.warnings),
         settings=Record(settings),
         _table=results_table(list(supply.names.values()), batch.ids, rows, alpha, correction),
         _layout=batch.layout,

@@ -96,7 +96,7 @@ def centred(variable: Any, dataset: Any) -> Any:
     return variable
 
 
-def doubt_lost_bounds(variable: Any, notes: Notes) -> None:
+def warn_of_lost_bounds(variable: Any, notes: Notes) -> None:
     """Warn of stamps that may close their intervals, where only the bounds could tell."""
     for name in variable.dims if variable.size else ():
         if (bounds := bounds_name(variable[name])) and holds_times(variable[name]):

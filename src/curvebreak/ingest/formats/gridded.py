@@ -40,7 +40,7 @@ def choose_variable(data: Any, options: Options, notes: Notes) -> Any:
         raise _several_series(data, [name for name in dims if not is_time(data, name)])
     limits.require_cells(data.size, f"The variable {quoted(data.name)}")
     if options.stamps is None:
-        cf_times.doubt_lost_bounds(data, notes)
+        cf_times.warn_of_lost_bounds(data, notes)
     return measured(data.compute(), notes)
 
 

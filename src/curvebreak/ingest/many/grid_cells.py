@@ -11,7 +11,7 @@ import pandas as pd
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import words
 from curvebreak.ingest.formats import gridded
-from curvebreak.ingest.formats.cf_times import doubt_lost_bounds, is_time
+from curvebreak.ingest.formats.cf_times import is_time, warn_of_lost_bounds
 from curvebreak.ingest.formats.cf_values import VERSION, measured
 from curvebreak.ingest.formats.cf_variables import described_variable, time_coordinate
 from curvebreak.ingest.formats.places import select
@@ -33,7 +33,7 @@ def grid_batch(data: Any, ids: tuple[Key, ...], reading: Mapping[str, Any], note
     if (stamps := time_coordinate(variable)) is not None and variable[stamps].ndim == 1:
         variable, stamps = gridded.along_time(variable), None
     if "stamps" not in reading:
-        doubt_lost_bounds(variable, notes)
+        warn_of_lost_bounds(variable, notes)
     times = listed_keys(reading.get("time"), variable.dims)
     times = times or (variable[stamps].dims[-1:] if stamps else ())
     for name in ids:  # a station's id or name stands for its dimension

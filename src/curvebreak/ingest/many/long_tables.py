@@ -52,11 +52,11 @@ def streamed_batch(
     parts: Iterator[Piece], ids: Ids, reading: Mapping[str, Any], notes: Notes, stack: ExitStack
 ) -> Batch | None:
     """None if the table has to be read whole after all."""
-    before = len(notes.done), len(notes.doubts)
+    before = len(notes.done), len(notes.warnings)
     try:
         return _split(parts, stack.enter_context(closing(Shelf())), ids, reading, notes)
     except IrregularError:
-        del notes.done[before[0] :], notes.doubts[before[1] :]
+        del notes.done[before[0] :], notes.warnings[before[1] :]
         return None
 
 
@@ -105,7 +105,7 @@ def _tidied(parts: Iterable[Piece], options: Options, notes: Notes) -> Iterator[
     styles, kept = set(), set()
     for table, names_in in chain((start.pop(0) for _ in range(2)), rest):
         table = tidy(table, replace(options, where=None), told := Notes())
-        styles.add((*(column.number for column in table.columns), *told.done, *told.doubts))
+        styles.add((*(column.number for column in table.columns), *told.done, *told.warnings))
         try:
             table = tidy(table, options, Notes()) if options.where else table
         except CurvebreakError:

@@ -79,7 +79,7 @@ def of_text(
         if first is None:
             header, first = lines[: start - 1], style
             notes.done += told.done
-            notes.doubts += told.doubts
+            notes.warnings += told.warnings
             if len(header) == 1 and table.has_header:
                 options = replace(options, header=1)
 
