@@ -39,12 +39,13 @@ def test_a_change_that_is_left_out_is_named_by_its_aspect(generator):
 
 @pytest.mark.parametrize("width", [1, 3, 24])
 @pytest.mark.parametrize(("factor", "offset"), [(1, 0), (-3.6, 0), (1.8, 32)])
-def test_a_covariate_that_is_the_record_in_any_unit_is_refused(generator, width, factor, offset):
+@pytest.mark.parametrize("option", ["covariates", "reference"])
+def test_the_record_in_any_unit_is_no_background(generator, option, width, factor, offset):
     values = generator.normal(size=(200, width))
-    covariate = np.round(factor * values + offset, 5)
-    for given in (covariate, cb.Curves(covariate)):
+    copy = np.round(factor * values + offset, 5)
+    for given in (copy, cb.Curves(copy)):
         with pytest.raises(cb.CurvebreakError, match="is the record itself"):
-            cb.detect(values, covariates=given, **FAST)
+            cb.detect(values, **{option: given}, **FAST)
 
 
 def test_a_covariate_that_explains_nearly_everything_is_kept(generator):

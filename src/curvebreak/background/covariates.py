@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from curvebreak.arrays import Floats, Integers
 from curvebreak.background import matching
@@ -22,7 +21,6 @@ from curvebreak.curves import Curves
 from curvebreak.errors import CurvebreakError
 
 _CURVES_PER_TERM, _PERIODS_PER_TERM = 8, 3  # a year of bills must show both heating and cooling
-_ROUNDING = 1e-8  # of the variance: what six printed digits can leave
 _PERIOD_WORDS = "the length of each period"
 
 
@@ -91,21 +89,14 @@ def _require_distinct(curves: Curves, covariates: Sequence[Curves]) -> None:
         if len(each.grid) in (1, len(curves.grid)):
             rows = matching.rows_in(each, curves)
             measured = curves.observed & each.observed[rows]
-            if (left & (copied := _on_one_line(curves.values, each.values[rows], measured))).any():
+            copied = matching.on_one_line(curves.values, each.values[rows], measured)
+            if (left & copied).any():
                 left, names = left & ~copied, [*names, each.name]
     if names and not left.any():
         raise CurvebreakError(
             f"{title(names[0])} is the record itself, or a multiple of it, and would take every "
             "change out of it. Leave it out of the covariates."
         )
-
-
-def _on_one_line(values: Floats, other: Floats, measured: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """For each column, whether the two differ only by a factor, an offset and rounding."""
-    counts = np.maximum(measured.sum(axis=0), 1)
-    x, y = ((z - (z * measured).sum(axis=0) / counts) * measured for z in (other, values))
-    explained, whole = (x * y).sum(axis=0) ** 2, (x * x).sum(axis=0) * (y * y).sum(axis=0)
-    return np.asarray(explained > (1 - _ROUNDING) * whole)
 
 
 def _responses(found: Sequence[Driver], days: Integers | None, learnt: int) -> Iterator[Part]:

@@ -14,6 +14,7 @@ from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 
 _RESOLUTIONS = {"year": 1, "week": 3, "day": 3}  # how many of year, month and day must agree
+_ROUNDING = 1e-8  # of the variance: what six printed digits can leave
 
 
 def labelled_like(curves: Curves, other: Curves, what: str) -> Curves:
@@ -61,6 +62,14 @@ def rows_in(other: Curves, curves: Curves, what: str = "The other data") -> Inte
                 loose = _rows_by(resolution, other, curves, what)
                 return loose if np.sum(rows >= 0) < 0.9 * np.sum(loose >= 0) else rows
     return rows
+
+
+def on_one_line(values: Floats, other: Floats, measured: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """For each column, whether the two differ only by a factor, an offset and rounding."""
+    counts = np.maximum(measured.sum(axis=0), 1)
+    x, y = ((z - (z * measured).sum(axis=0) / counts) * measured for z in (other, values))
+    explained, whole = (x * y).sum(axis=0) ** 2, (x * x).sum(axis=0) * (y * y).sum(axis=0)
+    return np.asarray(explained > (1 - _ROUNDING) * whole)
 
 
 def _rows_by(resolution: int | None, other: Curves, curves: Curves, what: str) -> Integers:

@@ -15,6 +15,7 @@ from curvebreak.background.weights import blend, likeness
 from curvebreak.curves import Curves, label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.network.curves import homogeneous_anomalies
+from curvebreak.network.neighbours import FEWEST_STEPS
 
 _SIDE = 10  # curves on each side of a change, in which a neighbour must be present to vouch for it
 
@@ -79,11 +80,19 @@ def _laid(curves: Curves, other: Curves) -> Floats:
 
 
 def _require_distinct(stations: Floats, names: list[str]) -> None:
+    """Refuse a neighbour that repeats the record, in any unit, wherever both were measured."""
+    record = np.nan_to_num(stations[0])
     for name, station in zip(names, stations[1:], strict=True):
-        if np.array_equal(station, stations[0], equal_nan=True):
+        both = ~np.isnan(stations[0] + station)
+        varies = record.max(0, where=both, initial=-np.inf) > record.min(
+            0, where=both, initial=np.inf
+        )
+        telling = varies & (both.sum(axis=0) >= FEWEST_STEPS)
+        copied = matching.on_one_line(record, np.nan_to_num(station), both)
+        if telling.any() and copied[telling].all():
             raise CurvebreakError(
-                f"{title(name)} is the record itself, and would take every change out of it. "
-                "Leave it out of the neighbours."
+                f"{title(name)} is the record itself, or a multiple of it, and would take every "
+                "change out of it. Leave it out of the neighbours."
             )
 
 
