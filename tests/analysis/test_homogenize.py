@@ -102,7 +102,7 @@ def test_a_documented_break_pays_nothing_for_a_search(generator, tmp_path):
         (row,) = network.breaks.itertuples()
         assert row.documented and row.date_low == row.date_high == pd.Timestamp("1972-04")
         assert (row.pvalue < unknown["pvalue"]).all() and not unknown["documented"].any()
-        assert "No break showed at 1 documented event: C at 1800" in " ".join(network.notes)
+        assert "on both sides: C at 1800" in " ".join(network.warnings)
 
 
 def test_a_lone_station_a_disputed_break_and_a_bad_file_are_named(generator, tmp_path):
@@ -120,6 +120,18 @@ def test_a_lone_station_a_disputed_break_and_a_bad_file_are_named(generator, tmp
     assert "no useful neighbour" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     (row,) = run_on(seen, events={"A": 1980}).breaks.itertuples()
     assert row.station == "A" and row.size == pytest.approx(1, abs=0.15)
+
+
+def test_an_event_outside_a_stations_record_is_not_called_quiet(generator):
+    values = generator.normal(size=(480, 1)) + generator.normal(0, 0.3, (480, 4))
+    table = pd.DataFrame(values, pd.date_range("1950", periods=480, freq="MS"), [*"ABCD"])
+    table.loc[:"1964", "B"] = np.nan
+    network = run_on(table, events={"A": ["1900", "1970", "2050"], "B": "1960"})
+    assert network.notes[-1] == "No break showed at 1 documented event: A at 1970."
+    assert any(
+        all(words in each for words in ("not test 3", "A at 1900", "A at 2050", "B at 1960"))
+        for each in network.warnings
+    )
 
 
 def test_daily_rain_is_corrected_by_ratio_from_the_documented_day(generator, tmp_path):

@@ -14,6 +14,7 @@ from curvebreak.ingest.notes import Notes, counted, listed
 from curvebreak.network.evidence import Break
 from curvebreak.network.fit import NetworkFit
 from curvebreak.network.neighbours import LEAST_CORRELATION
+from curvebreak.network.search import SHORTEST
 from curvebreak.records import Record
 
 _BREAKS = {
@@ -106,14 +107,24 @@ def _notes(inputs: Inputs, fit: NetworkFit, found: list[list[Break]]) -> Iterato
             f"Set aside {counted(count, 'outlier')} while fitting. They stay in the corrected "
             "data, adjusted like the values around them."
         )
-    quiet = [
-        f"{key} at {label_text(date)}"
-        for key, own in zip(inputs.keys, found, strict=True)
-        for position, date in inputs.events[key].items()
-        if all(each.step != event_step(position) for each in own)
-    ]
-    if quiet:
+    if quiet := _events_without_break(inputs, fit, found, tested=True):
         yield f"No break showed at {counted(len(quiet), 'documented event')}: {listed(quiet, 10)}."
+
+
+def _events_without_break(
+    inputs: Inputs, fit: NetworkFit, found: list[list[Break]], tested: bool
+) -> list[str]:
+    """Those that could be tested, with enough compared values on both sides; or the others."""
+    events = []
+    for row, key in enumerate(inputs.keys):
+        counts = fit.series[row].counts if row in fit.series else [0]
+        for position, date in inputs.events[key].items():
+            step = event_step(position)
+            before = counts[min(max(step, 0), len(counts) - 1)]
+            has_room = min(before, counts[-1] - before) >= SHORTEST
+            if has_room == tested and all(each.step != step for each in found[row]):
+                events.append(f"{key} at {label_text(date)}")
+    return events
 
 
 def _warnings(inputs: Inputs, fit: NetworkFit, found: list[list[Break]]) -> Iterator[str]:
@@ -123,6 +134,11 @@ def _warnings(inputs: Inputs, fit: NetworkFit, found: list[list[Break]]) -> Iter
             f"Left {counted(len(alone), 'station')} uncorrected, for lack of a neighbour whose "
             f"first differences correlate by {LEAST_CORRELATION} or more, and beyond chance: "
             f"{listed(alone, 20)}."
+        )
+    if untested := _events_without_break(inputs, fit, found, tested=False):
+        yield (
+            f"Could not test {counted(len(untested), 'documented event')}, for lack of values "
+            f"that a neighbour shares on both sides: {listed(untested, 10)}."
         )
     if inputs.errors:
         key, error = next(iter(inputs.errors.items()))
