@@ -2,7 +2,7 @@
 
 The peers that calibrate nothing get what a careful user would give them: scores divided by a
 difference-based standard deviation, and the BIC penalty (scores + 1) × log n. skchange's calibrated
-detector gets the same scores, and sets its penalty from permutations or a block bootstrap of them.
+detector gets the same scores, and sets its penalty from a block bootstrap of them.
 
 python benchmarks/peers.py [series] [curves] [accuracy]
 """
@@ -13,13 +13,13 @@ from functools import partial
 import numpy as np
 import ruptures
 from skchange import tuning
-from skchange.detectors import FPOP, PELT, SeededBinarySegmentation
+from skchange.detectors import FPOP, SeededBinarySegmentation
 from speed import best_times, record, series
 from threadpoolctl import threadpool_limits
 
 import curvebreak as cb
 
-RUNS, DRAWS = 100, 199
+RUNS, DRAWS = 50, 99
 
 
 def standardised(scores):
@@ -37,10 +37,13 @@ def with_skchange(search, scores):
     return search(penalty=penalty).fit(scaled).predict(scaled).tolist()
 
 
-def calibrated(sampler, scores):
+def calibrated(scores):
     scaled, _ = standardised(scores)
     detector = tuning.CalibratedDetectorFWER(
-        SeededBinarySegmentation(), sampler=sampler, n_simulations=DRAWS, random_state=0
+        SeededBinarySegmentation(),
+        sampler=tuning.BlockBootstrapSampler(),
+        n_simulations=DRAWS,
+        random_state=0,
     )
     return detector.fit(scaled).predict(scaled).tolist()
 
@@ -52,10 +55,6 @@ def default(scores, **options):
 CURVEBREAK = {"curvebreak": default}
 KERNEL = {
     'ruptures KernelCPD("linear")': partial(with_ruptures, partial(ruptures.KernelCPD, "linear"))
-}
-CALIBRATED = {
-    "skchange, calibrated by permutation": partial(calibrated, "permutation"),
-    "skchange, calibrated by blocks": partial(calibrated, tuning.BlockBootstrapSampler()),
 }
 
 
@@ -74,14 +73,14 @@ def one_series():
 
 def curves():
     print("20,000 curves of 21 scores, with two changes")
-    race(CURVEBREAK | KERNEL, scores := record(20_000), 5)
-    slow = {"skchange PELT": partial(with_skchange, PELT)} | dict([*CALIBRATED.items()][:1])
-    race(CURVEBREAK | slow, scores, 1)
+    race(CURVEBREAK | KERNEL, record(20_000), 5)
 
 
 def accuracy():
     print("n = 500. False alarms at ρ = 0, 0.4, 0.7; two changes found within 5 at ρ = 0, 0.4, 0.7")
-    detectors = {"curvebreak": partial(default, n_resamples=DRAWS)} | KERNEL | CALIBRATED
+    detectors = {"curvebreak": partial(default, n_resamples=DRAWS)} | KERNEL
+    detectors["skchange CalibratedDetectorFWER"] = calibrated
+    race(detectors, record(500), 3)
     for name, detector in detectors.items():
         alarms, hits = np.zeros((2, 3))
         for column, ar in enumerate((0, 0.4, 0.7)):

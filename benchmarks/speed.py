@@ -175,7 +175,7 @@ def changes():
     """A step every 100 curves, on a declared line."""
 
     def search(count):
-        scores, rows = record(count, changed=False), np.arange(count)
+        scores, rows = record(count, changed=False).copy(), np.arange(count)
         scores[:, 0] += 4 * (rows // 100 % 2) + 5 * rows / count
         return partial(cb.segment, scores, trend="linear", basis="none", rng=0, workers=1)
 

@@ -44,6 +44,15 @@ def test_blocks_and_stretches_give_the_law_of_whole_draws(generator, monkeypatch
     assert quick == pytest.approx(critical_values(), rel=0.08)
 
 
+@pytest.mark.parametrize("loudness", [1, 3])
+def test_a_record_drawn_in_parts_has_the_law_of_the_whole(generator, monkeypatch, loudness):
+    scores = arma(generator, [1, 0.5], count=60_000) * np.repeat([1, loudness], 30_000)[:, None]
+    monkeypatch.setattr(evidence, "_LONG_RECORD", np.inf)
+    whole = cb.segment(scores, **PLAIN).threshold
+    monkeypatch.setattr(long_draws, "_HUGE", COUNT)
+    assert cb.segment(scores, **PLAIN).threshold == pytest.approx(whole, rel=0.05)
+
+
 def test_p_values_are_uniform_where_the_brief_windows_give_the_peak(generator):
     """Overdifferenced noise, whose first look would choose otherwise in whole draws."""
     options = PLAIN | {"n_resamples": 99}

@@ -26,7 +26,7 @@ from curvebreak.numerics.lanes import (
 )
 from curvebreak.numerics.ridge import normal_scores
 
-_TOGETHER = 4  # triples, or times, that share each load of a matrix entry
+TOGETHER = 4  # triples, or times, that share each load of a matrix entry
 _TINY = 1e-20  # keeps a record without noise from dividing by zero
 
 
@@ -48,7 +48,7 @@ class Packed:
 
 def pack(design: ScanDesign) -> Packed:
     count = len(design.triples)
-    rows = np.minimum(np.arange(count + -count % _TOGETHER), count - 1)
+    rows = np.minimum(np.arange(count + -count % TOGETHER), count - 1)
     factors = factors_of(design.triples, design.emphasis, design.scales()[:, 0])
     return Packed(
         design,
@@ -73,10 +73,14 @@ class Workspace:
         correlations: The coefficients of each lane's AR(1) filter, once it is studentised.
     """
 
-    def __init__(self, count: int, width: int, packed: Packed) -> None:
-        self.record, self.correlations = lane_array(count + 1, width), lane_array(width)
+    def __init__(
+        self, count: int, width: int, packed: Packed, record: Singles | None = None
+    ) -> None:
+        """``record`` is a buffer to use again."""
+        self.record = lane_array(count + 1, width) if record is None else record
+        self.correlations = lane_array(width)
         self._packed, self._edges = packed, lane_array(3)
-        self._scratch, self._levels = lane_array(2, _TOGETHER, width)
+        self._scratch, self._levels = lane_array(2, TOGETHER, width)
         self._covariance, self._factor = lane_array(2, width, width)
         self._whiteners = lane_array(len(packed.ridges), width, width)
         self._moments = lane_array(3, len(packed.ridges))
@@ -106,7 +110,7 @@ class Workspace:
     def scan(self, sums: Singles, triples: Integers, factors: Singles) -> Singles:
         """``peak_forms`` of any partial sums, for whole groups of triples. Safe across threads."""
         out = self._moments.copy()
-        _scan(sums, triples, factors, self._whiteners, lane_array(_TOGETHER, sums.shape[1]), out)
+        _scan(sums, triples, factors, self._whiteners, lane_array(TOGETHER, sums.shape[1]), out)
         return out.T
 
 
@@ -224,8 +228,8 @@ def _covariance(record: Singles, bandwidth: int, sums: Singles, covariance: Sing
     for i in range(width):
         for j in range(i + 1):
             store(covariance, (i, j), _TINY if i == j else 0.0)
-    for first in range(0, count, _TOGETHER):
-        for t in range(first, first + _TOGETHER):
+    for first in range(0, count, TOGETHER):
+        for t in range(first, first + TOGETHER):
             for j in range(width):
                 total = spread(0)
                 if t < count:
@@ -307,8 +311,8 @@ def _scan(
     width = record.shape[1]
     for ridge in range(len(whiteners)):
         store(out, (0, ridge), 0)
-    for first in range(0, len(triples), _TOGETHER):
-        for row in range(first, first + _TOGETHER):
+    for first in range(0, len(triples), TOGETHER):
+        for row in range(first, first + TOGETHER):
             for j in range(width):
                 store(contrasts, (row - first, j), _contrast(record, triples, factors, row, j))
         for ridge in range(len(whiteners)):

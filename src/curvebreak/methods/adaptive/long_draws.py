@@ -6,12 +6,14 @@ flipped anew for every draw. The brief windows are far too many for that, but th
 peaks in every stretch of those 16 records, and the highest of these give the law of the largest.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
-from curvebreak.methods.adaptive.kernel import Workspace, factors_of, pack, peak_scores
+from curvebreak.methods.adaptive.kernel import TOGETHER, Workspace, factors_of, pack, peak_scores
 from curvebreak.methods.adaptive.statistic import ScanDesign, scale_emphasis
 from curvebreak.model.blocks import MOST_BLOCKS, cosines
 from curvebreak.noise.model import NoiseModel
@@ -19,12 +21,13 @@ from curvebreak.noise.resampling import Resampler
 from curvebreak.numerics.cusum import partial_sums
 from curvebreak.numerics.intervals import is_brief
 from curvebreak.numerics.lanes import LANES
-from curvebreak.numerics.layers import LONG_RECORD, Layer, seeded_layers
+from curvebreak.numerics.layers import LONG_RECORD, seeded_layers
 from curvebreak.running.draws import Simulation
 
 _STRETCHES = 16
 _TAIL = 24  # the highest peaks, of all stretches and lanes, that give the law of the largest
 _UNAFFECTED = 1000  # a background takes nothing from windows so many times shorter than the record
+_HUGE, _PARTS, _RUN = 400_000, 4, 64  # from so many curves, the first draws are made in parts
 _FIRST_STREAM, _TAIL_STREAM = 7, 8
 
 
@@ -52,22 +55,28 @@ def can_draw_blocks(design: ScanDesign, count: int) -> bool:
 class LongDraws:
     def __init__(self, model: NoiseModel, design: ScanDesign, simulation: Simulation) -> None:
         count, width = model.innovations.shape
-        self._design, self._ridges = design.without_notable(), len(design.ridges)
+        self._ridges, design = len(design.ridges), design.without_notable()
         if width == 1:  # every ridge then gives the same test
-            self._design = replace(self._design, ridges=design.ridges[:1])
-        self._count, self._packed = count, pack(self._design)
-        self._lanes = lanes = Workspace(count, width, self._packed)
-
-        resampler, generator = Resampler(model), simulation.generator(_FIRST_STREAM)
-        resampler.shuffle(generator, lanes.record)
-        self._shocks = _block_sums(lanes.record[1:])
-        shapes = resampler.colour(generator, lanes.record)
-        lanes.studentise()
-        self._gains = _block_gains(model, shapes, lanes.correlations, count / MOST_BLOCKS)
+            design = replace(design, ridges=design.ridges[:1])
+        self._design, self._count, self._packed = design, count, pack(design)
         self._cosines = cosines(MOST_BLOCKS).astype(np.float32)
         self._summing = _summing(design, count)
-        self._brief = self._brief_peaks(design.layers)
+
+        generator, brief, lanes = simulation.generator(_FIRST_STREAM), [], None
+        for part, own in _parts(model, design):
+            resampler, rows = Resampler(part), len(part.innovations)
+            lanes = Workspace(rows, width, pack(own), lanes.record if lanes else None)
+            resampler.shuffle(generator, lanes.record)
+            self._shocks = _block_sums(lanes.record[1:]) * math.sqrt(count / rows)
+            shapes = resampler.colour(generator, lanes.record)
+            lanes.studentise()
+            if not design.layers:
+                break
+            brief.append(_brief_peaks(lanes, own, count))
+        assert lanes is not None
         del lanes.record  # by far the largest array of a long record's analysis
+        self._lanes, self._brief = lanes, np.vstack(brief) if brief else None
+        self._gains = _block_gains(model, shapes, lanes.correlations, count / MOST_BLOCKS)
 
     def long_peaks(self, simulation: Simulation) -> Floats:
         """Each ridge's highest normal score among the long windows: (draws, ridges)."""
@@ -85,6 +94,8 @@ class LongDraws:
 
     def with_brief(self, peaks: Floats) -> Floats:
         """These draws, as high at least as their lanes' brief windows. Enough for their bulk."""
+        if self._brief is None:
+            return peaks
         lanes = np.arange(len(peaks)) % LANES
         return np.asarray(np.maximum(peaks, self._brief.max(axis=0)[lanes]))
 
@@ -94,7 +105,7 @@ class LongDraws:
         High squares come as a Poisson process with exponential excesses, so the largest follows
         Gumbel's law (Weissman, 1978). Each draw has its own scale and rate, from their posterior.
         """
-        if not self._design.layers:
+        if self._brief is None:
             return np.full(simulation.count, -np.inf)
         peaks = np.maximum((self._brief * boosts).max(axis=2), 0)
         base, *highest = np.sort(peaks**2, axis=None)[-_TAIL - 1 :]
@@ -103,25 +114,38 @@ class LongDraws:
         excess = np.sum(highest - base) / scales * np.log(rates / LANES / waits)
         return np.asarray(np.sqrt(np.maximum(base + excess, 0)))
 
-    def _brief_peaks(self, layers: tuple[Layer, ...]) -> Floats:
-        """Normal scores (stretches, LANES, ridges)."""
-        design, count, lanes = self._design, self._count, self._lanes
-        peaks = np.full((_STRETCHES, LANES, len(design.ridges)), -np.inf)
-        for layer in layers:
-            own = design if layer.length * _UNAFFECTED > count else design.without_terms()
-            usual = factors_of(layer.pattern, scale_emphasis(layer.pattern, count))
-            stretches = np.array_split(layer.starts, _STRETCHES)
-            usual = np.tile(usual, (len(stretches[0]) + 3, 1))
-            forms = []
-            for starts in stretches:
-                triples = layer.triples(np.append(starts, np.full(-len(starts) % 4, starts[-1])))
-                factors = usual[: len(triples)]
-                if own.terms or own.variance_sums is not None:
-                    factors = factors.copy()
-                    factors[:, :3] *= own.scales_of(triples)
-                forms.append(lanes.scan(lanes.record, triples, factors))
-            peaks = np.maximum(peaks, peak_scores(np.array(forms, np.float64), design, count))
-        return peaks
+
+def _parts(model: NoiseModel, design: ScanDesign) -> Iterator[tuple[NoiseModel, ScanDesign]]:
+    """A huge record's runs of rows are dealt out in turn, so that each part resembles the whole."""
+    if (count := len(model.innovations)) < _HUGE:
+        yield model, design
+        return
+    dealt = np.arange(count - count % (_PARTS * _RUN)).reshape(-1, _PARTS, _RUN)
+    triples, sums = design.triples * dealt[:, 0].size // count, design.variance_sums
+    for rows in map(np.ravel, dealt.swapaxes(0, 1)):
+        own = None if sums is None else partial_sums(sums[rows + 1] - sums[rows])
+        shorter = replace(design.without_terms(), triples=triples, variance_sums=own)
+        yield replace(model, innovations=model.innovations[rows]), shorter
+
+
+def _brief_peaks(lanes: Workspace, design: ScanDesign, count: int) -> Floats:
+    """Normal scores (stretches, LANES, ridges), in this part of a record of so many curves."""
+    rows, peaks = len(lanes.record) - 1, []
+    for layer in design.layers:
+        own = design if layer.length * _UNAFFECTED > count else design.without_terms()
+        within = layer.starts[layer.starts + layer.length <= rows]
+        stretches = np.array_split(within, round(_STRETCHES * rows / count))
+        usual = factors_of(layer.pattern, scale_emphasis(layer.pattern, count))
+        usual, forms = np.tile(usual, (len(stretches[0]) + TOGETHER, 1)), []
+        for starts in stretches:
+            triples = layer.triples(np.append(starts, np.full(-len(starts) % TOGETHER, starts[-1])))
+            factors = usual[: len(triples)]
+            if own.terms or own.variance_sums is not None:
+                factors = factors.copy()
+                factors[:, :3] *= own.scales_of(triples)
+            forms.append(lanes.scan(lanes.record, triples, factors))
+        peaks.append(peak_scores(np.array(forms, np.float64), design, rows))
+    return np.asarray(np.max(peaks, axis=0))
 
 
 def _edges(count: int) -> Integers:
