@@ -134,3 +134,18 @@ def test_the_lockdown_in_france_is_dated_with_no_option_but_the_weather(real_fil
     load, air = (cb.read(path, value=name) for name in ("load", "temperature"))
     dates = [str(change.first_after) for change in cb.segment(load, covariates=air, **FAST).changes]
     assert any("2020-03-10" <= date <= "2020-03-27" for date in dates)
+
+
+@pytest.mark.parametrize(("count", "at"), [(731, 300), (1096, 500), (760, 400)])
+def test_a_drift_and_the_seasons_do_not_cancel_each_other_at_a_huge_size(generator, count, at):
+    """A saving that follows the weather is a yearly wave, which a flexible drift can make too."""
+    days, later = pd.date_range("2023-01-01", periods=count), np.arange(count) >= at
+    air = 10 - 9 * np.cos(2 * np.pi * np.arange(count) / 365) + generator.normal(2 * later, 3)
+    heating = 20 * np.maximum(15 - air, 0)
+    use = 100 + heating * (1 - 0.3 * later) + generator.normal(0, 10, count)
+    curves, weather = (cb.Curves(values, labels=days.date) for values in (use, air))
+    found = cb.detect(curves, covariates=weather, at=days[at].date(), n_resamples=99, rng=0)
+    assert np.ptp(use - found.background.values[:, 0]) < np.ptp(use) / 2
+    assert found.change.level_shift == pytest.approx(
+        -0.3 * heating[at - 10 : at + 10].mean(), abs=35
+    )

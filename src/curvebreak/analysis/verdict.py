@@ -74,7 +74,9 @@ def read(
     if not model.drifts:
         return Reading(abrupt, changes, sudden, gradual=whole)
     steps = [index for index in changes if abrupt[index] or index in (*beside, *sudden)]
-    return Reading(abrupt, steps, sudden, regressors_of(path.without(*ramps).columns(times)), whole)
+    # As in the model, whose paths have a prior, a wave that the seasons could make is theirs.
+    drift = regressors_of(path.without(*ramps).columns(times)).yielding_to(problem.known.terms)
+    return Reading(abrupt, steps, sudden, drift, whole)
 
 
 def judge(

@@ -222,7 +222,7 @@ def _other_method(problem: Problem) -> str:
 
 def _about_cycles(curves: Curves, noise: Floats, fitted: Sequence[str]) -> Iterator[str]:
     slots = curves.slots - curves.slots[0]
-    if slots[-1] < 4 * len(noise):  # holes would otherwise shift the phase
+    if len(noise) <= slots[-1] < 4 * len(noise):  # holes would otherwise shift the phase
         noise, present = np.zeros((slots[-1] + 1, noise.shape[1])), noise
         noise[slots] = cusum.residuals(present, [])
     if (length := cycle_length(noise)) is not None:

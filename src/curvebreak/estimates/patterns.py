@@ -30,6 +30,7 @@ def cycle_length(series: Floats, level: float = 1e-3) -> float | None:
         size = max(_MOST_ROWS // 256, len(series) // _MOST_ROWS + 1)
         slow = cycle_length(block_means(series, size), level)
         return cycle_length(series[-_MOST_ROWS:], level) or (slow and slow * size)
+    series = residuals(series, [])
     power = np.abs(np.fft.rfft(series * np.hamming(len(series))[:, None], axis=0)) ** 2
     side = min(_NEIGHBOURS, len(power) - 3)
     mirrored = np.pad(power[1:], ((side + 1, side + 1), (0, 0)), mode="reflect")

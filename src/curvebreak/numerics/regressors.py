@@ -10,6 +10,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.numerics import cusum
 
 _COLLINEAR = 1e-9
+_SHARED = 0.99  # of a column's variance: a variance inflation factor of 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,22 @@ class Regressors:
     def beside(self, changes: Sequence[int]) -> Floats:
         """Orthonormal columns for what the terms hold and these steps do not."""
         return orthonormal(cusum.residuals(self.columns, changes)) if self else self.columns
+
+    def yielding_to(self, other: "Regressors") -> "Regressors":
+        """Without the directions that the other very nearly holds too, unless those are all.
+
+        Least squares would give each of them a huge coefficient on both sides.
+        """
+        if not (self and other):
+            return self
+        overlaps = other.columns.T @ self.columns
+        shares, directions = np.linalg.eigh(overlaps.T @ overlaps)
+        is_own = shares < _SHARED
+        return (
+            self
+            if is_own.all() or not is_own.any()
+            else Regressors(self.columns @ directions[:, is_own])
+        )
 
     def scales(
         self, changes: Sequence[int], start: int | Integers, split: Integers, end: int | Integers
