@@ -24,6 +24,7 @@ _MOST_RAMPS = 3  # what needs more is a curve
 _SETTLING = 4
 _MOST_EXPANSIONS = 10
 _WITHIN_REACH = 2.0  # of the best log posterior: the paths whose neighbours are tried
+_HOPELESS = 30.0  # below the leading log factors: a path that can decide nothing
 _CONSTANT = Path()
 
 
@@ -69,6 +70,7 @@ class Search:
         self._bursts = tails.gains(blocks.design(_CONSTANT), self._constant)
         self._sums = cusum.partial_sums(summaries.series[:, : summaries.chosen])
         self._reached: dict[Path, _Visit] = {}
+        self._leading = np.full((2, 2), -np.inf)
         self._expanded: set[Path] = set()
 
     def near(self, start: Path) -> tuple[Term, ...]:
@@ -142,9 +144,11 @@ class Search:
         scan = Scan(blocks, family, path, design, fit.weights[: summaries.chosen])
         settled, factors = scan.settled(), fit.logs - self._constant.logs
         prior = family.log_prior(path) + settled.spread
-        if path and summaries.pooled(factors).max() + prior > -_WITHIN_REACH:
+        most = summaries.pooled(factors) + prior  # heavy tails can only lower these
+        if path and most.max() > -_WITHIN_REACH and (most > self._leading - _HOPELESS).any():
             factors -= np.maximum(self._bursts - self._tails.gains(design, fit), 0)
         joint, watched = summaries.pooled(factors) + prior
+        self._leading = np.maximum(self._leading, [joint, watched])
         weight = float(np.logaddexp(joint[0] - summaries.selection, watched[0]) - math.log(2))
         return _Visit(Term(path, joint, watched, weight, settled.sharp), scan), self._refined(
             settled.path, path

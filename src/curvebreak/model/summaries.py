@@ -61,7 +61,9 @@ def summarise(
     axes, passed = axes / np.sqrt(variances + ridge), variances / (variances + ridge)
     whitened = left @ axes
 
-    slow = cosine_coefficients(whitened)[1 : _MOST_COSINES + 1]
+    size = max(1, len(left) // (10 * _MOST_COSINES))  # such blocks keep the slow cosines
+    slow = math.sqrt(size) * cosine_coefficients(cusum.block_means(whitened, size))
+    slow = slow[1 : _MOST_COSINES + 1]
     emphasis = 1 / np.arange(1, len(slow) + 1)
     movement = slow.T @ (slow * emphasis[:, None])
     slowness = np.diag(movement) / (passed + NEGLIGIBLE) / emphasis.sum()  # 1 for white noise

@@ -245,7 +245,7 @@ def _kalman(noise: Floats, arma: Floats, result: Floats) -> None:
         forecast, variance = 0.0, push * push / (1 - ar * ar)
         for t in range(len(noise)):
             if variance > 1e-15:  # after that, the filter has settled
-                weight = (1 + variance) ** -0.5
+                weight = 1 / math.sqrt(1 + variance)
                 gain = (ar * variance + push) * weight
                 variance = ar * ar * variance + push * push - gain * gain
             else:

@@ -10,6 +10,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 
 TIE = 1e-11  # values this close, relatively, differ only by rounding
+_LONG_SEGMENTS = 2000
 _WORTH_A_KERNEL = 250_000  # values. Reading a file must not wait for Numba.
 
 
@@ -90,7 +91,11 @@ def first_maximum(path: Floats) -> int:
 def residuals(scores: Floats, changes: Sequence[int]) -> Floats:
     """Each row less the mean of its segment."""
     edges = np.array([0, *changes, len(scores)])
+    if len(scores) > _LONG_SEGMENTS * len(edges):  # so long that a call for each is the faster
+        left = np.empty(scores.shape)
+        for rows in map(slice, edges[:-1], edges[1:]):
+            np.subtract(scores[rows], scores[rows].mean(axis=0), out=left[rows])
+        return left
     lengths = np.diff(edges)
     means = np.add.reduceat(scores, edges[:-1]) / lengths[:, None]
-    fitted = np.repeat(means, lengths, axis=0)
-    return np.asarray(np.subtract(scores, fitted, out=fitted))
+    return np.asarray(scores - np.repeat(means, lengths, axis=0))
