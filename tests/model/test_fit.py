@@ -183,3 +183,19 @@ def test_the_emphasis_on_one_change_helps_segment_to_a_faint_one(generator, monk
     pvalues = np.array([cb.segment(record, **FAST).pvalue for record in records])
     monkeypatch.setattr("curvebreak.methods.adaptive.statistic._SINGLE", 1)
     assert np.mean(np.log(pvalues / [cb.segment(record, **FAST).pvalue for record in records])) < 0
+
+
+def test_a_retrofit_inside_a_long_hole_is_a_step_and_no_line(real_file):
+    path = real_file("office_with_event.csv")
+    load, weather = (cb.read(path, value=name) for name in ("eload", "Temp"))
+    changes = cb.segment(load, covariates=weather, n_resamples=199, rng=0).changes
+    (retrofit,) = [each for each in changes if each.last_before.year < each.first_after.year]
+    assert retrofit.percent == pytest.approx(-11.0, abs=2)  # as its makers simulated it
+
+
+def test_detect_warns_of_a_plain_step_that_its_path_lacks(real_file):
+    """The clocks' change is the clearest, but the lockdown lowers the later mean too."""
+    path = real_file("load_france.csv")
+    load, weather = (cb.read(path, value=name) for name in ("load", "temperature"))
+    found = cb.detect(load, covariates=weather, n_resamples=199, rng=0)
+    assert any("several changes" in warning for warning in found.warnings)

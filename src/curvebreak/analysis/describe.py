@@ -51,7 +51,7 @@ def describe(
     if significant and model is None:
         model = fit_model(problem.scores, problem.known)
     if single and significant and model:
-        steps = model.sure_dates
+        steps = sorted(model.sure_dates + model.lacking)
     others = [k for k in steps if all(abs(k - index) > SAME_CHANGE for index in indices)]
     marks = sorted({*indices, *others}) if significant else []
     reading = read(problem, model, marks, steps)

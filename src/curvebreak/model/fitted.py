@@ -10,7 +10,7 @@ import numpy as np
 from curvebreak.model.known import Known
 from curvebreak.model.nearby import Witness, around, witness_nearby
 from curvebreak.model.paths import Path
-from curvebreak.model.posterior import JUMPS, Posterior
+from curvebreak.model.posterior import DRIFTS, JUMPS, Posterior
 from curvebreak.noise.model import NoiseFit, NoiseSource
 from curvebreak.numerics.regressors import Regressors, regressors_of
 
@@ -69,6 +69,10 @@ class Model:
         """The likeliest one, if anything changed. It has a drift only if that is sure."""
         is_bent = self.posterior.family.bends
         path = self.posterior.best(lambda path: is_bent or self.drifts == path.drifts(self.count))
+        # Where ramps make the drift sure, a curve beside them must still earn its place.
+        plainer = replace(path, degree=0)
+        if plainer.drifts(self.count) and self.posterior.log_odds_between(path, plainer) < DRIFTS:
+            path = plainer
         return replace(path, steps=tuple(sorted({*path.steps, *self.fine})))
 
     @property
@@ -84,6 +88,13 @@ class Model:
     def sure_dates(self) -> list[int]:
         dates = self.dates if self.is_plain else []
         return [d for d in dates if d in self.fine or self.log_odds_of(d, dates) > JUMPS]
+
+    @property
+    def lacking(self) -> list[int]:
+        """The glimpsed steps that a plain path has neither a date nor a drift for."""
+        dates, reach = self.dates, 2 * self.posterior.family.shortest
+        steps = self.glimpsed if self.is_plain and not self.drifts else ()
+        return [step for step in steps if all(abs(step - date) > reach for date in dates)]
 
     @cached_property
     def sharp_dates(self) -> frozenset[int]:
@@ -111,9 +122,7 @@ class Model:
         if not self.is_plain:
             return self.source.noise([])
         # A glimpsed step that the path lacks would otherwise hide itself from the CUSUM too.
-        dates, reach = self.dates, 2 * self.posterior.family.shortest
-        lacking = [k for k in self.glimpsed if all(abs(k - date) > reach for date in dates)]
-        return self.source.noise(dates if self.drifts else sorted(dates + lacking), self.terms)
+        return self.source.noise(sorted(self.dates + self.lacking), self.terms)
 
     def with_long_memory(self) -> "Model":
         return replace(self, source=self.source.assuming("long"), glimpsed=())

@@ -56,6 +56,11 @@ class Posterior:
             sides[side] = np.logaddexp(sides[side], term.weight)
         return float(sides[True] - sides[False]) if self.terms else 0.0
 
+    def log_odds_between(self, path: Path, rival: Path) -> float:
+        """Infinite, if the search found the rival not worth keeping."""
+        weights = {term.path: term.weight for term in self.terms}
+        return weights.get(path, 0.0) - weights.get(rival, -math.inf)
+
     def drifts(self) -> bool:
         """Whether the path surely has a gradual part."""
         count, stairs = self.family.count, self.best(lambda path: path.is_stepped)
