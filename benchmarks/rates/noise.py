@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import validity_designs as designs
+from scipy.signal import lfilter
 from validity_designs import DEVIATIONS, autoregression, quiet, real_table
 from validity_runs import alarms, changes, counting, power, pvalue
 
@@ -29,6 +30,35 @@ def loud(rows):
         return values
 
     return quiet(recipe)
+
+
+def uneven(rho, innovations=False, skewed=False, step=0):
+    """One to four stretches, of random places, are up to ten times as loud as the rest."""
+
+    def recipe(generator):
+        n, width = generator.integers(60, 600), generator.choice([1, 9])
+        edges = np.sort(generator.integers(n // 2 if step else 0, n, generator.integers(1, 5)))
+        levels = np.exp(generator.uniform(0, np.log(10), len(edges) + 1))
+        levels[0 if step else generator.integers(len(levels))] = 1
+        deviations = levels[np.searchsorted(edges, np.arange(n), "right"), None]
+        shocks = generator.standard_normal((n, width))
+        shocks = (np.exp(0.7 * shocks) - np.exp(0.245)) if skewed else shocks
+        inside, outside = (deviations, 1) if innovations else (1, deviations)
+        scores = lfilter([1], [1, -rho], shocks * inside, axis=0) * outside
+        scores[n // 4 :, 0] += step
+        return scores * DEVIATIONS[:width]
+
+    return quiet(recipe)
+
+
+def surge(generator):
+    """Prices that rise three to tenfold, to a peak, with noise in proportion to them."""
+    n, start = generator.integers(200, 1500), generator.uniform(0.4, 0.7)
+    since = np.maximum(np.linspace(0, 1, n) - start, 0) / (1 - start)
+    peak = np.exp(-(((since - generator.uniform(0.5, 1)) / 0.15) ** 2))
+    level = 1 + generator.uniform(2, 9) * (since + peak) / 2
+    days = 0.2 * autoregression(generator, generator.uniform(0.3, 0.7), shape=(n, 1))
+    return level[:, None] * np.exp(days + 0.1 * generator.standard_normal((n, 8)))
 
 
 def beside_slow_scores(generator):
@@ -81,6 +111,14 @@ LOUD = {
     "first 8": loud(slice(8)),
     "15 in the middle": loud(slice(50, 65)),
 }
+UNEVEN = {
+    "no change": uneven(0),
+    "no change, skewed, ρ = 0.4": uneven(0.4, skewed=True),
+    "no change, ρ = 0.85": uneven(0.85),
+    "no change, ρ = 0.85, the innovations are uneven": uneven(0.85, innovations=True),
+    "a step of 2 in the quiet part": uneven(0.3, step=2),
+    "a surge": quiet(surge),
+}
 FAINT = {
     "step of 0.7": with_path(lambda t: 0.7 * (t > 0.5), 200, 0),
     "step of 1.3, ρ = 0.4": with_path(lambda t: 1.3 * (t > 0.3), 200),
@@ -106,6 +144,7 @@ TABLES = {
     "huge": (HUGE, alarms, 200),
     "masked": (MASKED, power, 200),
     "loud": (LOUD, alarms, 400),
+    "uneven": (UNEVEN, alarms, 200),
     "agreement": (FAINT, agreement, 400),
     "memory": (MEMORIES, by_memory(alarms, "short", "long"), 300),
     "controls": (CONTROLS, by_memory(alarms, "short", "long"), None),

@@ -1,7 +1,8 @@
 """Series and the columns of every path, as the cosine coefficients that the background leaves.
 
 Cosines nearly diagonalise any stationary noise, so generalised least squares needs only a weight
-for each. A long record enters as the means of blocks, which show its path as well.
+for each, once each row is divided by its noise's deviation. A long record enters as the means of
+blocks, which show its path as well.
 """
 
 import math
@@ -19,6 +20,7 @@ from curvebreak.numerics.regressors import Regressors, orthonormal, spline_colum
 MOST_BLOCKS = 320
 _RISE = 2.0  # a gradual rise shows about as well as a step of half its height
 _FADING = 2.5  # in log amplitude, from a curve's slowest wave to its fastest
+_FLARE = 0.25  # the most that the log variance falls from one block to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +39,34 @@ class Blocks:
     Attributes:
         edges: The rows at which blocks start, and the record's length.
         series: One column each, of unit length.
-        transform: From blocks to cosines.
+        cosines: Orthonormal rows, which leave out a constant.
+        transform: From a path's blocks to cosines.
         background: Orthonormal columns that span the background, in cosines.
     """
 
-    def __init__(self, series: Floats, times: Floats, terms: Regressors) -> None:
+    def __init__(
+        self,
+        series: Floats,
+        times: Floats,
+        terms: Regressors,
+        profile: Floats,
+        proportional: bool = False,
+    ) -> None:
+        """``profile`` is each row's noise variance. ``proportional`` paths grow with the noise."""
         self.size = block_size(len(series))
         self.edges = np.append(np.arange(len(series) // self.size) * self.size, len(series))
         self._times, self._knots = self.means(times[:, None])[:, 0], knot_times(times)
-        self._span, self.transform = float(times[-1] - times[0]), cosines(len(self._times))
-        self.background = self.transform[:, :0]
+        self._span = float(times[-1] - times[0])
+        self.cosines = weighted = cosines(len(self._times))
+        if np.ptp(profile):
+            weights = _flared(self.means(profile[:, None])[:, 0]) ** -0.5
+            self.cosines = _cosines_apart_from(weights)
+            weighted = self.cosines * weights
+        self.transform = self.cosines if proportional else weighted
+        self.background = weighted[:, :0]
         if terms:
-            self.background = orthonormal(self.transform @ self.means(terms.columns))
-        self.series = self._free(self.transform @ self.means(series))
+            self.background = orthonormal(weighted @ self.means(terms.columns))
+        self.series = self._free(weighted @ self.means(series))
         self.series /= np.linalg.norm(self.series, axis=0) + 1e-300
         self._curves: dict[int, Floats] = {}
         self._recoveries: dict[int, Table] = {}
@@ -124,12 +141,13 @@ class Blocks:
     def _curve(self, degree: int) -> Floats:
         """A Gaussian process within the spline's span, whose spectrum fades towards its degree."""
         if degree not in self._curves:
-            columns = np.linalg.qr(self.transform @ spline_columns(self._times, degree))[0]
+            plain = cosines(len(self._times))
+            columns = np.linalg.qr(plain @ spline_columns(self._times, degree))[0]
             orders = np.arange(len(columns))[:, None] / degree
             waves = columns * np.exp(-_FADING * np.minimum(orders, 2) ** 2)
             line = _RISE * math.sqrt(len(self._times) / 12)  # the length of a line that rises so
             roots = np.transpose(np.linalg.qr(waves, mode="r"))
-            self._curves[degree] = self._free(line * columns @ roots)
+            self._curves[degree] = self._free(self.transform @ (plain.T @ (line * columns @ roots)))
         return self._curves[degree]
 
     def _free(self, columns: Floats) -> Floats:
@@ -156,6 +174,21 @@ def recovery_in(start: int, column: int) -> Recovery:
 def cosines(count: int) -> Floats:
     """Orthonormal rows, without the constant one."""
     return np.ascontiguousarray(cosine_coefficients(np.eye(count))[1:])
+
+
+def _flared(variances: Floats) -> Floats:
+    """A loud stretch has unsure ends, and its noise lingers. So quiet blocks near it count less."""
+    logs, slope = np.log(variances), _FLARE * np.arange(len(variances))
+    after = np.maximum.accumulate(logs + slope) - slope
+    before = np.maximum.accumulate((logs - slope)[::-1])[::-1] + slope
+    return np.asarray(np.exp(np.maximum(before, after)))
+
+
+def _cosines_apart_from(constant: Floats) -> Floats:
+    """The nearest orthonormal rows that leave out this weighted constant (Householder)."""
+    waves, flat = cosines(len(constant)), np.full(len(constant), len(constant) ** -0.5)
+    unit = constant / np.linalg.norm(constant)
+    return np.asarray(waves - np.outer(waves @ unit, flat + unit) / (1 + flat @ unit))
 
 
 def _tail_sums(columns: Floats) -> Floats:

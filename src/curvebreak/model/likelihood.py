@@ -87,12 +87,6 @@ class Likelihood:
         weights = (grid.precisions[:, likeliest] / variances).T[:, self._band_of]
         return Marginals(top + np.log(priors @ likelihoods), likeliest, weights)
 
-    def likeliest(self, cosines: Floats) -> Integers:
-        """The noise that best suits each of these series as it stands."""
-        misfits = self._degrees / 2 * np.log(self._weighed(cosines**2) + 1e-300)
-        misfits[self.grid.prior == 0] = np.inf
-        return np.asarray(np.argmax(self._constants[:, :1] - misfits, axis=0))
-
     def variances(self, cosines: Floats, noises: Integers) -> Floats:
         """Of the innovations of each of these series, under its own noise."""
         return np.asarray(self._weighed(cosines**2)[noises, np.arange(len(noises))] / len(cosines))

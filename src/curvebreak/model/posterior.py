@@ -20,6 +20,7 @@ from curvebreak.noise.spectra import Memory
 # A change is called abrupt, or gradual, at a Bayes factor of 9. The prior has 3 to 1 on a drift.
 JUMPS, DRIFTS = math.log(9 / 3), math.log(9 * 3)
 _ALIKE = math.log(3)  # more for a drift, against each step of a staircase after its first
+_PROPORTIONAL = math.log(0.1)  # the prior of paths that grow with the noise, beside the others
 Rows: TypeAlias = tuple[int, int, int]  # a date between its two neighbours
 
 
@@ -30,11 +31,13 @@ class Posterior:
     Attributes:
         terms: One for each path that was reached, the likeliest first.
         selection: The log of the factor that the chosen directions gain by chance.
+        proportional: The log factors of paths that grow with the noise, times their prior.
     """
 
     family: Family
     terms: tuple[Term, ...]
     selection: float = 0.0
+    proportional: tuple[Floats, ...] = ()
 
     def best(self, among: Callable[[Path], object] = lambda path: True) -> Path:
         return next((term.path for term in self.terms if among(term.path)), Path())
@@ -82,7 +85,7 @@ class Posterior:
         """For any change against none; or for one at the known date, whatever else there is."""
         family, logs = self.family, {term.path: term.watched for term in self.terms}
         if not family.known:
-            return _log_sums(logs.values())
+            return _log_sums([*logs.values(), *self.proportional])
         logs[Path()] = np.full(2, family.log_prior(Path()))
         there = _log_sums(log for path, log in logs.items() if family.has_known(path))
         return there - _log_sums(log for path, log in logs.items() if not family.has_known(path))
@@ -110,11 +113,19 @@ def posterior_of(
     if np.abs(left).max() <= 1e-10 * np.abs(scores).max():
         return Posterior(family, ())
     summaries = summarise(scores, left, start.steps, known.level, profile)
-    blocks = Blocks(summaries.series, known.times_of(len(scores)), known.terms)
-    likelihood = Likelihood(blocks, memory)
-    search = Search(blocks, likelihood, Tails(blocks, likelihood, profile), summaries, family)
-    terms = search.run(start) if thorough else search.near(start)
-    return Posterior(family, terms, summaries.selection)
+
+    def search(proportional: bool) -> Search:
+        times = known.times_of(len(scores))
+        blocks = Blocks(summaries.series, times, known.terms, profile, proportional)
+        likelihood = Likelihood(blocks, memory)
+        return Search(blocks, likelihood, Tails(blocks, likelihood, profile), summaries, family)
+
+    terms = search(False).run(start) if thorough else search(False).near(start)
+    if not thorough or family.bends or family.known or np.count_nonzero(np.diff(profile)) < 2:
+        return Posterior(family, terms, summaries.selection)
+    # Prices or flows that surge get louder as they go, and so make a mere step in deviations.
+    factors = tuple(term.watched + _PROPORTIONAL for term in search(True).near(Path()))
+    return Posterior(family, terms, summaries.selection, factors)
 
 
 def _any_near(dates: Iterable[int], rows: Rows) -> bool:

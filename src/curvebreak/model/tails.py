@@ -21,11 +21,11 @@ _PROFILE_ROWS = 2  # that the variance profile is worth, beside a stretch's own
 
 class Tails:
     def __init__(self, blocks: Blocks, likelihood: Likelihood, profile: Floats) -> None:
-        """``profile`` is each row's noise variance over the record's."""
+        """The stretches of the variance ``profile`` may be louder, or quieter, than it says."""
         self._blocks, self._likelihood = blocks, likelihood
-        self._profile = profile[blocks.edges[:-1] + blocks.size // 2, None]
-        self._stretches = np.flatnonzero(np.diff(self._profile[:, 0], prepend=0))
-        self._lengths = np.diff(self._stretches, append=len(self._profile))
+        middles = profile[blocks.edges[:-1] + blocks.size // 2]
+        self._stretches = np.flatnonzero(np.diff(middles, prepend=0))
+        self._lengths = np.diff(self._stretches, append=len(middles))
 
     def gains(self, design: Floats, marginals: Marginals) -> Floats:
         """In the log likelihood of each series, about the path with these columns."""
@@ -34,27 +34,20 @@ class Tails:
             weighted = design.T * marginals.weights[:, None, :]
             sizes = inverse(weighted @ design) @ (weighted @ residuals.T[:, :, None])
             residuals = residuals - design @ sizes[:, :, 0].T
-        noise, arma = self._blocks.transform.T @ residuals, likelihood.grid.arma
+        noise, arma = self._blocks.cosines.T @ residuals, likelihood.grid.arma
         shocks = innovations(noise, arma[marginals.likeliest])
         if len(self._stretches) == 1:
             variances = np.mean(shocks**2, axis=0)
         else:  # the two differ if an end is loud
             variances = likelihood.variances(residuals, marginals.likeliest)
         gains = self._gains(shocks, variances)
-        if gains.max() < 1:
-            return gains
-        # The bursts must choose neither the mean nor the dependence of the rest.
-        noise = noise - np.average(noise, axis=0, weights=1 / self._profile[:, 0])
-        calm = likelihood.likeliest(self._blocks.transform @ (noise / np.sqrt(self._profile)))
-        for shocks in (noise, innovations(noise, arma[calm])):
-            gains = np.maximum(gains, self._gains(shocks, variances))
-        return gains
+        # A burst may have passed for dependence.
+        return gains if gains.max() < 1 else np.maximum(gains, self._gains(noise, variances))
 
     def _gains(self, shocks: Floats, normal: Floats) -> Floats:
         """For these innovations, over normal ones with these variances."""
         normal = normal + 1e-300
-        sums = np.add.reduceat(shocks**2 / normal, self._stretches)
-        sums += _PROFILE_ROWS * self._profile[self._stretches]
+        sums = np.add.reduceat(shocks**2 / normal, self._stretches) + _PROFILE_ROWS
         variances = np.repeat(
             sums / (self._lengths[:, None] + _PROFILE_ROWS), self._lengths, axis=0
         )

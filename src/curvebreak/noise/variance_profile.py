@@ -33,7 +33,8 @@ def variance_profile(scores: Floats) -> Floats:
         return flat
     # A persistent stretch moves little from one curve to the next, and yet is not quiet.
     both = np.column_stack([energies, _energies(whitened, _SHORTEST)])
-    levels = (both - cusum.residuals(both, edges)).max(axis=1)
+    lengths = np.diff([0, *edges, count])
+    levels = np.repeat(np.add.reduceat(both, [0, *edges]).max(axis=1) / lengths, lengths)
     levels = np.maximum(levels, typical / 4)  # a stuck sensor must not get all the weight
     return np.asarray(levels / levels.mean())
 
