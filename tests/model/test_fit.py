@@ -105,6 +105,9 @@ QUIET = {
     "heavy-tailed and persistent": lambda g: lfilter([1], [1, -0.85], g.standard_t(2, 120)),
     "mostly zero": lambda g: (g.random((120, 1)) < 0.12) * g.exponential(size=(120, 4)),
     "loud at the start": lambda g: g.standard_normal((100, 12)) * (1 + 5 * (ROWS[:100, None] < 8)),
+    "persistent, and ten times as loud for a while": lambda g: lfilter(
+        [1], [1, -0.85], g.normal(0, np.repeat([1, 10, 1], [60, 50, 90]))
+    ),
     "more scores than curves": lambda g: g.standard_normal((30, 45)),
 }
 
@@ -112,6 +115,20 @@ QUIET = {
 @pytest.mark.parametrize("kind", QUIET)
 def test_noise_is_seldom_a_path(generator, kind):
     assert sum(fires(QUIET[kind](generator)) for _ in range(30)) <= 2
+
+
+def test_a_loud_stretch_hides_no_step_elsewhere(generator):
+    model = fitted(generator.normal(np.repeat([0, 2, 2], 80), np.repeat([1, 1, 12], 80)))
+    assert model.is_plain
+    assert model.dates == pytest.approx([80], abs=3)
+
+
+def test_a_surge_whose_noise_grows_with_it_is_found(generator):
+    since = np.maximum(np.linspace(-1.5, 1, 1000), 0)
+    level = 1 + 4 * since + 6 * np.exp(-(((since - 0.7) / 0.15) ** 2))
+    for _ in range(5):
+        prices = level[:, None] * np.exp(0.2 * noise(generator, 1000, 0.6))
+        assert fires(prices * generator.lognormal(0, 0.1, (1000, 8)))
 
 
 def test_what_neighbours_leave_has_little_memory(generator):
