@@ -20,7 +20,7 @@ def test_it_says_what_was_understood_and_done(run, tmp_path):
         "2 curves of 365 points",
         "1999 to 2000",
         "Flow in m3/s",
-        "unfinished curve: 2001",
+        "taken as a plain series",
     ):
         assert phrase in shown.out
 

@@ -178,3 +178,14 @@ def test_xarray_stamps_keep_their_zone():
     assert_reads(local.to_xarray(), HOURLY)
     days = xr.DataArray(HOURLY, {"time": local.index[::24], "hour": range(24)})
     assert str(as_curves(days).labels[0]) == "2021-01-01"
+
+
+@pytest.mark.parametrize(
+    ("offset", "is_noted"), [(" -06:00", True), (" +00:00", False), ("", False)]
+)
+def test_an_offset_in_the_units_of_time_is_noted(saved, offset, is_noted):
+    units = {"units": f"hours since 2021-01-01 00:00:00{offset}"}
+    data = xr.Dataset(
+        {"load": ("time", HOURLY.ravel())}, {"time": ("time", range(HOURLY.size), units)}
+    )
+    assert ("converted to UTC" in " ".join(cb.read(saved(data)).notes)) == is_noted

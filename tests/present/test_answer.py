@@ -261,3 +261,28 @@ def test_an_interval_that_holds_zero_beside_a_small_p_is_explained():
     assert "holds zero" not in words(found)
     unsure = replace(found, change=replace(found.change, level_interval=(-1.0, 9.0)))
     assert "That interval holds zero" in words(unsure)
+
+
+def test_logarithms_are_drawn_on_the_scale_of_the_measurements():
+    found = cb.detect(logged(np.where(AFTER, 100.0, 500.0)), **FAST)
+    axis = cb.plots.levels(found).yaxis
+    shown = [float(axis.get_major_formatter()(place, 0)) for place in axis.get_majorticklocs()]
+    assert {100, 500} <= set(shown)
+    assert np.exp(axis.get_majorticklocs()) == pytest.approx(shown)
+
+
+def test_nameless_yearly_curves_may_be_temperatures_and_get_no_per_cent():
+    months = pd.Series(
+        (20 + 4.0 * AFTER[:, None] + noise(0, 12)).ravel(),
+        pd.date_range("1801", periods=2400, freq="MS"),
+    )
+    assert "%)" not in words(cb.detect(cb.fold(months), **FAST))
+    assert "%)" in words(cb.detect(cb.fold(months.rename("flow")), **FAST))
+
+
+def test_a_drift_across_a_long_hole_may_be_a_step():
+    years = np.append(np.arange(1700, 1800), np.arange(1920, 2020))
+    series = pd.Series(years / 10 + noise()[:, 0], pd.to_datetime(years.astype(str)))
+    found = cb.detect(series, **FAST)
+    assert found.verdict == "drift"
+    assert "nothing between 1799-01-01 and 1920-01-01" in " ".join(found.warnings)

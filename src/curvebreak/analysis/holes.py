@@ -13,9 +13,11 @@ from curvebreak.estimates.incomplete import MeasuredStep, measured_step
 from curvebreak.numerics import cusum
 
 _FEWEST_AROUND = 20
+_FEWEST_BESIDE = 3  # curves: a hole in one or two is no change in the way of measuring
 _LEAST_OVERALL, _LEAST_IN_A_COLUMN = 0.05, 0.25  # changes in the share that is missing
 _NEARLY_THE_BEST = 0.75
 _NEARLY_WHOLE = 0.95
+_LONG_HOLE = 1 / 3
 
 
 def hole_warnings(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
@@ -29,6 +31,19 @@ def hole_warnings(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
                 f"{before:.0%} of the values{where} were filled just before it, and {after:.0%} "
                 "just after. Check whether the way of measuring changed."
             )
+
+
+def drift_warnings(curves: Curves) -> Iterator[str]:
+    """A path runs through a hole in the record as if it had been seen there."""
+    gaps = np.diff(curves.slots)
+    row = int(gaps.argmax())
+    if (share := (gaps[row] - 1) / (gaps.sum() + 1)) > _LONG_HOLE:
+        first, last = map(label_text, curves.labels[row : row + 2])
+        yield (
+            f"The record has nothing between {first} and {last}, which is {share:.0%} of its span. "
+            "A step in that time would pass for the drift. Analyse each side by itself (--to, "
+            "--from), or compare the two with effect."
+        )
 
 
 def hole_widening(curves: Curves, changes: Sequence[int]) -> Floats:
@@ -114,6 +129,7 @@ def _missing_around(curves: Curves, change: Change) -> tuple[str, float, float] 
     before, after = (shares.mean(axis=0, where=side) for side in (is_before, ~is_before))
     is_plain = gain >= np.where(series, 8 + 2 * np.log(len(series)), 8)
     is_plain &= np.abs(after - before) >= np.where(series, _LEAST_IN_A_COLUMN, _LEAST_OVERALL)
+    is_plain &= np.minimum(splits + 1, len(shares) - 1 - splits) >= _FEWEST_BESIDE
     is_plain &= gain >= _NEARLY_THE_BEST * gains.max(axis=0)
     if not is_plain.any():
         return None

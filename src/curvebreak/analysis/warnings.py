@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvebreak.analysis.holes import hole_warnings
+from curvebreak.analysis.holes import drift_warnings, hole_warnings
 from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.outliers import named, outlier_warnings
@@ -69,13 +69,13 @@ def finding_warnings(
         dated = [change for change in changes if change.abrupt is not False]
         tested = replace(curves, values=record.values) if problem.expected.sources else curves
         yield from hole_warnings(curves, dated)
+        if judged.trend and not problem.question.trend:
+            yield from drift_warnings(curves)
         yield from clock_warnings(tested, [change.index for change in dated])
     if problem.aspect.path:  # the rest is about steps
         return
     if significant:
-        for change in changes:
-            if change.abrupt is not False:
-                yield from _about_change(curves, change, of_mean)
+        yield from _about_changes(curves, dated, of_mean)
         if of_mean and (noisy or len(changes) > 3):
             yield from _about_copies(curves, problem.scores)
         if of_mean and noisy and problem.method.name != "robust":
@@ -124,19 +124,22 @@ def edge_warnings(outcome: Outcome, significant: bool) -> Iterator[str]:
         ).strip()
 
 
-def _about_change(curves: Curves, change: Change, of_mean: bool) -> Iterator[str]:
-    place = _place(curves, change.index)
-    missing = int(curves.slots[change.index] - curves.slots[change.index - 1]) - 1
-    if missing > change.interval[1] - change.interval[0]:  # else the date is less sure anyway
+def _about_changes(curves: Curves, changes: Sequence[Change], of_mean: bool) -> Iterator[str]:
+    for change in changes:
+        missing = int(curves.slots[change.index] - curves.slots[change.index - 1]) - 1
+        if missing > change.interval[1] - change.interval[0]:  # else the date is less sure anyway
+            yield (
+                f"The change at {_place(curves, change.index)} falls in a hole in the record, "
+                f"where {missing:,} {'curve is' if missing == 1 else 'curves are'} missing. It may "
+                "have happened at any time in that gap, or gradually."
+            )
+    sizes = {change.index: change.relative_size or math.inf for change in changes if of_mean}
+    if tiny := {_place(curves, index): size for index, size in sizes.items() if size < _TINY}:
+        subject, verb = ("changes", "are") if len(tiny) > 1 else ("change", "is")
         yield (
-            f"The change at {place} falls in a hole in the record, where {missing:,} "
-            f"{'curve is' if missing == 1 else 'curves are'} missing. It may have happened at "
-            "any time in that gap, or gradually."
-        )
-    if of_mean and change.relative_size is not None and change.relative_size < _TINY:
-        yield (
-            f"The change at {place} is significant but tiny: {change.relative_size:.0%} of the "
-            "curves' own variation. If that does not matter, give a tolerance (--tolerance)."
+            f"The {subject} at {listed(list(tiny), 3)} {verb} significant but tiny: "
+            f"{'at most ' * (len(tiny) > 1)}{max(tiny.values()):.0%} of the curves' own variation. "
+            "If that does not matter, give a tolerance (--tolerance)."
         )
 
 
@@ -198,11 +201,11 @@ def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[s
     count, correlations = len(noise), lag_one(noise, means)
     highest, strongest = correlations.max(), correlations[np.abs(correlations).argmax()]
     independent = count * (1 - highest) / (1 + highest)
-    chance = 2.5 / math.sqrt(count)
+    chance, noun = 2.5 / math.sqrt(count), "curve" if len(problem.curves.grid) > 1 else "value"
     if highest > chance and independent < FEWEST_INDEPENDENT:
         yield (
             f"Persistence is too strong for this sample: with a lag-one autocorrelation of "
-            f"{highest:.2f}, the {count:,} curves are worth about "
+            f"{highest:.2f}, the {count:,} {noun}s are worth about "
             f"{counted(max(1, round(independent)), 'independent one')}. Slow wandering and changes "
             "look alike, so treat the p-value and the interval with caution."
             + _other_method(problem)

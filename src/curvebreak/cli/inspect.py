@@ -59,7 +59,7 @@ def _description(curves: "Curves") -> list[str]:
     if (tested := testable(curves)) is not curves:
         rows = f"{counted(len(tested), 'row')} from {label_text(tested.labels[0])}"
         lines.append(f"  tested  unfolded, as {rows} to {label_text(tested.labels[-1])}")
-    for title, sentences in (("What was done", curves.notes), ("Warnings", curves.warnings)):
+    for title, sentences in (("What was done", tested.notes), ("Warnings", tested.warnings)):
         if sentences:
             lines += ["", f"{title}:", *(f"  {sentence}" for sentence in sentences)]
     return lines

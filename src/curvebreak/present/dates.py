@@ -43,10 +43,11 @@ def when_all(curves: Curves, changes: Sequence[Change]) -> list[str]:
 
 
 def date_and_split(curves: Curves, change: Change) -> str:
-    """As "August 1977 (1977 | 1978)", or the split alone."""
+    """As "August 1977 (1977 | 1978)", or the split alone. A day's name tells its own curve."""
     if not lies_inside(curves, change):
         return boundary(change)
-    return f"{when(curves, change).split(' ', 1)[1]} ({boundary(change)})"
+    date = when(curves, change).split(" ", 1)[1]
+    return date if curves.period == "day" else f"{date} ({boundary(change)})"
 
 
 def date_span(curves: Curves, change: Change) -> str:

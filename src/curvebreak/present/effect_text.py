@@ -75,6 +75,9 @@ def facts(gain: Effect) -> Iterator[tuple[str, str]]:
     measured, predicted = (_with_unit(each, curves) for each in sums)
     count = counted(int(np.count_nonzero(later.observed)), "value")
     yield "Measured", f"{measured} against {predicted} expected, over {count}"
+    if gain.percent and not math.isclose(base := 100 * gain.total / gain.percent, expected):
+        since = _with_unit(_sums(gain, [base], gain.total_interval)[0], curves)
+        yield "Per cent", f"of the {since} expected from {label_text(gain.settings['at'])} on"
     yield "Average", f"{amount(gain.level_shift, curves.unit)} for each value"
     if missing := int(later.slots[-1] - later.slots[0] + 1 - len(later)):
         yield "Not counted", f"{counted(missing, noun)} of that time, missing or excluded"

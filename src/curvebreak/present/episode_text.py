@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from curvebreak.analysis.results import Detection, Segmentation
+from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.analysis.results.change import Episode
 from curvebreak.analysis.results.measured import own_unit
 from curvebreak.curves import label_text
 from curvebreak.present.phrases import between, confidence, figures
 from curvebreak.present.showing import dated_changes
-from curvebreak.present.sizes import moved, percents, side, size_and_span
+from curvebreak.present.sizes import moved, percents, side, size_and_span, tells_percent
 
 _Result = Detection | Segmentation
 
@@ -17,13 +17,16 @@ def episodes_of(result: _Result) -> tuple[Episode, ...]:
     return result.episodes if isinstance(result, Segmentation) else ()
 
 
+def outside_episodes(result: _Result) -> list[Change]:
+    spans = [(each.start, each.end or len(result.curves)) for each in episodes_of(result)]
+    return [x for x in dated_changes(result) if not any(a <= x.index <= b for a, b in spans)]
+
+
 def only_episode(result: _Result) -> Episode | None:
     """The episode, if it is all that the result has to tell."""
-    if len(episodes := episodes_of(result)) != 1:
+    if len(episodes := episodes_of(result)) != 1 or outside_episodes(result):
         return None
-    start, end = episodes[0].start, episodes[0].end or len(result.curves)
-    is_all = all(start <= change.index <= end for change in dated_changes(result))
-    return episodes[0] if is_all and (episodes[0].gradual or not result.trend) else None
+    return episodes[0] if episodes[0].gradual or not result.trend else None
 
 
 def departure_words(result: _Result, episode: Episode) -> str:
@@ -33,12 +36,13 @@ def departure_words(result: _Result, episode: Episode) -> str:
     if episode.depth is None:
         return f"departed {span}"
     curves, size = result.curves, size_and_span(result.curves, episode.depth)[0]
+    percent = episode.percent if tells_percent(curves) else None
     if not episode.gradual:
-        size = percents(episode.percent)[0] if episode.percent else size
+        size = percents(percent)[0] if percent else size
         return f"was {size} {side(episode.depth)} {span}"
-    if episode.percent and episode.total and not curves.transform:
+    if percent and episode.total and not curves.transform:
         values = ((episode.end or len(curves)) - episode.start) * len(curves.grid)
-        size += f" ({percents(episode.percent * episode.depth * values / episode.total)[0]})"
+        size += f" ({percents(percent * episode.depth * values / episode.total)[0]})"
     back = f"recovered gradually by {label_text(episode.last)}"
     back = back if episode.end else "has not yet fully recovered"
     return f"{moved(episode.depth)} by {size} from {first}, and {back}"
@@ -50,7 +54,8 @@ def total_words(result: _Result, episode: Episode) -> str:
     sign, level = 1 if episode.total > 0 else -1, confidence(result.settings["alpha"])
     unit = f", in {unit}," if (unit := own_unit(result.curves)) else ""
     span = between(episode.total_interval, sign)
-    if episode.percent and episode.percent_interval and not episode.gradual:
+    is_told = tells_percent(result.curves) and not episode.gradual
+    if is_told and episode.percent and episode.percent_interval:
         span += f", or {percents(episode.percent, episode.percent_interval)[1]}"
     return (
         f"its values{unit} sum to {figures(abs(episode.total))} {'more' if sign > 0 else 'less'} "

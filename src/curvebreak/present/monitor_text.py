@@ -20,7 +20,7 @@ from curvebreak.present.phrases import (
     subject,
 )
 from curvebreak.present.positions import position_name
-from curvebreak.present.sizes import percents, side, signed_shift
+from curvebreak.present.sizes import percents, side, signed_shift, tells_percent
 
 _MOST_NAMED = 3
 
@@ -57,7 +57,7 @@ def _facts(watch: Monitoring) -> Iterator[tuple[str, str]]:
         where = _label(watch, watch.rows[top])
         yield "Highest", f"{_share(watch.heights[top])} of the limit, at {where}"
     elif watch.nearness is not None:
-        where = _label(watch, watch.rows[-1])
+        where = _label(watch, watch.rows[-1]) + ", where the horizon ends" * bool(watch.unwatched)
         yield "Latest", f"{_share(watch.nearness)} of the limit, at {where}"
     if advice := _advice(watch):
         yield "To go on", advice
@@ -96,13 +96,14 @@ def _size(watch: Monitoring, change: Departure) -> str:
     curves, span = watch.curves, f"Up to {_label(watch, change.end - 1)}"
     if change.ratio is not None:
         return f"{span}, the deviation was about {change.ratio:.2g} times that of the history."
+    sizes = np.abs(change.difference) / (curves.values[watch.history].std(axis=0) + 1e-300)
     if curves.variables:
-        means = {each: change.difference[each.columns].mean() for each in curves.variables}
+        ranked = sorted(curves.variables, key=lambda each: -sizes[each.columns].mean())
+        means = {each: change.difference[each.columns].mean() for each in ranked}
         shifts = [f"{x.name} {_against(mean, x.unit, x.transform)}" for x, mean in means.items()]
         return f"{span}, against what the history predicts: {listed(shifts)}."
     if watch.settings.get("scale") and len(curves.grid) > 1:
-        spreads = curves.values[watch.history].std(axis=0) + 1e-300
-        columns = np.argsort(-np.abs(change.difference) / spreads)[:_MOST_NAMED]
+        columns = np.argsort(-sizes)[:_MOST_NAMED]
         shifts = [
             f"{position_name(curves, k)} ({signed_shift(curves, change.difference[k])})"
             for k in columns
@@ -116,7 +117,7 @@ def _size(watch: Monitoring, change: Departure) -> str:
             f"{_against(shift, curves.unit, curves.transform)} than the history predicts."
         )
     shift = _against(change.level_shift, curves.unit)
-    if change.percent:
+    if change.percent and tells_percent(curves):
         share, way = percents(change.percent)[0], side(change.percent)
         shift = (
             f"{share} {way}" if curves.transform else f"{shift.removesuffix(way)}({share}) {way}"

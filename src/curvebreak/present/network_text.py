@@ -13,6 +13,7 @@ from curvebreak.present import layout, phrases
 from curvebreak.present.screening_text import name_text
 
 _LISTED = 15
+_DISPUTED = "differ by a break at"
 BLIND_SPOT = (
     "A change that is common to all stations, such as new instruments everywhere at once, "
     "cannot be seen: it is taken for the weather."
@@ -25,10 +26,10 @@ def network_text(network: Homogenization) -> str:
     if len(breaks):
         tables.insert(0, break_table(network, breaks.nsmallest(_LISTED, "pvalue").sort_index()))
     rows = list(facts(network))
-    if len(breaks) > _LISTED:
-        rows.insert(0, ("Shown", f"The {_LISTED} surest of {len(breaks):,} breaks."))
-    if len(stations) > _LISTED:
-        rows.insert(0, ("Shown", f"The first {_LISTED} of {len(stations):,} stations."))
+    parts = [f"{_LISTED} surest of {len(breaks):,} breaks"] * (len(breaks) > _LISTED)
+    parts += [f"first {_LISTED} of {len(stations):,} stations"] * (len(stations) > _LISTED)
+    if parts:
+        rows.insert(0, ("Shown", f"The {' and the '.join(parts)}."))
     rows += [("Warning", warning) for warning in network.warnings]
     return layout.page(" ".join(verdict(network)), tables, rows)
 
@@ -38,6 +39,8 @@ def verdict(network: Homogenization) -> list[str]:
     compared = int((stations["n_neighbours"] > 0).sum())
     if not compared:
         return ["No station has a useful neighbour, so none was corrected."]
+    if breaks.empty and any(_DISPUTED in warning for warning in network.warnings):
+        return ["The stations differ by breaks, but nothing tells whose. None was corrected."]
     if breaks.empty:
         return [f"No break found in {counted(compared, 'station')}.", phrases.NO_PROOF]
     sentences = [

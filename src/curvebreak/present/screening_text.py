@@ -27,7 +27,7 @@ def screening_text(screening: Screening) -> str:
     if len(found):
         cells = _listing(_largest_first(found).head(_LISTED), screening.settings)
         more = [f"  and {len(found) - _LISTED:,} more"] if len(found) > _LISTED else []
-        lines += [*text.table(cells), *more, ""]
+        lines += [*text.row_lines(cells), *more, ""]
     return "\n".join([*lines, *text._rows(list(_facts(screening, found)))])
 
 
@@ -84,24 +84,21 @@ def _largest_first(found: pd.DataFrame) -> pd.DataFrame:
 def _listing(found: pd.DataFrame, settings: Mapping[str, Any]) -> list[list[str]]:
     """A drift gets its rate, and no date. Columns that would be empty are left out."""
     interval = f"{phrases.confidence(settings['alpha'])} interval"
-    header = ["Series", "Verdict", "Change", interval, "p", "q", "RMS size", "Effect", "%"]
+    header = ["Series", "Verdict", "Change", interval, "q", "Effect"]
     lines = []
     for name, row in found.astype(object).where(found.notna(), None).iterrows():
         is_dated = row["verdict"] != "drift"
-        has_size = is_dated and aspect_in(settings).shifts_level
+        has_percent = row.get("percent") is not None and not (is_dated and row.get("transform"))
+        whole = "" if is_dated else " in all"
         lines.append(
             [
                 name_text(name),
                 "step or drift" if row["verdict"] == "change" else row["verdict"],
                 f"{label_text(row['last_before'])} | {label_text(row['first_after'])}" * is_dated,
                 _interval(row) * (is_dated and "at" not in settings),
-                phrases.pvalue_text(row["pvalue"]),
                 phrases.pvalue_text(row["qvalue"]),
-                phrases.figures(row["size"]) * (has_size and not row.get("transform")),
-                _effect(row, settings),
-                ""
-                if row.get("percent") is None or (is_dated and row.get("transform"))
-                else f"{row['percent']:+.1f}",
+                _effect(row, settings)
+                + (f" ({row['percent']:+.1f}%{whole})" if has_percent else ""),
             ]
         )
     used = [any(column) for column in zip(*lines, strict=True)]
@@ -135,6 +132,8 @@ def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:
     is_level = aspect_in(settings).shifts_level and "scale" not in settings
     if is_level and row.get("transform") and row["percent"] is not None:
         return f"{percents(row['percent'])[0]} {side(row['percent'])}"
+    if is_level and row["size"] ** 2 > 2 * row["level_shift"] ** 2:
+        return f"shape; level {signed(row['level_shift'])}"
     return f"level {signed(row['level_shift'])}" if is_level else ""
 
 
@@ -154,8 +153,8 @@ def _facts(screening: Screening, found: pd.DataFrame) -> Iterator[tuple[str, str
         yield "Warning", f"The table has warnings for {others:,} series with no discovery."
     yield from _quoted("Error", table["error"].dropna())
     yield from (("Data", note) for note in screening.notes)
-    if noted := table["notes"].count():
-        yield "Notes", f"the table has them for {noted:,} series"
+    if table["notes"].count():
+        yield "Notes", "on how each series was read: see the table"
     yield "Settings", chief_settings(screening.settings)
 
 

@@ -11,6 +11,11 @@ from curvebreak.curves import Curves
 from curvebreak.present.phrases import amount, amounts, between, figures
 
 
+def tells_percent(curves: Curves) -> bool:
+    """Yearly curves with no name or unit come from climate archives, and may be temperatures."""
+    return bool(curves.name or curves.unit or curves.transform or curves.period != "year")
+
+
 def percents(
     percent: float, interval: Sequence[float] | None = None, has_sign: bool = False
 ) -> tuple[str, str]:

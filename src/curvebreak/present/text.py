@@ -1,5 +1,6 @@
 """Results as a short verdict that needs no paper to read."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
@@ -33,7 +34,9 @@ from curvebreak.present.showing import (
 from curvebreak.present.sizes import own_levels
 from curvebreak.present.verdict import verdict
 
-_WIDTH = 88
+_WIDTH, _WIDEST_TABLE = 88, 110
+_SPARED_FIRST = re.compile(r"^Average|^Geometric mean|% interval$")
+_JOINED = re.compile(r" [|=] ")  # a split or a p-value stays on one line
 
 
 def finding_text(result: Detection | Segmentation) -> str:
@@ -42,15 +45,20 @@ def finding_text(result: Detection | Segmentation) -> str:
 
 
 def row_lines(rows: Sequence[Sequence[str]]) -> list[str]:
-    """As ``table``, but the part of the curve that moved, which is long, goes under its row."""
-    if rows[0][-1] != WHERE:
-        return table(rows)
-    header, *lines = table([row[:-1] for row in rows])
-    below = ([_fill(row[-1], " " * 6)] if row[-1] else [] for row in rows[1:])
-    return [
-        header,
-        *(text for line, more in zip(lines, below, strict=True) for text in (line, *more)),
-    ]
+    """As ``table``, but columns that would overflow go under their row."""
+    header = rows[0]
+    kept = [k for k, name in enumerate(header) if name != WHERE]
+    spare = [*kept[2:], *(k for k in kept if _SPARED_FIRST.search(header[k]))]
+    while True:
+        lines = table([[row[k] for k in kept] for row in rows])
+        if not spare or max(map(len, lines)) <= _WIDEST_TABLE:
+            break
+        last = spare.pop()
+        kept = [k for k in kept if k != last]
+    moved = [(k, f"{name}: " * (name != WHERE)) for k, name in enumerate(header) if k not in kept]
+    below = ("; ".join(name + row[k] for k, name in moved if row[k]) for row in rows[1:])
+    pairs = zip(lines, ["", *(_fill(words, " " * 6) for words in below)], strict=True)
+    return [line for pair in pairs for line in pair if line]
 
 
 def brief_text(result: Detection | Segmentation) -> str:
@@ -146,10 +154,10 @@ def _rows(rows: Sequence[tuple[str, str]]) -> list[str]:
 
 def _fill(text: str, lead: str = "") -> str:
     return textwrap.fill(
-        printable(text),
+        _JOINED.sub(lambda words: words[0].replace(" ", "\0"), printable(text)),
         _WIDTH,
         initial_indent=lead,
         subsequent_indent=" " * len(lead),
         break_on_hyphens=False,
         break_long_words=False,
-    )
+    ).replace("\0", " ")

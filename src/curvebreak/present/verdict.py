@@ -6,8 +6,7 @@ from typing import Any
 from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.background.calendar import seasons_could_explain
 from curvebreak.curves import label_text
-from curvebreak.estimates.trend import Trend
-from curvebreak.present.aspects.mean import level_words
+from curvebreak.present.aspects.mean import holds_zero, level_words
 from curvebreak.present.aspects.registry import wording
 from curvebreak.present.dates import when
 from curvebreak.present.episode_text import (
@@ -15,6 +14,7 @@ from curvebreak.present.episode_text import (
     episodes_of,
     headlined,
     only_episode,
+    outside_episodes,
     total_words,
 )
 from curvebreak.present.phrases import (
@@ -96,9 +96,10 @@ def _beyond(result: _Result, lead: str = "by more") -> str:
 
 def _unsteady(result: _Result) -> list[str]:
     return [
-        "The record is unsteady: it wanders too much for any test to tell a change from noise "
+        "The record is unsteady: it wanders too much to tell a change from noise "
         f"({evidence_words(result)}).",
         "This is no evidence that it stayed the same.",
+        "If you know when something happened, give that date to effect.",
     ]
 
 
@@ -123,16 +124,18 @@ def _drift(result: _Result) -> list[str]:
 def _dated(result: _Result) -> list[str]:
     changes = [change for change in significant_changes(result) if change.abrupt is not False]
     name, evidence = watched_name(result).capitalize(), evidence_words(result)
-    words = wording(result).change(result, changes[0]) if len(changes) == 1 else ""
-    date = when(result.curves, changes[0]) if len(changes) == 1 else f"{len(changes)} times"
-    caveat = wording(result).caveat(result, changes[0]) if len(changes) == 1 else ""
+    date, words, caveat = "twice" if len(changes) == 2 else f"{len(changes)} times", "", ""
+    if len(changes) == 1:
+        date, words = when(result.curves, changes[0]), wording(result).change(result, changes[0])
+        caveat = wording(result).caveat(result, changes[0])
     changed, apart = f"{name} changed{_beyond(result)}", _apart(result, ", ")
     if result.gradual and "at" not in result.settings:
+        path = wording(result).path(result, result.gradual) or "no date marks it"
         return [
             f"{changed}{apart} ({evidence}), but the record cannot tell a step from a drift.",
-            f"If abruptly, it changed {date}{f', and {words}' if words else ''}.",
+            f"If abruptly, it changed {date}{f', and {words}' * (words not in ('', path))}.",
             caveat,
-            _if_gradual(result, result.gradual),
+            f"{'Either way' if path == words else 'If gradually'}, {path}.",
             _episodes(result),
         ]
     on_top = ", on top of a gradual drift" if on_a_drift(result) else ""
@@ -142,7 +145,8 @@ def _dated(result: _Result) -> list[str]:
         headline,
         caveat,
         doubt,
-        _episodes(result) or _largest(result, changes),
+        _episodes(result),
+        _largest(result, changes),
         _unsure(changes) if result.verdict == "step" else "",
     ]
 
@@ -162,13 +166,12 @@ def _episodes(result: _Result) -> str:
 def _largest(result: _Result, changes: Sequence[Change]) -> str:
     if len(changes) < 2 or not aspect_of(result).shifts_level or mixed_units(result):
         return ""
-    largest = max(changes, key=lambda change: change.size)
+    largest = max(outside_episodes(result), key=lambda change: change.size, default=None)
+    if not largest or (episodes_of(result) and holds_zero(largest)):
+        return ""
+    name = "The largest" + " lasting change" * bool(episodes_of(result))
     words = wording(result).change(result, largest)
-    return f"The largest came {when(result.curves, largest)}: {words}." if words else ""
-
-
-def _if_gradual(result: _Result, path: Trend) -> str:
-    return f"If gradually, {wording(result).path(result, path) or 'no date marks it'}."
+    return f"{name} came {when(result.curves, largest)}: {words}." if words else ""
 
 
 def _unsure(changes: Sequence[Change]) -> str:

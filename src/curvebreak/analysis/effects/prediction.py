@@ -10,7 +10,7 @@ from curvebreak.analysis.baseline import baseline_design, leading, less_baseline
 from curvebreak.analysis.effects.calendar import with_calendar
 from curvebreak.analysis.percents import has_true_zero
 from curvebreak.analysis.question import Question, first_row
-from curvebreak.analysis.results.measured import own_unit
+from curvebreak.analysis.results.measured import own_name, own_unit
 from curvebreak.arrays import Floats
 from curvebreak.background.gathering import period_days
 from curvebreak.background.joint import Expected, align
@@ -156,11 +156,10 @@ def _in_own_unit(
     measured, expected = np.exp(curves.values), np.exp(curves.values - residuals)
     expected *= measured[:learnt].sum(axis=0) / expected[:learnt].sum(axis=0)
     added = curves.transform == "log1p"
-    name = curves.name and curves.name.removeprefix("log(").removeprefix("1 + ").removesuffix(")")
     plain = replace(
         curves,
         values=measured - added,
-        name=name,
+        name=own_name(curves),
         unit=own_unit(curves),
         transform=None,
         _original=None,

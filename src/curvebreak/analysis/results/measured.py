@@ -36,6 +36,12 @@ def own_unit(curves: Curves) -> str | None:
     return read.variables[0].unit if read else curves.unit
 
 
+def own_name(curves: Curves) -> str | None:
+    if not (curves.transform and curves.name and curves.name.startswith("log(")):
+        return curves.name
+    return curves.name.removeprefix("log(").removeprefix("1 + ").removesuffix(")")
+
+
 def original_of(curves: Curves) -> Original | None:
     """What was read, if the curves are still made from it."""
     original = curves._original

@@ -19,6 +19,7 @@ from curvebreak.ingest.times.calendar import DAY, HOUR, MONTH_STARTS, SECOND, Ti
 
 _UDUNITS_YEAR = 365.242198781
 _LONG_UNITS = re.compile(r"(?i)\s*(month|year)s? since (\d{1,4})(?:-(\d\d?))?")
+_OFFSET = re.compile(r":[\d.]+ ?([+-][\d:]+)\s*$")
 
 
 def with_decodable_times(raw: Any, notes: Notes) -> Any:
@@ -33,6 +34,11 @@ def with_decodable_times(raw: Any, notes: Notes) -> Any:
             raw = raw.isel({name: ~unwritten})
         elif fill is not None and "_FillValue" not in time.attrs and (time.values == fill).any():
             time.attrs["_FillValue"] = fill
+        if (zone := _OFFSET.search(time.attrs["units"])) and re.search("[1-9]", zone[1]):
+            notes.add(
+                f"The times are counted at UTC{zone[1]}, and were converted to UTC. For local "
+                "days and hours, pass --timezone."
+            )
         if time.ndim == 1 and (found := _LONG_UNITS.match(time.attrs["units"])):
             raw = _with_months_as_dates(raw, name, found)
     return raw

@@ -44,6 +44,7 @@ from curvebreak.present.sizes import (
     signed_shift,
     signed_span,
     size_and_span,
+    tells_percent,
 )
 
 WHERE = "Clearly"  # heads the part of the curve that moved
@@ -62,7 +63,7 @@ def change_words(result: Result, change: Change) -> str:
         return f"its shape comes {words} ({_level(result)} {interval})"
     if change.level_interval is None:
         return ""
-    if _holds_zero(change) and change.level_share < 0.5 and "at" not in result.settings:
+    if holds_zero(change) and change.level_share < 0.5 and "at" not in result.settings:
         return "its shape moved more than its level"
     if average := (change.details or {}).get("average"):
         return (
@@ -85,7 +86,9 @@ def _shift_words(result: Result, sizes: Mapping[str, Any]) -> str:
     if curves.transform:
         return f"became {share} {side(shift)} ({_level(result)} {shares})"
     words = f"{moved(shift)} by {size} ({_level(result)} {span})"
-    is_telling = ends and (ends[0] * ends[1] > 0 or "at" in result.settings)
+    is_telling = (
+        tells_percent(curves) and ends and (ends[0] * ends[1] > 0 or "at" in result.settings)
+    )
     return f"{words}, or {share} ({shares})" if is_telling else words
 
 
@@ -93,13 +96,13 @@ def _level(result: Result) -> str:
     return f"{confidence(result.settings['alpha'])} interval"
 
 
-def _holds_zero(change: Change) -> bool:
+def holds_zero(change: Change) -> bool:
     return bool(change.level_interval and change.level_interval[0] <= 0 <= change.level_interval[1])
 
 
 def caveat(result: Result, change: Change) -> str:
     """Why a significant change can have an interval that holds zero."""
-    if not _holds_zero(change) or level_words(result, change) not in change_words(result, change):
+    if not holds_zero(change) or level_words(result, change) not in change_words(result, change):
         return ""
     if change.level_share < 0.5:
         return "That interval holds zero: the evidence is in the curve's shape."
@@ -133,7 +136,8 @@ def _whole_percent(curves: Curves, trend: Trend) -> str:
     """The path's end against its start, where it has no steps and a true zero."""
     first, last = trend.levels[[0, -1]].tolist()
     percent = percent_of(first, last - first, curves.transform)
-    return percents(percent)[0] if percent and not trend.jumps and is_proportional(curves) else ""
+    is_told = not trend.jumps and tells_percent(curves) and is_proportional(curves)
+    return percents(percent)[0] if percent and is_told else ""
 
 
 def is_curved(trend: Trend) -> bool:
@@ -169,9 +173,6 @@ def rate_words(result: Result, trend: Trend) -> str:
 
 def columns(result: Result, change: Change) -> dict[str, str]:
     curves, cells = result.curves, {"Kind": _KINDS[change.abrupt]}
-    later = ""
-    if change.time_shift is not None and change.time_shift_interval:
-        later = shift_words(curves, change.time_shift, change.time_shift_interval)[0]
     if mixed_units(result):
         return cells | {"Clear in": listed(_carriers(result, change), 3) or "-"}
     unit = f" ({own_unit(curves)})" * bool(own_unit(curves))
@@ -182,16 +183,18 @@ def columns(result: Result, change: Change) -> dict[str, str]:
         unit = ""
     cells[f"Shift{unit}"] = _shift_cell(curves, change)
     if len(curves.grid) > 1 and len(dated_changes(result)) > 1:
-        cells[WHERE] = later or _where(result, change, brief=True)
+        cells[WHERE] = _where(result, change, brief=True)
+        if change.time_shift is not None and change.time_shift_interval:
+            cells[WHERE] = shift_words(curves, change.time_shift, change.time_shift_interval)[0]
     return cells
 
 
 def _shift_cell(curves: Curves, change: Change) -> str:
     shift = signed_shift(curves, change.level_shift)
-    if change.percent is None or not change.percent_interval:
+    if change.percent is None or not change.percent_interval or not tells_percent(curves):
         ends = change.level_interval
         return f"{shift} ({signed_span(curves, ends)})" if ends else shift
-    if curves.transform and not _holds_zero(change):
+    if curves.transform and not holds_zero(change):
         share, shares = percents(change.percent, change.percent_interval)
         return f"{share} {side(change.percent)} ({shares})"
     share, shares = percents(change.percent, change.percent_interval, has_sign=True)
@@ -205,15 +208,19 @@ def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
     if not mixed_units(result):
         if isinstance(result, Detection):
             before, after = own_levels(curves, levels_across(result, change))
-            how = ", at that date" * on_a_drift(result) + ", as geometric means" * bool(
-                curves.transform
-            )
+            how = ", at that date" * on_a_drift(result)
+            how += ", as geometric means" * bool(curves.transform)
             how += ", with the background at its average" * bool(result.background)
             yield "Average", f"{before} before, {after} after{how}"
         if change.level_share < 0.5:  # else the shift in level has told it
             yield "Size", size_words(result, change)
         is_found = change in significant_changes(result) and "tolerance" not in result.settings
-        if is_found and change.level_share > 0.5 and is_small(change.percent):
+        if (
+            is_found
+            and change.level_share > 0.5
+            and tells_percent(curves)
+            and is_small(change.percent)
+        ):
             yield "Small", f"{abs(change.percent or 0):.2g}% of the level. {SMALL_ADVICE}"
     if len(curves.grid) > 1 and not curves.variables and change.smooth_band:
         if not (where := _where(result, change)):

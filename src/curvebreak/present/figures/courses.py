@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curvebreak.analysis.results.measured import own_name
 from curvebreak.arrays import Floats
 from curvebreak.background.trend import DEGREES_OF_FREEDOM
 from curvebreak.curves import time_axis
@@ -54,8 +55,8 @@ def course(shown: Findings) -> Course:
 def level_name(shown: Findings) -> str:
     data = shown.curves
     if len(data.grid) == 1 or shown.columns is not None:
-        return data.name or "Value"
-    return f"Average {data.name or 'of the curve'}"
+        return own_name(data) or "Value"
+    return f"{'Geometric mean' if data.transform else 'Average'} {own_name(data) or 'of the curve'}"
 
 
 def _ordinary_mean(shown: Findings, values: Floats, start: int, end: int) -> float:

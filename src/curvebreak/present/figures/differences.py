@@ -7,12 +7,13 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
+from curvebreak.analysis.results.measured import own_name
 from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError, whole_number
 from curvebreak.present.figures import aspects, style
 from curvebreak.present.figures.findings import Findings, Result, findings, require
-from curvebreak.present.figures.scales import label_positions, label_values
+from curvebreak.present.figures.scales import label_differences, label_positions, label_values
 from curvebreak.present.figures.shapes import band, finish_lanes, is_joined, trace
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import boundary, confidence, significant_changes
@@ -49,7 +50,8 @@ def difference(result: Result, ax: Axes | None = None, *, change: int | None = N
             line = trace(lane, part, whole, color=style.ORANGE)
             entries.append((line, "The drift, from the start of the record to its end"))
         name = "After − before" if whole is None else "End − start"
-        label_values(lane.yaxis, part.curves.name or "" if lanes[1:] else name, part.curves.unit)
+        name = own_name(part.curves) or "" if lanes[1:] else name
+        label_differences(lane.yaxis, part.curves, name, name.replace(" − ", " ÷ "))
     return finish_lanes(ax, lanes, parts[-1].curves, entries)
 
 

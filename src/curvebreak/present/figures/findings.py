@@ -103,6 +103,7 @@ class Findings:
             values=departures / spreads,
             name="standardised value",
             unit="s.d.",
+            transform=None,
             ordered=data.ordered and 0 < len(data.variables) < len(data.grid),
         )
         means = (self.means - self.overall) / spreads
@@ -118,7 +119,9 @@ class Findings:
             grid_labels=data.grid_labels and data.grid_labels[columns],
             name=variable.name,
             unit=variable.unit,
+            transform=variable.transform if data.variables else data.transform,
             variables=(),
+            _original=None,
         )
         return replace(
             self,

@@ -13,7 +13,7 @@ from curvebreak.curves import Curves
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Findings, Result, findings, require
 from curvebreak.present.figures.marks import finish
-from curvebreak.present.figures.scales import label_positions, label_values, timeline
+from curvebreak.present.figures.scales import label_differences, label_positions, timeline
 from curvebreak.present.figures.style import Entries
 from curvebreak.present.phrases import item
 
@@ -54,7 +54,7 @@ def departures(source: Result | Curves, ax: Axes | None = None) -> Axes:
     for start in starts[1:]:
         ax.axhline(_cell_edges(data.grid)[start], color="white", linewidth=2)
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02, aspect=28, extend="both")
-    label_values(bar.ax.yaxis, "Departure from the mean", data.unit)
+    label_differences(bar.ax.yaxis, data, "Departure from the mean", "Ratio to the mean")
     label_positions(ax.yaxis, data)
     entries: Entries = []
     if np.isnan(cells).any():

@@ -15,11 +15,12 @@ from curvebreak.present.figures import style
 from curvebreak.present.figures.courses import Course, course, level_name
 from curvebreak.present.figures.findings import Findings, Result, findings, require
 from curvebreak.present.figures.marks import finish
-from curvebreak.present.figures.scales import Timeline, label_values, timeline
+from curvebreak.present.figures.scales import Timeline, label_levels, label_values, timeline
 from curvebreak.present.figures.style import Entries
-from curvebreak.present.phrases import amount, item
+from curvebreak.present.phrases import item
 from curvebreak.present.positions import rate_span
 from curvebreak.present.showing import aspect_of, has_shape
+from curvebreak.present.sizes import size_and_span
 
 _MUCH_FILLED = 0.1
 
@@ -36,7 +37,10 @@ def levels(source: Result | Curves, ax: Axes | None = None) -> Axes:
     for part, lane in zip(parts, lanes, strict=True):
         drawn = course(part)
         entries += _points(lane, part, time, drawn.values) + _fit(lane, part, time, drawn)
-        label_values(lane.yaxis, drawn.name, drawn.unit)
+        if shown.aspect.is_level:
+            label_levels(lane.yaxis, part.curves, drawn.name)
+        else:
+            label_values(lane.yaxis, drawn.name, drawn.unit)
     return finish(ax, shown, time, entries, lanes)
 
 
@@ -61,7 +65,7 @@ def background(result: Result, ax: Axes | None = None) -> Axes:
         width = 2 if smooth else 1 if len(rows) <= 600 else 0.5
         (line,) = lane.plot(*expected, color=style.GREEN, lw=width, rasterized=len(rows) > 2000)
         entries.append((line, "Expected from the background" + " alone" * bool(shown.changes)))
-        label_values(lane.yaxis, level_name(part), part.curves.unit)
+        label_levels(lane.yaxis, part.curves, level_name(part))
     return finish(ax, shown, time, entries, lanes)
 
 
@@ -115,7 +119,7 @@ def _fit(ax: Axes, shown: Findings, time: Timeline, drawn: Course) -> Entries:
         if result and result.detectable:
             low, high = drawn.steps[0] + np.array([-0.5, 0.5]) * result.detectable
             band = ax.axhspan(low, high, color=style.BLUE, alpha=0.14, linewidth=0)
-            size = style.literal(amount(float(f"{result.detectable:.2g}"), drawn.unit))
+            size = style.literal(size_and_span(shown.curves, float(f"{result.detectable:.2g}"))[0])
             entries.append((band, f"Shift that would probably show, {size}"))
     if drawn.path is not None:
         places, path = (np.insert(a, drawn.jumps, np.nan) for a in (time.places, drawn.path))
@@ -143,5 +147,5 @@ def _path_name(shown: Findings) -> str:
     low, high = result.trend.rate_interval
     if not shown.aspect.shifts_level or shown.mixed or result.background or low * high <= 0:
         return "Smooth path"
-    rate = amount(result.trend.rate * length, result.curves.unit)
-    return style.literal(f"Smooth path, {'+' * (low > 0)}{rate} per {span} on average")
+    rate = size_and_span(result.curves, result.trend.rate * length)[0]
+    return style.literal(f"Smooth path, {'+' if low > 0 else '-'}{rate} per {span} on average")

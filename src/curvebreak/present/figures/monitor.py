@@ -8,7 +8,7 @@ from curvebreak.analysis.monitoring.result import Monitoring
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.present.figures import style
-from curvebreak.present.figures.scales import Timeline, label_values, timeline
+from curvebreak.present.figures.scales import Timeline, label_differences, label_values, timeline
 from curvebreak.present.figures.style import Entries
 
 
@@ -71,7 +71,11 @@ def watched(watch: Monitoring, ax: Axes | None = None) -> Axes:
         (marks,) = ax.plot(time.places[rows[~ordinary]], heights, "x", color=style.INK)
         entries.append((marks, "wild curve"))
     time.label(ax.xaxis)
-    label_values(ax.yaxis, aspect.monitored.summary_name, watch.curves.unit)
+    name = aspect.monitored.summary_name
+    if aspect.is_level and not (watch.curves.variables or watch.settings.get("scale")):
+        label_differences(ax.yaxis, watch.curves, name, "Level ÷ prediction")
+    else:
+        label_values(ax.yaxis, name, watch.curves.unit)
     ax.set_xlim(_span(watch, time))
     style.legend(ax, entries)
     return ax

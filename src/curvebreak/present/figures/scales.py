@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axis import Axis, XAxis
 
+from curvebreak.analysis.results.measured import in_own_unit, own_name, own_unit, transformed
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.ingest.cells.words import MONTHS, WEEKDAYS
@@ -116,6 +117,44 @@ def label_values(axis: Axis, name: str, unit: str | None) -> None:
     name_axis(axis, name, unit)
     axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False, useMathText=True))
     axis.get_offset_text().set_horizontalalignment("right")  # a power of ten, clear of the key
+
+
+def label_levels(axis: Axis, curves: Curves, name: str | None = None) -> None:
+    """An axis of the curves' values, with logarithms marked in the measurements' own unit."""
+    label_values(axis, name or own_name(curves) or "Value", own_unit(curves))
+    _own_ticks(axis, curves.transform)
+
+
+def label_differences(axis: Axis, curves: Curves, name: str, as_ratio: str) -> None:
+    """An axis of differences, which between logarithms are ratios."""
+    as_ratio += ", of 1 + value" * (curves.transform == "log1p")
+    label_values(axis, as_ratio if curves.transform else name, curves.unit)
+    _own_ticks(axis, curves.transform and "log")
+
+
+def _own_ticks(axis: Axis, transform: str | None) -> None:
+    if transform:
+        axis.set_major_locator(_RoundAmounts(transform))
+        axis.set_major_formatter(lambda place, _: f"{in_own_unit(np.array(place), transform):.9g}")
+
+
+class _RoundAmounts(ticker.Locator):
+    """The places of round amounts, on an axis of their logarithms."""
+
+    def __init__(self, transform: str) -> None:
+        self._transform = transform
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        view = np.sort(axis.get_view_interval())
+        low, high = in_own_unit(view, self._transform)
+        if np.ptp(view) < math.log(8):
+            amounts = np.array(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+        else:
+            least = low if self._transform == "log" else max(low, 1)
+            powers = 10.0 ** np.arange(math.floor(math.log10(least)), math.log10(high))
+            amounts = np.append(0, np.outer(powers, [1] if len(powers) > 4 else [1, 2, 5]))
+        return transformed(amounts[(amounts >= max(low, 0)) & (amounts <= high)], self._transform)
 
 
 def _landmarks(names: Sequence[str]) -> dict[int, str]:

@@ -15,7 +15,7 @@ from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import Curves, label_text
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Findings, Result, findings
-from curvebreak.present.figures.scales import label_positions, label_values, timeline
+from curvebreak.present.figures.scales import label_levels, label_positions, timeline
 from curvebreak.present.phrases import item
 from curvebreak.present.showing import drifts
 
@@ -58,7 +58,7 @@ def curves(source: Result | Curves, ax: Axes | None = None) -> Axes:
     for part, lane in zip(parts, lanes, strict=True):
         _strands(lane, part, rows, (to_rgba_array(colours) + 0.6) / 1.6)  # paler than the means
         _means(lane, part, mean_colours)
-        label_values(lane.yaxis, part.curves.name or "Value", part.curves.unit)
+        label_levels(lane.yaxis, part.curves)
     return finish_lanes(ax, lanes, parts[-1].curves, entries)
 
 
