@@ -286,3 +286,11 @@ def test_a_drift_across_a_long_hole_may_be_a_step():
     found = cb.detect(series, **FAST)
     assert found.verdict == "drift"
     assert "nothing between 1799-01-01 and 1920-01-01" in " ".join(found.warnings)
+
+
+def test_the_largest_change_is_one_whose_size_is_sure():
+    found = cb.segment(record(20 + 6.0 * (ROWS >= 60) + 5 * AFTER), **FAST)
+    first, second = found.changes
+    assert "largest came at 60 | 61" in words(found)
+    vague = replace(first, level_interval=(0.5, 11.5))
+    assert "largest came at 120 | 121" in words(replace(found, changes=(vague, second)))

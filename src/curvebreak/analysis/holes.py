@@ -33,11 +33,12 @@ def hole_warnings(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
             )
 
 
-def drift_warnings(curves: Curves) -> Iterator[str]:
+def drift_warnings(curves: Curves, changes: Sequence[Change]) -> Iterator[str]:
     """A path runs through a hole in the record as if it had been seen there."""
     gaps = np.diff(curves.slots)
     row = int(gaps.argmax())
-    if (share := (gaps[row] - 1) / (gaps.sum() + 1)) > _LONG_HOLE:
+    share = (gaps[row] - 1) / (gaps.sum() + 1)
+    if share > _LONG_HOLE and all(change.index != row + 1 for change in changes):
         first, last = map(label_text, curves.labels[row : row + 2])
         yield (
             f"The record has nothing between {first} and {last}, which is {share:.0%} of its span. "

@@ -70,7 +70,7 @@ def finding_warnings(
         tested = replace(curves, values=record.values) if problem.expected.sources else curves
         yield from hole_warnings(curves, dated)
         if judged.trend and not problem.question.trend:
-            yield from drift_warnings(curves)
+            yield from drift_warnings(curves, dated)
         yield from clock_warnings(tested, [change.index for change in dated])
     if problem.aspect.path:  # the rest is about steps
         return

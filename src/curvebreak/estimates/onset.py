@@ -115,6 +115,8 @@ def find_onset(
         -math.log(1 - math.sqrt(1 - alpha)) * (1 + 4 / (count - len(unsure))),
         float(np.quantile(trials.max(axis=1) - trials[:, best], 1 - alpha / 2)),
     )
+    # The curve in which it begins may be an unusual one, such as a holiday, and then says less.
+    shortfall *= max(1, np.mean((seen - planted)[row[near] == row[near][best]] ** 2))
     kept = np.flatnonzero(logs >= logs[best] - shortfall)
     first, last, at_split = kept[0], kept[-1], int(np.searchsorted(row[near], split))
     probabilities = np.cumsum(np.exp(np.maximum(logs - logs[best], -50)))

@@ -166,7 +166,7 @@ def _episodes(result: _Result) -> str:
 def _largest(result: _Result, changes: Sequence[Change]) -> str:
     if len(changes) < 2 or not aspect_of(result).shifts_level or mixed_units(result):
         return ""
-    largest = max(outside_episodes(result), key=lambda change: change.size, default=None)
+    largest = max(outside_episodes(result), key=_least_size, default=None)
     if not largest or (episodes_of(result) and holds_zero(largest)):
         return ""
     name = "The largest" + " lasting change" * bool(episodes_of(result))
@@ -174,8 +174,16 @@ def _largest(result: _Result, changes: Sequence[Change]) -> str:
     return f"{name} came {when(result.curves, largest)}: {words}." if words else ""
 
 
+def _least_size(change: Change) -> float:
+    """A change beside a brief segment may look the largest only because it is so unsure."""
+    low, high = change.level_interval or (0, 0)
+    return change.size - (high - low) / 2
+
+
 def _unsure(changes: Sequence[Change]) -> str:
     unsure = [boundary(change) for change in changes if change.abrupt is None]
+    if unsure and len(changes) == 1:
+        return "It may have been gradual."
     if len(unsure) > 2:
         return f"Of the changes, {len(unsure)} may have been gradual."
     return f"At {listed(unsure)} it may have been gradual." if unsure else ""
