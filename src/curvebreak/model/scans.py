@@ -182,7 +182,7 @@ class Scan:
             self._inverse @ crosses,
             (self.residuals * self._weights) @ table.columns,
         )
-        norms = np.maximum(whole - (crosses * loadings).sum(axis=1), 1e-9 * whole)
+        norms = np.maximum(whole - np.einsum("ijk,ijk->ik", crosses, loadings), 1e-9 * whole)
         return _Candidates(crosses, loadings, signals, norms)
 
     def _replacing(self, column: int, own: _Candidates) -> Floats:
