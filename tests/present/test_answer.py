@@ -269,6 +269,8 @@ def test_logarithms_are_drawn_on_the_scale_of_the_measurements():
     shown = [float(axis.get_major_formatter()(place, 0)) for place in axis.get_majorticklocs()]
     assert {100, 500} <= set(shown)
     assert np.exp(axis.get_majorticklocs()) == pytest.approx(shown)
+    axis.axes.set_ylim(-50, 1000)
+    assert 3 < len(axis.get_majorticklocs()) < 10
 
 
 def test_nameless_yearly_curves_may_be_temperatures_and_get_no_per_cent():

@@ -15,7 +15,7 @@ from curvebreak.analysis.results import Change
 from curvebreak.analysis.results.background import Background
 from curvebreak.analysis.sizes import agreeing, measure
 from curvebreak.analysis.verdict import SAME_CHANGE, Reading, judge, read
-from curvebreak.analysis.warnings import finding_warnings
+from curvebreak.analysis.warnings import episode_warnings, finding_warnings
 from curvebreak.arrays import Floats, read_only
 from curvebreak.aspects.protocol import Watched
 from curvebreak.background.protocol import Fit
@@ -92,7 +92,9 @@ def describe(
             fields |= agreeing(problem, fields, change.pvalue)
         own = problem.aspect.describe(record, around(change.index, indices, len(series)))
         changes.append(_change(problem, change, fields | dict(own)))
-    warnings = finding_warnings(problem, record, metric, changes, blamed, judged, single)
+    warnings = list(finding_warnings(problem, record, metric, changes, blamed, judged, single))
+    if single and model and not significant:
+        warnings += episode_warnings(problem, model)
     own_fields = {}
     if not single:
         own_fields["episodes"] = episodes(problem, record.values, reading, changes, blamed)

@@ -22,6 +22,7 @@ from curvebreak.estimates.patterns import cycle_length, escapes_basis
 from curvebreak.estimates.sensitivity import FEWEST_INDEPENDENT
 from curvebreak.ingest.notes import counted, listed
 from curvebreak.methods.protocol import Outcome, Partition
+from curvebreak.model.fitted import Model
 from curvebreak.noise.outliers import outlier_rows
 from curvebreak.numerics import cusum
 from curvebreak.numerics.dependence import lag_one
@@ -116,12 +117,19 @@ def search_warnings(problem: Problem, partition: Partition, drifting: bool) -> I
 def edge_warnings(outcome: Outcome, significant: bool) -> Iterator[str]:
     inset = min(outcome.index - outcome.scan.splits[0], outcome.scan.splits[-1] - outcome.index)
     if inset < 0 or (inset == 0 and significant):
-        remedy = "Use segment, or a smaller trim." if hasattr(outcome.settings, "trim") else ""
+        remedy = "Use segment, which looks there too." * hasattr(outcome.settings, "trim")
         yield (
             f"The best split is {'beyond' if inset else 'at'} the edge of the scanned range. So "
             "near an end of the record the test has little power, and a change cannot be told "
             f"from a passing swing or a drift. {remedy}"
         ).strip()
+
+
+def episode_warnings(problem: Problem, model: Model) -> Iterator[str]:
+    """For a test of one change that found none. A brief episode hardly moves either side's mean."""
+    if not problem.known.at and problem.tolerance is None and len(dates := model.sure_dates) > 1:
+        places = listed([_place(problem.curves, date) for date in dates], 3)
+        yield f"The record seems to change and change back, at {places}. Use segment."
 
 
 def _about_changes(curves: Curves, changes: Sequence[Change], of_mean: bool) -> Iterator[str]:

@@ -175,7 +175,8 @@ def date_interval(
         return fit.start + 1, fit.end - 1
     nearby = slice(max(0, fit.best() - _NOISE_SAMPLE), fit.best() + _NOISE_SAMPLE)
     along = (metric.noise[nearby] @ direction(metric, fit))[:, None]
-    (variance,), (degrees_of_freedom,) = long_run_variance(along, metric.means)
+    farther = sum(not nearby.start <= change < nearby.stop for change in metric.changes)
+    (variance,), (degrees_of_freedom,) = long_run_variance(along, metric.means - farther)
     variance_profile = _variance_profile(along[:, 0], fit.best() - nearby.start)
     scale = (
         repeats * variance_profile * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)

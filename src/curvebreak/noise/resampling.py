@@ -38,7 +38,9 @@ class Resampler:
 
     def __call__(self, generator: np.random.Generator, record: Singles) -> None:
         self.shuffle(generator, record)
-        self.colour(generator, record)
+        shapes = np.empty((width := record.shape[1], LANES), np.int64)
+        _draw_shapes(self._cumulative, generator.random((width, LANES)), shapes)
+        self.colour(record, shapes)
 
     def shuffle(self, generator: np.random.Generator, record: Singles) -> None:
         """Put new innovations in the rows 1..n."""
@@ -55,28 +57,24 @@ class Resampler:
                 _BITS.take(octets, axis=0, out=coins.reshape(-1, 8), mode="clip")
             _flip(part, coins, record[first:])
 
-    def colour(self, generator: np.random.Generator, record: Singles) -> Integers:
-        """Turn those into partial sums of noise. Returns each axis's and lane's row of the grid."""
+    def colour(self, record: Singles, shapes: Integers) -> None:
+        """Turn those into partial sums of noise, given each axis's and lane's row of the grid."""
         state, width = self._buffers()[1], record.shape[1]
         if self._subset_ar.size:
             _echo(self._subset_ar, self._orders, record)
-        uniforms, shapes = generator.random((width, LANES)), np.empty((width, LANES), np.int64)
-        _choose_arma(self._arma, self._cumulative, uniforms, state, shapes)
+        state[:3] = self._arma.T[:, shapes]
         if self._cascades.size:
             roots = lane_array(self._cascades.shape[1], width)
-            _choose_arma(self._cascades, self._cumulative, uniforms, roots, shapes)
+            roots[:] = self._cascades.T[:, shapes]
             _lengthen(record, roots, lane_array(len(roots) // 2, width))
         _colour_and_sum(record, state)
-        return shapes
 
 
 @kernel
-def _choose_arma(
-    arma: Singles, cumulative: Floats, uniforms: Floats, state: Singles, shapes: Integers
-) -> None:
+def _draw_shapes(cumulative: Floats, uniforms: Floats, shapes: Integers) -> None:
     for j in range(len(cumulative)):
         for lane in range(LANES):
-            low, high = 0, len(arma) - 1
+            low, high = 0, cumulative.shape[1] - 1
             while low < high:  # np.searchsorted would add a second to the first run
                 middle = (low + high) // 2
                 if cumulative[j, middle] < uniforms[j, lane]:
@@ -84,8 +82,6 @@ def _choose_arma(
                 else:
                     high = middle
             shapes[j, lane] = low
-            for part in range(arma.shape[1]):
-                state[part, j, lane] = arma[low, part]
 
 
 @kernel

@@ -83,6 +83,12 @@ class ArmaPosterior:
         logs = np.log(self.variances * self.grid.gains)
         return np.asarray(np.exp((self.probabilities * logs).sum(axis=1)))
 
+    def quantile_shapes(self, number: int) -> Integers:
+        """So many evenly spaced rows of the grid for each series, by their long-run variance."""
+        order, shares = np.argsort(self.grid.gains), (np.arange(number) + 0.5) / number
+        cumulative = np.cumsum(self.probabilities[:, order], axis=1)
+        return np.array([order[np.searchsorted(each, shares)] for each in cumulative])
+
     def whitened(self, noise: Floats) -> Floats:
         """What each series' likeliest shape leaves unexplained."""
         likeliest = self.probabilities.argmax(axis=1)

@@ -44,11 +44,12 @@ def long_run_variance(series: Floats, means: int = 1) -> tuple[Floats, Floats]:
     An AR(1) filter takes out most of the dependence, and overlapping sums catch the rest. What
     they catch counts only if it raises the estimate, since these figures set error bars.
     That is max(γ₀, Σ (1 - |h| / b) γ_h) / (1 - ρ)², for the filtered series' autocovariances γ
-    and b = 1.5 n^⅓. The weights are those of Newey and West (1987, Econometrica 55, 703-708).
+    and b = 1.5 n^⅓, or half the rows of one mean if that is less. The weights are those of Newey
+    and West (1987, Econometrica 55, 703-708).
     """
     count, correlation = len(series), lag_one(series, means)
     filtered = series[1:] - correlation * series[:-1]
-    span = max(1, round(1.5 * count ** (1 / 3)))
+    span = max(1, min(round(1.5 * count ** (1 / 3)), count // (2 * means)))
     sums = moving_sums(filtered[1:], span)
     plain = products(filtered, filtered) / max(1, count - 1 - means)
     summed = products(sums, sums) / (span * max(1, len(sums) - means * span))

@@ -35,9 +35,8 @@ def local_deviation(series: Floats) -> Floats:
 
 def winsorized(rows: Floats, share: float) -> Floats:
     """Each row in its own direction, and no longer than this share of them are. NaN stays."""
-    lengths = np.sqrt(squared_lengths(np.nan_to_num(rows) if np.isnan(rows).any() else rows))[
-        :, None
-    ]
+    whole = np.nan_to_num(rows) if np.isnan(rows).any() else rows
+    lengths = np.sqrt(squared_lengths(whole))[:, None]
     if not lengths.any():
         return rows
     longest = quantile(lengths[lengths > 0], share)

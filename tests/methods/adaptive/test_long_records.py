@@ -37,7 +37,7 @@ def test_blocks_and_stretches_give_the_law_of_whole_draws(generator, monkeypatch
         found, parts = cb.detect(scores, **options), cb.segment(scores, **options)
         return found.details["critical_value"], parts.threshold
 
-    monkeypatch.setattr(evidence, "_LONG_RECORD", np.inf)  # so that all the draws are made
+    monkeypatch.setattr(evidence, "_MANY_SCORES", np.inf)  # so that all the draws are made
     quick = critical_values()
     for module in (long_draws, many_changes):
         monkeypatch.setattr(module, "LONG_RECORD", np.inf)
@@ -47,15 +47,15 @@ def test_blocks_and_stretches_give_the_law_of_whole_draws(generator, monkeypatch
 @pytest.mark.parametrize("loudness", [1, 3])
 def test_a_record_drawn_in_parts_has_the_law_of_the_whole(generator, monkeypatch, loudness):
     scores = arma(generator, [1, 0.5], count=60_000) * np.repeat([1, loudness], 30_000)[:, None]
-    monkeypatch.setattr(evidence, "_LONG_RECORD", np.inf)
+    monkeypatch.setattr(evidence, "_MANY_SCORES", np.inf)
     whole = cb.segment(scores, **PLAIN).threshold
     monkeypatch.setattr(long_draws, "_HUGE", COUNT)
     assert cb.segment(scores, **PLAIN).threshold == pytest.approx(whole, rel=0.05)
 
 
-def test_p_values_are_uniform_where_the_brief_windows_give_the_peak(generator):
+def test_p_values_are_near_uniform_where_the_brief_windows_give_the_peak(generator):
     """Overdifferenced noise, whose first look would choose otherwise in whole draws."""
-    options = PLAIN | {"n_resamples": 99}
+    options = PLAIN | {"n_resamples": 99, "rng": generator}  # or they would share their error
     pvalues = [cb.segment(arma(generator, [1, -0.6]), **options).pvalue for _ in range(30)]
     assert kstest(pvalues, "uniform").pvalue > 0.01
 
@@ -126,3 +126,26 @@ def test_a_long_records_report_agrees_with_the_calls_on_their_own(generator):
         brief, own = page.comparison.results[name], cb.detect(values, name, **options)
         assert brief.change.index == own.change.index
         assert brief.pvalue == pytest.approx(own.pvalue, abs=0.08)
+
+
+def test_doubt_about_the_spectrum_does_not_make_the_answer_depend_on_the_seed(generator):
+    scores = arma(generator)
+    scores[3000:3040] *= 10
+    found = [cb.detect(scores, basis="none", n_resamples=639, rng=seed) for seed in range(6)]
+    heights = [each.details["critical_value"] for each in found]
+    assert max(heights) < 1.4 * min(heights)
+
+
+def test_hundreds_of_steps_keep_sharp_dates_and_sizes(generator):
+    scores = arma(generator) + 5 * (np.arange(COUNT)[:, None] // 30 % 2)
+    change = cb.segment(scores, n_resamples=99, **PLAIN).changes[166]
+    assert np.ptp(change.interval) <= 2
+    assert np.ptp(change.level_interval) == pytest.approx(2 * 1.96 * np.sqrt(2 / 30), rel=0.25)
+
+
+def test_a_test_for_one_change_points_to_a_brief_episode(generator):
+    scores = arma(generator, count=50_000)
+    scores[4000:4015] += 4
+    found = cb.detect(scores, n_resamples=99, **PLAIN)
+    assert not found.rejected
+    assert "change and change back, at 4000 | 4001" in found.warnings[0]

@@ -15,7 +15,7 @@ import numpy as np
 from curvebreak.arrays import Floats
 from curvebreak.running.draws import Simulation, critical_value, exceedance
 
-_LONG_RECORD = 50_000  # scores in all, from which draws are made only while they matter
+_MANY_SCORES = 50_000  # from so many in all, draws are made only while they matter
 _ENOUGH = 20  # draws that pass a height, for its p-value to be known (Besag and Clifford, 1991)
 _SUREST = 1e6  # in place of infinite odds, which JSON cannot hold
 
@@ -63,7 +63,7 @@ class Evidence:
 
 def batches(simulation: Simulation, size: int) -> Iterator[Simulation]:
     """Ever more draws for a record of so many scores, from a sixteenth of those asked for."""
-    for part in (16, 4) if size >= _LONG_RECORD else ():
+    for part in (16, 4) if size >= _MANY_SCORES else ():
         if (count := (simulation.count + 1) // part - 1) > _ENOUGH:
             yield replace(simulation, count=count)
     yield simulation

@@ -1,9 +1,9 @@
 """Draws for a long record, at a cost that hardly grows with its length.
 
-Only the first 16 are made curve by curve. Each of those gives a spectrum, and the covariance that
-the statistic estimates under it. Long windows then need only the sums of blocks, whose signs are
-flipped anew for every draw. The brief windows are far too many for that, but they have their
-peaks in every stretch of those 16 records, and the highest of these give the law of the largest.
+Only the first 16 are made curve by curve, and give the covariance that the statistic estimates.
+Long windows then need only the sums of blocks, which get new signs and a new spectrum in every
+draw. The brief windows are far too many for that, but they have their peaks in every stretch of
+those 16 records, and the highest of these give the law of the largest.
 """
 
 import math
@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from curvebreak.arrays import Floats, Integers, Singles
+from curvebreak.methods.adaptive.block_spectra import BlockSpectra
 from curvebreak.methods.adaptive.kernel import TOGETHER, Workspace, factors_of, pack, peak_scores
 from curvebreak.methods.adaptive.statistic import ScanDesign, scale_emphasis
 from curvebreak.model.blocks import MOST_BLOCKS, cosines
@@ -28,6 +29,7 @@ _STRETCHES = 16
 _TAIL = 24  # the highest peaks, of all stretches and lanes, that give the law of the largest
 _UNAFFECTED = 1000  # a background takes nothing from windows so many times shorter than the record
 _HUGE, _PARTS, _RUN = 400_000, 4, 64  # from so many curves, the first draws are made in parts
+_SHORTEST_SIDE = 1 / 11  # of the record: the default trim, less what the move to a block takes
 _FIRST_STREAM, _TAIL_STREAM = 7, 8
 
 
@@ -47,8 +49,8 @@ def on_blocks(triples: Integers, count: int) -> Integers:
 
 
 def can_draw_blocks(design: ScanDesign, count: int) -> bool:
-    """Not for a date near an end, or the user's own intervals, which blocks would blur."""
-    is_coarse = np.diff(design.triples).min() * 11 >= count
+    """Not for a small trim, a date near an end or the user's own intervals, which blocks blur."""
+    is_coarse = np.diff(design.triples).min() >= _SHORTEST_SIDE * count
     return count >= LONG_RECORD and bool(design.layers or is_coarse)
 
 
@@ -63,12 +65,14 @@ class LongDraws:
         self._summing = _summing(design, count)
 
         generator, brief, lanes = simulation.generator(_FIRST_STREAM), [], None
-        for part, own in _parts(model, design):
+        # Quantiles, since 16 spectra drawn at random would make the answer depend on the seed.
+        shapes = generator.permuted(model.posterior.quantile_shapes(LANES), axis=1)
+        for part, own in _parts(model, design):  # any one part serves the long windows
             resampler, rows = Resampler(part), len(part.innovations)
             lanes = Workspace(rows, width, pack(own), lanes.record if lanes else None)
             resampler.shuffle(generator, lanes.record)
             self._shocks = _block_sums(lanes.record[1:]) * math.sqrt(count / rows)
-            shapes = resampler.colour(generator, lanes.record)
+            resampler.colour(lanes.record, shapes)
             lanes.studentise()
             if not design.layers:
                 break
@@ -76,7 +80,7 @@ class LongDraws:
         assert lanes is not None
         del lanes.record  # by far the largest array of a long record's analysis
         self._lanes, self._brief = lanes, np.vstack(brief) if brief else None
-        self._gains = _block_gains(model, shapes, lanes.correlations, count / MOST_BLOCKS)
+        self._spectra = BlockSpectra(model, shapes, lanes.correlations, design.bandwidth)
 
     def long_peaks(self, simulation: Simulation) -> Floats:
         """Each ridge's highest normal score among the long windows: (draws, ridges)."""
@@ -85,8 +89,9 @@ class LongDraws:
 
         def block(generator: np.random.Generator) -> Singles:
             signs = np.copysign(1, generator.random((len(shocks), 1, LANES), np.float32) - 0.5)
-            waves = self._gains * (self._cosines @ (signs * shocks).reshape(len(shocks), -1))
-            sums = (self._summing @ waves).reshape(len(shocks) + 1, -1, LANES)
+            waves = (signs * shocks).reshape(len(shocks), -1).T @ self._cosines.T
+            waves *= self._spectra.gains(generator)
+            sums = (self._summing @ waves.T).reshape(len(shocks) + 1, -1, LANES)
             return self._lanes.scan(sums, triples, factors)
 
         peaks = peak_scores(simulation.draw(block, size=LANES), self._design, self._count)
@@ -160,20 +165,6 @@ def _block_sums(rows: Singles) -> Singles:
     blocks = np.split(rows.reshape(len(rows), -1), _edges(len(rows))[1:-1])
     sums = np.array([np.ones(len(block), block.dtype) @ block for block in blocks])
     return sums.reshape(len(sums), -1, LANES)
-
-
-def _block_gains(model: NoiseModel, shapes: Integers, filters: Singles, size: float) -> Singles:
-    """The root of the filtered noise's spectrum for sums of ``size`` curves: (cosines, lanes)."""
-    angles = np.pi * np.arange(1, MOST_BLOCKS) / MOST_BLOCKS
-    faster = np.geomspace(4 / size, np.pi, 64)
-    frequencies = np.append(angles / size, faster)
-    spectra = model.spectra(shapes, frequencies)
-    spectra *= 1 + filters[..., None] ** 2 - 2 * filters[..., None] * np.cos(frequencies)
-    # What is faster than a block leaks in through the block's ends, as its Fejér kernel says.
-    leaks = np.average(spectra[..., len(angles) :], 2, faster / np.sin(faster / 2) ** 2)
-    kept = np.sinc(angles / (2 * np.pi)) ** 2
-    both = kept * spectra[..., : len(angles)] + (1 - kept) * leaks[..., None]
-    return np.ascontiguousarray(np.sqrt(both).reshape(-1, len(angles)).T, np.float32)
 
 
 def _summing(design: ScanDesign, count: int) -> Singles:

@@ -212,7 +212,7 @@ def _relocate(
     changes: list[int],
     fixed: Container[int],
 ) -> list[int]:
-    """Date each change that is not fixed on the unfiltered record, at every split."""
+    """Date each change that is not fixed on the unfiltered record, to the row."""
     if not changes:
         return changes
     metric, edges = dating.noise_metric(scores, changes, terms), [0, *changes, len(scores)]

@@ -31,7 +31,7 @@ class ScanDesign:
 
     Attributes:
         triples: Rows (s, k, e): compare the curves s..k-1 with k..e-1.
-        emphasis: Up to 1 for each triple. It scales the form's excess over its mean, so that the
+        emphasis: A weight for each triple. It scales the form's excess over its mean, so that the
             many short or lopsided comparisons do not use up the whole false-alarm rate.
         ridges: In units of the trace.
         bandwidth: Curves in each overlapping sum.

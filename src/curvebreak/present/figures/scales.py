@@ -146,14 +146,15 @@ class _RoundAmounts(ticker.Locator):
 
     def __call__(self) -> Any:
         axis: Any = self.axis
-        view = np.sort(axis.get_view_interval())
+        view = np.sort(axis.get_view_interval()).clip(-500, 500)  # or the amounts would overflow
         low, high = in_own_unit(view, self._transform)
-        if np.ptp(view) < math.log(8):
+        if np.ptp(view) < math.log(12):
             amounts = np.array(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
         else:
             least = low if self._transform == "log" else max(low, 1)
-            powers = 10.0 ** np.arange(math.floor(math.log10(least)), math.log10(high))
-            amounts = np.append(0, np.outer(powers, [1] if len(powers) > 4 else [1, 2, 5]))
+            decades = np.arange(math.floor(math.log10(least)), math.log10(high))
+            multiples = [1] if len(decades) > 4 else [1, 2, 5]
+            amounts = np.append(0, np.outer(10 ** decades[:: len(decades) // 9 + 1], multiples))
         return transformed(amounts[(amounts >= max(low, 0)) & (amounts <= high)], self._transform)
 
 
