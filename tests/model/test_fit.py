@@ -118,9 +118,10 @@ def test_noise_is_seldom_a_path(generator, kind):
 
 
 def test_a_loud_stretch_hides_no_step_elsewhere(generator):
-    model = fitted(generator.normal(np.repeat([0, 2, 2], 80), np.repeat([1, 1, 12], 80)))
-    assert model.is_plain
-    assert model.dates == pytest.approx([80], abs=3)
+    values = generator.normal(np.repeat([0, 2, 2], 80), np.repeat([1, 1, 12], 80))
+    assert fitted(values).is_plain
+    for change in (cb.detect(values, **FAST).change, *cb.segment(values, **FAST).changes):
+        assert 70 < change.interval[0] <= 80 <= change.interval[1] < 90
 
 
 def test_a_surge_whose_noise_grows_with_it_is_found(generator):

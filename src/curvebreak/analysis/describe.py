@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,7 @@ def describe(
     ``critical`` is the height that the default method's statistic needed.
     """
     indices, outliers = [change.index for change in found], model.outliers if model else ()
+    weights = model.source.weights if model else None
     if significant and model is None:
         model = fit_model(problem.scores, problem.known)
     if single and significant and model:
@@ -69,7 +71,7 @@ def describe(
     series = without(onsets.completed(problem.scores), blamed)
     series = series - series.mean(axis=0) if onsets.straddling else series
     record = Watched(fitted.rest, problem.projection, series, problem.known, indices, problem.alpha)
-    metric = _metric(problem, series, marks or indices, reading)
+    metric = _metric(problem, series, marks or indices, reading, weights)
     shown = record if significant else replace(record, changes=())
     judged = judge(problem, shown, fitted, metric, reading, blamed, critical, onsets.completed)
     if not significant:
@@ -144,17 +146,22 @@ def _sizes(
 
 
 def _metric(
-    problem: Problem, series: Floats, indices: Sequence[int], reading: Reading
+    problem: Problem,
+    series: Floats,
+    indices: Sequence[int],
+    reading: Reading,
+    weights: Floats | None,
 ) -> dating.Metric | None:
     if not series.any():
         return None
+    about, terms = partial(dating.noise_metric, series, weights=weights), problem.known.terms
     if any(reading.abrupt.values()):
-        return dating.noise_metric(series, reading.steps, problem.known.terms + reading.drift)
-    metric = dating.noise_metric(series, indices, terms := problem.known.terms)
+        return about(reading.steps, terms + reading.drift)
+    metric = about(indices, terms)
     if len(indices) <= 1 and not problem.known.at:
         # A change that was misplaced, or not significant, would stay in the noise.
         best = (dating.profile(metric, 0, len(series)).best(),)
-        metric = metric if best == metric.changes else dating.noise_metric(series, best, terms)
+        metric = metric if best == metric.changes else about(best, terms)
     return metric
 
 

@@ -23,7 +23,10 @@ _CELLS = 4  # of that grid, on each side of a peak, in which every split is trie
 
 @dataclass(frozen=True, eq=False)
 class Metric:
-    """Scores on the principal axes of their noise, and the ridges that weigh those axes."""
+    """Scores on the principal axes of their noise, and the ridges that weigh those axes.
+
+    With ``weights`` for the rows, a loud stretch neither draws a date to itself nor blurs one.
+    """
 
     sums: Floats
     noise: Floats
@@ -31,6 +34,7 @@ class Metric:
     family: RidgeFamily
     axes: Floats
     terms: Regressors = NO_REGRESSORS
+    weights: Floats | None = None
 
     @property
     def means(self) -> int:
@@ -44,6 +48,9 @@ class Metric:
 
     def contrasts(self, start: int, splits: Integers, end: int) -> Floats:
         """At unit variance, with the background fitted beside the changes outside this span."""
+        if self.weights is not None:
+            sums, masses = self._weighted_sums
+            return cusum.contrasts(sums, start, splits, end, masses)
         if not self.terms:
             return cusum.contrasts(self.sums, start, splits, end)
         others = [change for change in self.changes if not start < change < end]
@@ -52,6 +59,17 @@ class Metric:
         fitted = terms.coefficients(self._products, self.sums, others)
         left = cusum.contrasts(self.sums, *rows) - cusum.contrasts(terms.sums, *rows) @ fitted
         return np.asarray(left * terms.scales(others, *rows))
+
+    @cached_property
+    def even_noise(self) -> Floats:
+        return _evened(self.noise, self.changes, self.weights)
+
+    @cached_property
+    def _weighted_sums(self) -> tuple[Floats, Floats]:
+        """Of the scores, and of the weights themselves."""
+        assert self.weights is not None
+        sums = cusum.partial_sums(np.diff(self.sums, axis=0) * self.weights[:, None])
+        return sums, np.append(0, np.cumsum(self.weights))
 
     @cached_property
     def _products(self) -> Floats:
@@ -79,21 +97,38 @@ class Profile:
 
 
 def noise_metric(
-    scores: Floats, changes: Sequence[int], terms: Regressors = NO_REGRESSORS
+    scores: Floats,
+    changes: Sequence[int],
+    terms: Regressors = NO_REGRESSORS,
+    weights: Floats | None = None,
 ) -> Metric:
-    noise = terms.residuals(scores, changes)
+    # Terms are fitted without weights, and would carry a loud stretch's noise into the quiet ones.
+    weights, noise = None if terms else weights, terms.residuals(scores, changes)
+    even = _evened(noise, changes, weights)
     if scores.shape[1] > len(scores):  # the curves span no more directions than their number
         span = np.linalg.qr(scores.T)[0]
-        variances, axes = positive_part((within := noise @ span).T @ within / len(noise))
+        variances, axes = positive_part((within := even @ span).T @ within / len(noise))
         axes = span @ axes
     else:
-        variances, axes = positive_part(noise.T @ noise / len(noise))
+        variances, axes = positive_part(even.T @ even / len(noise))
     noise = noise.dot(axes)
-    persistence = np.maximum(lag_one(noise, len(changes) + 1 + terms.columns.shape[1]), 0)
+    even = noise if weights is None else even.dot(axes)
+    persistence = np.maximum(lag_one(even, len(changes) + 1 + terms.columns.shape[1]), 0)
     # The floor gives noiseless steps a metric too.
     variances = variances * variance_inflation(persistence) + 1e-20 * np.mean(scores**2)
     family = ridge_family(variances, RIDGES)
-    return Metric(cusum.partial_sums(scores.dot(axes)), noise, tuple(changes), family, axes, terms)
+    sums = cusum.partial_sums(scores.dot(axes))
+    return Metric(sums, noise, tuple(changes), family, axes, terms, weights)
+
+
+def _evened(noise: Floats, changes: Sequence[int], weights: Floats | None) -> Floats:
+    """At one variance, about each segment's weighted mean."""
+    if weights is None:
+        return noise
+    starts, column = [0, *changes], weights[:, None]
+    means = np.add.reduceat(noise * column, starts) / np.add.reduceat(column, starts)
+    left = noise - np.repeat(means, np.diff(starts, append=len(noise)), axis=0)
+    return np.asarray(left * np.sqrt(column))
 
 
 def profile(metric: Metric, start: int, end: int) -> Profile:
@@ -174,7 +209,7 @@ def date_interval(
     if peak <= centre:
         return fit.start + 1, fit.end - 1
     nearby = slice(max(0, fit.best() - _NOISE_SAMPLE), fit.best() + _NOISE_SAMPLE)
-    along = (metric.noise[nearby] @ direction(metric, fit))[:, None]
+    along = (metric.even_noise[nearby] @ direction(metric, fit))[:, None]
     farther = sum(not nearby.start <= change < nearby.stop for change in metric.changes)
     (variance,), (degrees_of_freedom,) = long_run_variance(along, metric.means - farther)
     variance_profile = _variance_profile(along[:, 0], fit.best() - nearby.start)
@@ -193,7 +228,7 @@ def better_split(metric: Metric, start: int, given: int, end: int) -> int | None
     # About a wrong date, the misfit counts as slow noise, which would excuse any date.
     others = [change for change in metric.changes if not start < change < end]
     changes = sorted([*others, profile(metric, start, end).best()])
-    metric = noise_metric(np.diff(metric.sums, axis=0), changes, metric.terms)
+    metric = noise_metric(np.diff(metric.sums, axis=0), changes, metric.terms, metric.weights)
     fit = profile(metric, start, end)
     low, high = date_interval(metric, fit, 0.01)
     return None if low <= given <= high else fit.best()
@@ -207,13 +242,18 @@ def _variance_profile(noise: Floats, split: int) -> float:
 
 
 def best_split(
-    scores: Floats, guess: Sequence[int], first: int, last: int, terms: Regressors = NO_REGRESSORS
+    scores: Floats,
+    guess: Sequence[int],
+    first: int,
+    last: int,
+    terms: Regressors = NO_REGRESSORS,
+    weights: Floats | None = None,
 ) -> int:
     """The best single split. It leaves the range first..last only if the data insist."""
-    metric = noise_metric(scores, guess, terms)
+    metric = noise_metric(scores, guess, terms, weights)
     fit = profile(metric, 0, len(scores))
     if len(guess) == 1 and fit.best(first, last) != guess[0]:
-        metric = noise_metric(scores, [fit.best()], terms)
+        metric = noise_metric(scores, [fit.best()], terms, weights)
         fit = profile(metric, 0, len(scores))
     inside = fit.best(first, last)
     if inside == fit.best():

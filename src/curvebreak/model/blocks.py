@@ -15,12 +15,12 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.model.paths import RECOVERY_LENGTHS, Path, Recovery, fading, knot_times
 from curvebreak.noise.spectra import cosine_coefficients
+from curvebreak.noise.variance_profile import row_weights
 from curvebreak.numerics.regressors import Regressors, orthonormal, spline_columns
 
 MOST_BLOCKS = 320
 _RISE = 2.0  # a gradual rise shows about as well as a step of half its height
 _FADING = 2.5  # in log amplitude, from a curve's slowest wave to its fastest
-_FLARE = 0.25  # the most that the log variance falls from one block to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Blocks:
         self._span = float(times[-1] - times[0])
         self.cosines = weighted = cosines(len(self._times))
         if np.ptp(profile):
-            weights = _flared(self.means(profile[:, None])[:, 0]) ** -0.5
+            weights = np.sqrt(row_weights(self.means(profile[:, None])[:, 0]))
             self.cosines = _cosines_apart_from(weights)
             weighted = self.cosines * weights
         self.transform = self.cosines if proportional else weighted
@@ -174,14 +174,6 @@ def recovery_in(start: int, column: int) -> Recovery:
 def cosines(count: int) -> Floats:
     """Orthonormal rows, without the constant one."""
     return np.ascontiguousarray(cosine_coefficients(np.eye(count))[1:])
-
-
-def _flared(variances: Floats) -> Floats:
-    """A loud stretch has unsure ends, and its noise lingers. So quiet blocks near it count less."""
-    logs, slope = np.log(variances), _FLARE * np.arange(len(variances))
-    after = np.maximum.accumulate(logs + slope) - slope
-    before = np.maximum.accumulate((logs - slope)[::-1])[::-1] + slope
-    return np.asarray(np.exp(np.maximum(before, after)))
 
 
 def _cosines_apart_from(constant: Floats) -> Floats:

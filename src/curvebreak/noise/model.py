@@ -9,7 +9,7 @@ import numpy as np
 from curvebreak.arrays import Floats, Integers
 from curvebreak.noise import spectra
 from curvebreak.noise.subset_ar import fit_subset_ar, remove_subset_ar
-from curvebreak.noise.variance_profile import variance_profile
+from curvebreak.noise.variance_profile import row_weights, variance_profile
 from curvebreak.numerics import cusum
 from curvebreak.numerics.covariance import positive_part
 from curvebreak.numerics.dependence import NEGLIGIBLE, products
@@ -62,6 +62,11 @@ class NoiseSource:
     @cached_property
     def variance_profile(self) -> Floats:
         return variance_profile(self.scores)
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """For each row, if the noise is uneven."""
+        return row_weights(self.variance_profile) if np.ptp(self.variance_profile) else None
 
     @cached_property
     def evenness(self) -> float:

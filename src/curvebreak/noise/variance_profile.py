@@ -13,6 +13,7 @@ from curvebreak.numerics.robust import squared_lengths, winsorized_axes
 _SHORTEST = 4
 _RIDGE = 0.02
 _OVERLAP = 2  # neighbouring curves share a difference, and so count about half each
+_FLARE = 0.25  # the most that the log of the weights rises from one row to the next
 
 
 def variance_profile(scores: Floats) -> Floats:
@@ -37,6 +38,14 @@ def variance_profile(scores: Floats) -> Floats:
     levels = np.repeat(np.add.reduceat(both, [0, *edges]).max(axis=1) / lengths, lengths)
     levels = np.maximum(levels, typical / 4)  # a stuck sensor must not get all the weight
     return np.asarray(levels / levels.mean())
+
+
+def row_weights(profile: Floats) -> Floats:
+    """A loud stretch has unsure ends, and its noise lingers. So the rows near it count less too."""
+    logs, slope = np.log(profile), _FLARE * np.arange(len(profile))
+    after = np.maximum.accumulate(logs + slope) - slope
+    before = np.maximum.accumulate((logs - slope)[::-1])[::-1] + slope
+    return np.asarray(np.exp(-np.maximum(before, after)))
 
 
 def contrast_variances(

@@ -54,9 +54,18 @@ def step_gains(series: Floats, weights: Floats | None = None) -> Floats:
     return np.asarray((sums[:-1] - shares * sums[-1]) ** 2 / np.where(variances, variances, np.inf))
 
 
-def contrasts(sums: Floats, start: int | Integers, split: Integers, end: int | Integers) -> Floats:
-    """√N_k Δ_k in the paper: the mean after each split less the mean before, at unit variance."""
-    return contrasts_of(lambda rows: np.asarray(sums.take(rows, axis=0)), start, split, end)
+def contrasts(
+    sums: Floats,
+    start: int | Integers,
+    split: Integers,
+    end: int | Integers,
+    masses: Floats | None = None,
+) -> Floats:
+    """√N_k Δ_k in the paper: the mean after each split less the mean before, at unit variance.
+
+    If the rows were weighted, ``masses`` are the partial sums of their weights.
+    """
+    return contrasts_of(lambda rows: np.asarray(sums.take(rows, axis=0)), start, split, end, masses)
 
 
 def contrasts_of(
@@ -64,9 +73,15 @@ def contrasts_of(
     start: int | Integers,
     split: Integers,
     end: int | Integers,
+    masses: Floats | None = None,
 ) -> Floats:
     """``contrasts``, for partial sums that are worked out only at the rows where they are read."""
-    before, after, middle = (split - start)[:, None], (end - split)[:, None], sums_at(split)
+    first, at, last = (rows if masses is None else masses[rows] for rows in (start, split, end))
+    before, after, middle = (
+        np.subtract(at, first)[:, None],
+        np.subtract(last, at)[:, None],
+        sums_at(split),
+    )
     difference = (sums_at(end) - middle) / after - (middle - sums_at(start)) / before
     return np.asarray(difference * np.sqrt(before * after / (before + after)))
 

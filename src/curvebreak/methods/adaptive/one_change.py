@@ -75,8 +75,8 @@ def single_date(weighed: Weighed, splits: Integers) -> int:
     model, scores = weighed.model, weighed.model.source.scores
     dates = model.dates if model.log_factor > 0 or model.is_plain else []
     if dates and (len(model.path) > 1 or model.sharp_dates):
-        metric = noise_metric(scores, dates, model.terms)
+        metric = noise_metric(scores, dates, model.terms, model.source.weights)
         spans = zip([0, *dates], [*dates[1:], model.count], strict=False)
         return dates[int(np.argmax([profile(metric, *span).surprise for span in spans]))]
     guess = dates or weighed.series.first_look(weighed.design)
-    return best_split(scores, guess, splits[0], splits[-1], model.known.terms)
+    return best_split(scores, guess, splits[0], splits[-1], model.known.terms, model.source.weights)

@@ -18,6 +18,7 @@ from curvebreak.methods.adaptive.statistic import (
     scale_emphasis,
 )
 from curvebreak.model.fitted import Model
+from curvebreak.noise.model import NoiseSource
 from curvebreak.numerics import cusum
 from curvebreak.numerics.regressors import Regressors
 
@@ -92,8 +93,8 @@ def stepwise(
     start: list[int],
 ) -> Settled:
     """From the changes ``start``."""
-    scores, background = model.source.scores, model.known.terms
-    relocate = partial(_relocate, scores, design.terms, min_size)
+    background = model.known.terms
+    relocate = partial(_relocate, model.source, design.terms, min_size)
 
     def supports(heights: _Heights, changes: list[int]) -> list[float]:
         """The model may be sure of a step that the CUSUM hardly sees, as in a slow series."""
@@ -116,7 +117,7 @@ def stepwise(
     # Add the changes that are too faint for the model. No fixed interval may fit between two
     # changes, so each whole segment is tried in place of those that straddle them.
     while glimpse := _glimpse(series, changes, design, whole):
-        if not (faint := _bests(scores, glimpse, changes, threshold, min_size)):
+        if not (faint := _bests(model.source, glimpse, changes, threshold, min_size)):
             break
         changes = sorted([*changes, *faint])
         heights = _measure(series, changes, design, changes, whole)
@@ -131,7 +132,7 @@ def stepwise(
         glimpse = replace(glimpse, whole=None)
     while glimpse and len(leftovers) < _MOST_LEFTOVERS:
         edges = sorted([*changes, *leftovers])
-        if not (more := _bests(scores, glimpse, edges, evidence.usual_height, min_size)):
+        if not (more := _bests(model.source, glimpse, edges, evidence.usual_height, min_size)):
             break
         leftovers |= more
     ranked = sorted(leftovers.items(), key=lambda pair: -pair[1])
@@ -191,13 +192,13 @@ def _glimpse(
 
 
 def _bests(
-    scores: Floats, heights: _Heights, changes: list[int], least: float, min_size: int
+    source: NoiseSource, heights: _Heights, changes: list[int], least: float, min_size: int
 ) -> dict[int, float]:
     """The best split of each segment and its statistic, where that is above the least."""
-    bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(scores)]))
+    bests = (heights.best(start, end) for start, end in pairwise([0, *changes, len(source.scores)]))
     if not (passing := [(height, span) for height, span in bests if height > least]):
         return {}
-    metric = dating.noise_metric(scores, heights.steps, heights.design.terms)
+    metric = dating.noise_metric(source.scores, heights.steps, heights.design.terms, source.weights)
     metric, found = replace(metric, changes=tuple(changes)), {}
     for height, (start, end) in passing:
         found[dating.profile(metric, start, end).best(start + min_size, end - min_size)] = height
@@ -205,7 +206,7 @@ def _bests(
 
 
 def _relocate(
-    scores: Floats,
+    source: NoiseSource,
     terms: Regressors,
     min_size: int,
     heights: _Heights,
@@ -215,7 +216,8 @@ def _relocate(
     """Date each change that is not fixed on the unfiltered record, to the row."""
     if not changes:
         return changes
-    metric, edges = dating.noise_metric(scores, changes, terms), [0, *changes, len(scores)]
+    metric = dating.noise_metric(source.scores, changes, terms, source.weights)
+    edges = [0, *changes, len(source.scores)]
     for number in range(1, len(edges) - 1):
         start, end = edges[number - 1], edges[number + 1]
         if edges[number] in fixed or end - start < 2 * min_size:
