@@ -70,3 +70,11 @@ def sparse_triples(windows: Integers, count: int) -> Integers:
     splits = windows[rows, 2] + steps * room[rows] // np.maximum(counts[rows] - 1, 1)
     triples = np.column_stack([windows[rows, 0], splits, windows[rows, 1]])
     return triples[np.argsort(splits, kind="stable")]
+
+
+def edge_triples(start: int, end: int, min_size: int) -> Integers:
+    """Rows (s, k, e) of one interval, whose splits crowd towards its two ends."""
+    sides = np.unique(np.round(min_size * 2 ** np.arange(0, 12, 0.25))).astype(np.int64)
+    sides = sides[2 * sides <= end - start]
+    splits = np.append(start + sides, end - sides)
+    return np.column_stack([np.full_like(splits, start), splits, np.full_like(splits, end)])

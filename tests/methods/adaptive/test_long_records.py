@@ -149,3 +149,14 @@ def test_a_test_for_one_change_points_to_a_brief_episode(generator):
     found = cb.detect(scores, n_resamples=99, **PLAIN)
     assert not found.rejected
     assert "change and change back, at 4000 | 4001" in found.warnings[0]
+
+
+def test_one_edge_of_a_brief_episode_leads_to_the_other(generator):
+    found = []
+    for start in generator.integers(100, 29_000, 12):
+        scores = arma(generator, count=30_000)
+        scores[start : start + 10] += 3
+        indices = np.array(cb.segment(scores, n_resamples=99, **PLAIN).indices)
+        found.append(np.count_nonzero(np.abs(indices - start) < 30))
+    assert found.count(2) >= 10
+    assert 1 not in found

@@ -22,7 +22,7 @@ from curvebreak.methods.adaptive.weighing import Weighed, long_memory_pvalue, we
 from curvebreak.methods.protocol import Found, Partition, Search, nothing_to_split, require_splits
 from curvebreak.model.fit import fit_model
 from curvebreak.model.known import NOTHING_KNOWN, Known
-from curvebreak.numerics.intervals import sparse_triples, windows
+from curvebreak.numerics.intervals import edge_triples, sparse_triples, windows
 from curvebreak.numerics.layers import LONG_RECORD
 from curvebreak.running.draws import Simulation
 
@@ -51,7 +51,11 @@ def search(
         scan = ScanDesign(triples, scale_emphasis(triples, count))
 
     def whole(start: int, end: int) -> Integers:
-        return sparse_triples(windows(np.array([[start, end]]), settings.trim, shortest), count)
+        even = sparse_triples(windows(np.array([[start, end]]), settings.trim, shortest), count)
+        if count < LONG_RECORD:
+            return even
+        # The other edge of a brief episode lies close to the one that was found.
+        return np.vstack([even, edge_triples(start, end, shortest)])
 
     model = fit_model(scores, known, settings.memory, min(shortest, default_min_size(count)))
     if not model.source.scores.any():
