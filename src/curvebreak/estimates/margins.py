@@ -27,7 +27,7 @@ def slow_noise(series: Floats, steps: Sequence[int], terms: Regressors) -> Noise
 def interval(series: Floats, noise: NoiseFit, alpha: float, weights: Floats) -> tuple[float, float]:
     """For weights that sum to zero and vary slowly, such as those of a slope."""
     centre = float(weights @ series)
-    if noise.model is None:
+    if noise.model is None or not weights.any():
         return centre, centre
     size = len(series) // len(noise.series)
     summed = size * block_means(weights[:, None], size)[:, 0]
