@@ -138,6 +138,7 @@ def kernels():
 
 def startup():
     def command(*words, **environment):
+        environment["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
         options = {"check": True, "capture_output": True, "env": os.environ | environment}
         return partial(subprocess.run, [sys.executable, *words], **options)
 

@@ -1,6 +1,6 @@
 """The curves about their own mean, so that its steps and drifts are no part of the spread."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,11 +109,11 @@ def _about_drifts(
     times, axes = given.curves.times, principal_axes(left)[1]
     modes, left, widest = scores @ axes, left @ axes, given.terms
     costs = _costs(without(left, outliers), rounding)
-    paid = np.zeros(len(costs))
+    paid, most_gains = np.zeros(len(costs)), _gains_on_blocks(left, times, steps)
     for size in _SPLINES:
         if _CURVES_PER_TERM * (size + len(steps) + given.terms.columns.shape[1]) > count:
             break
-        if not (_most_gains(left, given, size, steps) > spline_penalty(size) - paid).any():
+        if not (most_gains(size) > spline_penalty(size) - paid).any():
             continue
         path = regressors_of(
             spline_columns(times, size), *[given.terms.columns] * bool(given.terms)
@@ -123,19 +123,23 @@ def _about_drifts(
         own = _costs(without(rest, outliers), rounding) + spline_penalty(size) - size
         if (better := own < costs).any():
             left[:, better], costs[better], widest = rest[:, better], own[better], path
-            paid[better] = spline_penalty(size)
+            paid[better], most_gains = spline_penalty(size), _gains_on_blocks(left, times, steps)
     return left @ axes.T * (np.abs(left).max() > rounding), widest
 
 
-def _most_gains(left: Floats, given: Given, size: int, steps: Sequence[int]) -> Floats:
-    """What a spline could take off the ``_costs``. A long record's blocks tell that cheaply."""
+def _gains_on_blocks(left: Floats, times: Floats, steps: Sequence[int]) -> Callable[[int], Floats]:
+    """The most that a spline of each size could take off the ``_costs``: cheap in a long record."""
     if (rows := coarsest_block(len(left), steps)) == 1:
-        return np.full(left.shape[1], np.inf)
-    blocks, times = block_means(left, rows), block_means(given.curves.times[:, None], rows)
-    path = regressors_of(spline_columns(times[:, 0], size))
-    taken = blocks - path.residuals(blocks, [step // rows for step in steps])
-    shares = rows * products(taken, taken) / (products(left, left) + 1e-300)
-    return np.asarray(-len(left) * np.log(np.maximum(1 - shares, 1e-300)))
+        return lambda _: np.full(left.shape[1], np.inf)
+    blocks, middles = block_means(left, rows), block_means(times[:, None], rows)[:, 0]
+    cuts, squares = [step // rows for step in steps], products(left, left) + 1e-300
+
+    def gains(size: int) -> Floats:
+        taken = blocks - regressors_of(spline_columns(middles, size)).residuals(blocks, cuts)
+        shares = rows * products(taken, taken) / squares
+        return np.asarray(-len(left) * np.log(np.maximum(1 - shares, 1e-300)))
+
+    return gains
 
 
 def _costs(noise: Floats, rounding: float) -> Floats:

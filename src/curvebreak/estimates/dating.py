@@ -40,7 +40,7 @@ class Metric:
     def means(self) -> int:
         return len(self.changes) + 1 + len(self.terms.columns.T)
 
-    @property
+    @cached_property
     def leading(self) -> Integers:
         """The few axes that carry enough of the noise to be searched for patterns."""
         variances = self.noise.var(axis=0)

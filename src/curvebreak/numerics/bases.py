@@ -144,14 +144,13 @@ def scores(values: NDArray[np.floating[Any]], projection: Projection) -> Floats:
     """Centred scores, one row a curve. They are exactly zero if only rounding varies."""
     # Taking the first curve off before any arithmetic keeps large offsets out of the sums.
     first = values[0].astype(np.float64)
-    parts, variation = [], np.zeros_like(first)
+    parts, largest = [], 0.0
     for rows in chunks(*values.shape):
         departures = values[rows] - first
-        np.maximum(variation, np.abs(departures).max(axis=0), out=variation)
+        largest = np.maximum(largest, np.abs(departures).max())
         parts.append(projection.coefficients(departures))
     result: Floats = np.concatenate(parts)
-    identical = variation.max() <= 64 * np.finfo(np.float64).eps * np.abs(first).max()
-    largest = variation.max()
+    identical = largest <= 64 * np.finfo(np.float64).eps * np.abs(first).max()
     if not identical and not 1e-60 < largest < 1e60:
         raise CurvebreakError(
             f"The curves differ by about {largest:.0e}, and such numbers cannot be squared "
