@@ -216,11 +216,15 @@ def date_interval(
     scale = (
         repeats * variance_profile * max(variance, np.mean(along**2)) / seen**2 / (peak - centre)
     )
-    # An estimated κ turns the exponential tail into a Pareto one.
-    shortfall = degrees_of_freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / degrees_of_freedom) - 1)
-    kept = np.flatnonzero(fit.path >= peak - scale * shortfall)
+    kept = np.flatnonzero(fit.path >= peak - scale * shortfall(alpha, degrees_of_freedom))
     ruled_out = np.concatenate([[fit.start], fit.splits, [fit.end]])
     return int(ruled_out[kept[0]]) + 1, int(ruled_out[kept[-1] + 2]) - 1
+
+
+def shortfall(alpha: float, degrees_of_freedom: float) -> float:
+    """How far below its peak the path may be at the true date, in units of an estimated κ."""
+    # The estimate turns the exponential tail into a Pareto one.
+    return float(degrees_of_freedom * ((1 - math.sqrt(1 - alpha)) ** (-2 / degrees_of_freedom) - 1))
 
 
 def better_split(metric: Metric, start: int, given: int, end: int) -> int | None:

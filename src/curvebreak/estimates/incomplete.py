@@ -13,6 +13,7 @@ import numpy as np
 
 from curvebreak.arrays import Floats, Mask
 from curvebreak.estimates.bands import student_multiplier
+from curvebreak.estimates.dating import shortfall
 from curvebreak.numerics.dependence import long_run_variance
 
 _MOST_BINS, _VALUES_A_BIN = 24, 10
@@ -72,10 +73,7 @@ class MeasuredStep:
         path, degrees_of_freedom = (
             shaped if shaped[0].max() > plain[0].max() + len(self._step) else plain
         )
-        shortfall = degrees_of_freedom * (
-            (1 - math.sqrt(1 - alpha)) ** (-2 / degrees_of_freedom) - 1
-        )
-        kept = np.flatnonzero(path >= path.max() - shortfall)
+        kept = np.flatnonzero(path >= path.max() - shortfall(alpha, degrees_of_freedom))
         return int(kept[0]) + 1, int(kept[-1]) + 1
 
     def _profile(self, step: Floats) -> tuple[Floats, float]:
