@@ -29,6 +29,11 @@ def is_proportional(curves: Curves) -> bool:
     return has_true_zero(curves) and bool(curves.values.min(where=measured, initial=0) >= 0)
 
 
+def history_has_true_zero(curves: Curves, learnt: int) -> bool:
+    """As far as the leading curves show it. Taking the calendar out may push a few below zero."""
+    return bool(np.quantile(curves.values[:learnt], 0.002) >= 0) and has_true_zero(curves)
+
+
 def percent_of(base: float, shift: float, transform: str | None) -> float | None:
     """A shift from ``base``, both as they were tested, in per cent on the data's own scale."""
     if transform is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from curvebreak.analysis.baseline import baseline_design, leading, less_baseline, require_history
 from curvebreak.analysis.effects.calendar import with_calendar
-from curvebreak.analysis.percents import has_true_zero
+from curvebreak.analysis.percents import history_has_true_zero
 from curvebreak.analysis.question import Question, first_row
 from curvebreak.analysis.results.measured import own_name, own_unit
 from curvebreak.arrays import Floats
@@ -50,9 +50,8 @@ class Prediction:
     @property
     def is_proportional(self) -> bool:
         """Whether the values have a true zero, as far as the baseline shows it."""
-        history = self.curves.values[: self.learnt]
-        is_positive = history.mean() > 0 and np.quantile(history, 0.002) >= 0
-        return bool(is_positive and has_true_zero(self.curves))
+        is_positive = bool(self.curves.values[: self.learnt].mean() > 0)
+        return is_positive and history_has_true_zero(self.curves, self.learnt)
 
 
 def predict(

@@ -6,7 +6,7 @@ import numpy as np
 
 from curvebreak.analysis.monitoring.preparing import Prepared
 from curvebreak.analysis.monitoring.result import Departure
-from curvebreak.analysis.percents import has_true_zero, percent_of
+from curvebreak.analysis.percents import history_has_true_zero, percent_of
 from curvebreak.arrays import Floats, Integers, read_only
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.aspects.sequential import Monitored
@@ -37,9 +37,7 @@ def departure(
     if not aspect_in(options).shifts_level or options["scale"] or curves.variables:
         return found
     level = float(curves.values[rows].mean(axis=0) @ weights) - shift
-    # Taking the calendar out may push an outage below zero.
-    positive = np.quantile(curves.values[: prepared.rest.learnt], 0.002) >= 0
-    if not (curves.transform or (positive and has_true_zero(curves))):
+    if not (curves.transform or history_has_true_zero(curves, prepared.rest.learnt)):
         return found
     return replace(found, percent=percent_of(level, shift, curves.transform))
 
