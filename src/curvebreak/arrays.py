@@ -30,6 +30,16 @@ def chunks(count: int, cells_each: int) -> Iterator[slice]:
         yield slice(start, min(start + step, count))
 
 
+def evenly_spaced(count: int, most: int) -> Integers:
+    """At most so many indices below the count, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(np.int64))
+
+
+def runs_of(indices: Integers, reach: int = 1) -> list[Integers]:
+    """Rising indices, cut wherever the next is farther away than the reach."""
+    return np.split(indices, np.flatnonzero(np.diff(indices) > reach) + 1)
+
+
 def runs_one_way(values: Floats) -> bool:
     """Whether the values only rise, or only fall."""
     steps = np.diff(values)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvebreak._labels import YEAR
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, runs_of
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 
@@ -93,10 +93,9 @@ def covered(curves: Curves, kept: NDArray[np.bool_], lack: str) -> Curves:
     if kept.all():
         return curves
     lost = np.flatnonzero(~kept)
-    runs = np.split(lost, np.flatnonzero(np.diff(lost) > 1) + 1)
     spans = [
         " to ".join(label_text(curves.labels[row]) for row in sorted({run[0], run[-1]}))
-        for run in runs
+        for run in runs_of(lost)
     ]
     more = f" and {len(spans) - 4:,} more stretches" if len(spans) > 4 else ""
     said = (

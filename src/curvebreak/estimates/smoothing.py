@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvebreak.arrays import Floats, Integers, weighted
+from curvebreak.arrays import Floats, Integers, evenly_spaced, weighted
 from curvebreak.curves import Curves
 from curvebreak.estimates.bands import segment_levels
 from curvebreak.numerics.bases import is_even
@@ -25,7 +25,7 @@ def smooth_differences(
     for part in parts:
         grid = curves.grid[part]
         functions = np.linalg.qr(_functions(grid, curves.period is not None))[0]
-        probes = np.unique(np.linspace(0, len(grid) - 1, _PROBES).round().astype(int))
+        probes = evenly_spaced(len(grid), _PROBES)
         probed = weighted(values[:, part], functions) @ functions[probes].T
         levels = segment_levels(probed, changes, rows, alpha / len(parts))
         centres[:, part] = levels.differences @ np.linalg.pinv(functions[probes].T) @ functions.T

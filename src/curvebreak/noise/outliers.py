@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, runs_of
 from curvebreak.numerics.robust import quantile, running_median, squared_lengths, winsorized_axes
 
 _FENCE = 6.0  # times the gap from the median distance to the 90% one
@@ -55,5 +55,5 @@ def without(scores: Floats, rows: Sequence[int]) -> Floats:
 
 def _isolated(rows: Integers, run: int) -> tuple[int, ...]:
     """Leave out clusters large enough to be a segment."""
-    clusters = np.split(rows, np.flatnonzero(np.diff(rows) > 2) + 1)
+    clusters = runs_of(rows, 2)
     return tuple(int(row) for cluster in clusters if len(cluster) <= run for row in cluster)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from curvebreak.arrays import runs_of
 from curvebreak.curves import Curves
 from curvebreak.ingest.notes import listed
 
@@ -27,9 +28,7 @@ def outlier_warnings(curves: Curves, rows: Sequence[int]) -> Iterator[str]:
     if rows[-1] == len(curves) - 1:
         yield "The record ends in an outlier, which may also be the start of a change."
     places = np.array(rows)
-    runs = [
-        run for run in np.split(places, np.flatnonzero(np.diff(rows) > 2) + 1) if len(run) >= _RUN
-    ]
+    runs = [run for run in runs_of(places, 2) if len(run) >= _RUN]
     if runs:
         yield (
             f"Outliers in a run: {named(curves, np.concatenate(runs).tolist())} far from the rest, "

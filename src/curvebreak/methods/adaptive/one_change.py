@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, evenly_spaced
 from curvebreak.estimates.dating import best_split, noise_metric, profile
 from curvebreak.methods.adaptive.long_draws import on_blocks
 from curvebreak.methods.adaptive.settings import Adaptive, details_of, filled_in
@@ -30,7 +30,7 @@ def test(
     count = len(scores)
     splits = np.array([known.at]) if known.at else cusum.trimmed_splits(count, settings.trim)
     require_splits(splits, count)
-    splits = splits[np.unique(np.linspace(0, len(splits) - 1, _MOST_SPLITS).round().astype(int))]
+    splits = splits[evenly_spaced(len(splits), _MOST_SPLITS)]
     triples = np.column_stack([np.zeros_like(splits), splits, np.full_like(splits, count)])
     if count >= LONG_RECORD and len(splits) == _MOST_SPLITS:
         splits = (triples := on_blocks(triples, count))[:, 1]
