@@ -23,8 +23,9 @@ from curvebreak.curves import FEWEST_CURVES, Curves, time_axis
 from curvebreak.errors import CurvebreakError, number_between, one_of, whole_number
 from curvebreak.estimates.relevance import Tolerance, tolerance_for
 from curvebreak.ingest.unfolding import testable
-from curvebreak.methods.protocol import Known, Method
+from curvebreak.methods.protocol import Method
 from curvebreak.methods.registry import resolve
+from curvebreak.model.known import Known
 from curvebreak.model.steps import plain_steps
 from curvebreak.noise.model import NoiseSource
 from curvebreak.numerics.bases import BasisOption, Projection, projection_for, scores

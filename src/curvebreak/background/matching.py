@@ -14,6 +14,7 @@ from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 
 _RESOLUTIONS = {"year": 1, "week": 3, "day": 3}  # how many of year, month and day must agree
+_FEWEST_SHARED = 10  # labels
 _ROUNDING = 1e-8  # of the variance: what six printed digits can leave
 
 
@@ -113,9 +114,9 @@ def covered(curves: Curves, kept: NDArray[np.bool_], lack: str) -> Curves:
     )
 
 
-def require_overlap(curves: Curves, other: Curves, what: str, least: int = 10) -> Integers:
+def require_overlap(curves: Curves, other: Curves, what: str) -> Integers:
     rows = rows_in(other, curves, what)
-    if (shared := int((rows >= 0).sum())) < min(least, len(curves)):
+    if (shared := int((rows >= 0).sum())) < min(_FEWEST_SHARED, len(curves)):
         raise CurvebreakError(
             f"{what} runs from {_span(other)} and the curves from {_span(curves)}; they share "
             f"{shared} labels. Give data for the same times, cut into the same periods."

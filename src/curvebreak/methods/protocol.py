@@ -14,7 +14,7 @@ from curvebreak._stored import stable
 from curvebreak.arrays import Floats, Integers
 from curvebreak.errors import CurvebreakError, number_between
 from curvebreak.model.fitted import Model
-from curvebreak.model.known import Known as Known
+from curvebreak.model.known import Known
 from curvebreak.numerics.intervals import random_intervals, seeded_intervals
 from curvebreak.running.draws import Simulation
 

@@ -10,7 +10,8 @@ from curvebreak.aspects.sequential import Series
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import listed
 from curvebreak.methods.adaptive import METHOD, Adaptive
-from curvebreak.methods.protocol import Known, Search
+from curvebreak.methods.protocol import Search
+from curvebreak.model.known import Known
 from curvebreak.numerics.regressors import regressors_of
 from curvebreak.running.draws import Simulation
 

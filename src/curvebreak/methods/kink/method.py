@@ -14,7 +14,6 @@ from curvebreak.methods.adaptive.evidence import Evidence
 from curvebreak.methods.kink.statistic import Blocks
 from curvebreak.methods.protocol import (
     Found,
-    Known,
     Method,
     Outcome,
     Partition,
@@ -26,6 +25,7 @@ from curvebreak.methods.protocol import (
 )
 from curvebreak.model.fit import fit_model
 from curvebreak.model.fitted import Model
+from curvebreak.model.known import Known
 from curvebreak.model.search import MOST_DATES
 from curvebreak.noise.resampling import Resampler
 from curvebreak.numerics import cusum

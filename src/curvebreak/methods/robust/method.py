@@ -5,8 +5,9 @@ from typing import Any
 
 from curvebreak._stored import stable
 from curvebreak.methods import adaptive
-from curvebreak.methods.protocol import Known, Method
+from curvebreak.methods.protocol import Method
 from curvebreak.methods.robust.signs import winsorize
+from curvebreak.model.known import Known
 
 
 @stable

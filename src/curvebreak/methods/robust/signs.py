@@ -8,7 +8,7 @@ back. So the result is in the data's units, and a large change does not hide a s
 import numpy as np
 
 from curvebreak.arrays import Floats
-from curvebreak.methods.protocol import Known
+from curvebreak.model.known import Known
 from curvebreak.model.steps import plain_steps
 from curvebreak.noise.model import NoiseSource
 from curvebreak.numerics.covariance import positive_part
