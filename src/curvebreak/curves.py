@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from curvebreak._stored import stable
 from curvebreak._times import TimeAxis, axis_of
-from curvebreak.arrays import Floats, Integers, chunks, read_only
+from curvebreak.arrays import Floats, Integers, Mask, chunks, read_only
 from curvebreak.errors import CurvebreakError, one_of
 from curvebreak.originals import Original
 
@@ -90,7 +90,7 @@ class Curves:
     grid_name: str | None
     grid_labels: tuple[str, ...] | None
     slots: Integers
-    observed: NDArray[np.bool_] = _AllObserved()  # type: ignore[assignment]
+    observed: Mask = _AllObserved()  # type: ignore[assignment]
     variables: tuple[Variable, ...] = ()
     ordered: bool = True
     adjusted: tuple[str, ...] = ()
@@ -266,7 +266,7 @@ def _spells_number(cell: Any) -> bool:
     return True
 
 
-def _mask(given: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+def _mask(given: ArrayLike, shape: tuple[int, ...]) -> Mask:
     mask = np.array(given)
     if mask.dtype != bool or (mask[:, None] if mask.ndim == 1 else mask).shape != shape:
         raise CurvebreakError(

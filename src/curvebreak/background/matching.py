@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from curvebreak._labels import YEAR
-from curvebreak.arrays import Floats, Integers, runs_of
+from curvebreak.arrays import Floats, Integers, Mask, runs_of
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.errors import CurvebreakError
 
@@ -65,7 +64,7 @@ def rows_in(other: Curves, curves: Curves, what: str = "The other data") -> Inte
     return rows
 
 
-def on_one_line(values: Floats, other: Floats, measured: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def on_one_line(values: Floats, other: Floats, measured: Mask) -> Mask:
     """For each column, whether the two differ only by a factor, an offset and rounding."""
     counts = np.maximum(measured.sum(axis=0), 1)
     x, y = ((z - (z * measured).sum(axis=0) / counts) * measured for z in (other, values))
@@ -89,7 +88,7 @@ def _rows_by(resolution: int | None, other: Curves, curves: Curves, what: str) -
     return np.array([places.get(key, -1) for key in _keys(curves, resolution, zoned)])
 
 
-def covered(curves: Curves, kept: NDArray[np.bool_], lack: str) -> Curves:
+def covered(curves: Curves, kept: Mask, lack: str) -> Curves:
     """These rows, with a word about the others, which ``lack`` something: "no neighbour"."""
     if kept.all():
         return curves

@@ -5,9 +5,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Mask
 from curvebreak.background import matching
 from curvebreak.background.given import listed, title
 from curvebreak.background.protocol import Component, Fit, Kind
@@ -109,7 +108,7 @@ def _notes(weights: dict[str, float], breaks: dict[str, tuple[Any, ...]]) -> tup
 
 def _warnings(
     curves: Curves,
-    present: dict[str, NDArray[np.bool_]],
+    present: dict[str, Mask],
     unused: list[str],
     changes: Sequence[int],
 ) -> Iterator[str]:

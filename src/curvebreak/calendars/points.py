@@ -6,9 +6,8 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats, Integers, Times
+from curvebreak.arrays import Floats, Integers, Mask, Times
 from curvebreak.curves import Curves, Variable, time_axis
 
 WORKING_DAY = "working day"  # the name of a grid that counts the days from Monday to Friday
@@ -28,7 +27,7 @@ class Places:
 
     rows: Integers
     columns: Integers
-    inside: NDArray[np.bool_]
+    inside: Mask
 
 
 def point_time(curves: Curves, row: int, column: int) -> dt.date | None:

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Mask
 from curvebreak.numerics.dependence import pooled_lag_one
-
-Mask = NDArray[np.bool_]
 
 _LEAST_VARIANCE = 1e-6  # of a column's whole variance
 _LEAST_ROUGHNESS = 1e-5

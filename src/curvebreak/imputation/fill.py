@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 from curvebreak.errors import CurvebreakError
-from curvebreak.imputation.departures import Departures, Mask
+from curvebreak.imputation.departures import Departures
 from curvebreak.imputation.fitting import Fit, fit
 
 _WIDEST, _NARROWEST = 400, 24

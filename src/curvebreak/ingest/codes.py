@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Mask
 from curvebreak.ingest.notes import Notes, counted
 from curvebreak.ingest.options import Options
 
@@ -71,7 +71,7 @@ def declared_in(lines: Iterable[str]) -> tuple[float, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _are_stray_zeros(values: Floats, zeros: NDArray[np.bool_]) -> bool:
+def _are_stray_zeros(values: Floats, zeros: Mask) -> bool:
     """Not those of rain or of counts, which have their like just above zero."""
     in_runs = (zeros[1:] & zeros[:-1]).sum() + (zeros[..., 1:] & zeros[..., :-1]).sum()
     rest = np.abs(values[~zeros & ~np.isnan(values)])
@@ -88,7 +88,7 @@ def extreme_codes(values: NDArray[Any]) -> list[float]:
     return _far_codes(np.asarray(values, dtype=np.float64)) if has_code else []
 
 
-def is_code(values: Floats) -> NDArray[np.bool_]:
+def is_code(values: Floats) -> Mask:
     return _among(values, _WELL_KNOWN)
 
 
@@ -106,7 +106,7 @@ def _far_codes(values: Floats) -> list[float]:
     ]
 
 
-def _among(values: Floats, codes: ArrayLike) -> NDArray[np.bool_]:
+def _among(values: Floats, codes: ArrayLike) -> Mask:
     """Which values are one of the codes, as they are or as single precision stores them."""
     with np.errstate(over="ignore"):
         forms = np.append(codes, np.asarray(codes, dtype=np.float32))
@@ -124,7 +124,7 @@ def _blanked(values: Floats, code: float, reason: str, notes: Notes) -> Floats:
     return values
 
 
-def _is_far(value: float, values: Floats, suspects: NDArray[np.bool_], spreads: float) -> bool:
+def _is_far(value: float, values: Floats, suspects: Mask, spreads: float) -> bool:
     """Whether this many times the spread of the other values parts it from the nearest of them."""
     stride = slice(None, None, len(values) // 100_000 + 1)
     sample = values[stride][~suspects[stride] & ~np.isnan(values[stride])]

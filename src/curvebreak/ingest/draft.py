@@ -6,14 +6,11 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 from curvebreak.curves import Curves, Variable, label_text
 from curvebreak.ingest.notes import Notes
 from curvebreak.originals import Measurements
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

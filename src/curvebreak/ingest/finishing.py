@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from curvebreak.arrays import Mask
 from curvebreak.calendars.effects import remove_cycles
 from curvebreak.calendars.points import point_times
 from curvebreak.curves import FEWEST_CURVES, Curves, label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.imputation import filled
 from curvebreak.ingest import gaps, regridding
-from curvebreak.ingest.draft import Draft, Mask
+from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.layouts.order import slots_of
 from curvebreak.ingest.notes import Notes, counted, listed
 from curvebreak.ingest.options import Options

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from curvebreak.arrays import Integers
+from curvebreak.arrays import Integers, Mask
 from curvebreak.calendars.points import WORKING_DAY
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
-from curvebreak.ingest.draft import Draft, Mask
+from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.notes import Notes, counted, listed
 from curvebreak.ingest.options import Options
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from curvebreak._labels import YEAR
 from curvebreak.arrays import Floats, Integers
 from curvebreak.curves import FEWEST_CURVES
 from curvebreak.numerics.cusum import moving_sums
@@ -23,7 +24,7 @@ def stamped_cycle(values: Floats, times: NDArray[np.datetime64]) -> str | None:
     steps = np.diff(times) / np.timedelta64(1, "D")
     if not (steps > 0).any():
         return None
-    for period, days, unit, parts in (("day", 1, "h", 24), ("year", 365.25, "M", 12)):
+    for period, days, unit, parts in (("day", 1, "h", 24), ("year", YEAR, "M", 12)):
         if period == "year" and span < FEWEST_CURVES * 365:
             break  # too few years to fold, so the analyses allow for the seasons instead
         phases = times.astype(f"datetime64[{unit}]").view(np.int64) % parts

@@ -10,9 +10,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Mask
 from curvebreak.numerics.jit import kernel
 
 JUMPS = 3  # the level, the cosine and the sine
@@ -83,7 +82,7 @@ def smooth(
 def _smooth(
     values: Floats,
     design: Floats,
-    broken: NDArray[np.bool_],
+    broken: Mask,
     jumps: Floats,
     noises: Floats,
     filtered: Floats,
@@ -104,7 +103,7 @@ def _smooth(
 def _filter(
     values: Floats,
     design: Floats,
-    broken: NDArray[np.bool_],
+    broken: Mask,
     jumps: Floats,
     noise: Floats,
     filtered: Floats,
@@ -179,7 +178,7 @@ def _go_back(
 def _toggle(
     scores: Floats,
     information: Floats,
-    broken: NDArray[np.bool_],
+    broken: Mask,
     jumps: Floats,
     gains: Floats,
     determinants: Floats,

@@ -9,11 +9,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
-from curvebreak.arrays import Floats
+from curvebreak.arrays import Floats, Mask
 from curvebreak.network.kalman import JUMPS
 from curvebreak.network.search import Candidate, Search
 from curvebreak.network.series import Prior, waves
@@ -106,7 +105,7 @@ class _Designs:
         self.means = np.eye(seasons)[self.steps % seasons]
         self.waves = waves(count, seasons)
 
-    def fitted(self, station: int) -> NDArray[np.bool_]:
+    def fitted(self, station: int) -> Mask:
         """Which of the level, cosine and sine (rows) of each break (columns) have a column."""
         seasonal = [each.seasonal for each in self.breaks[station]]
         return np.array([[True] * len(seasonal), seasonal, seasonal], dtype=bool)

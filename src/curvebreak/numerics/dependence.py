@@ -1,9 +1,8 @@
 """Quick measures of serial dependence, one for each column of centred series."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 from curvebreak.numerics.cusum import moving_sums
 
 NEGLIGIBLE = 1e-6  # of the whole variance: too little to have an autocorrelation
@@ -20,7 +19,7 @@ def lag_one(series: Floats, means: int = 1) -> Floats:
     return _capped(raw + (means + (2 + means) * raw) / len(series), len(series))
 
 
-def pooled_lag_one(series: Floats, pairs: NDArray[np.bool_] | slice = slice(None)) -> float:
+def pooled_lag_one(series: Floats, pairs: Mask | slice = slice(None)) -> float:
     """One autocorrelation for all the columns, from these pairs of neighbours (Burg's ratio)."""
     earlier, later = series[:-1][pairs], series[1:][pairs]
     squares = (np.vdot(earlier, earlier) + np.vdot(later, later)) / 2

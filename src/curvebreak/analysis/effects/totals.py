@@ -6,12 +6,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from curvebreak.analysis.effects.errors import total_errors
 from curvebreak.analysis.effects.prediction import Prediction
 from curvebreak.analysis.effects.result import Portion
-from curvebreak.arrays import Floats, read_only
+from curvebreak.arrays import Floats, Mask, read_only
 from curvebreak.aspects.stretches import stretch_edges
 from curvebreak.calendars.terms import day_numbers, is_weekend
 from curvebreak.curves import Curves
@@ -70,7 +69,7 @@ def _differences(prediction: Prediction) -> Floats:
 
 
 def _summed(
-    prediction: Prediction, columns: slice, masks: NDArray[np.bool_], simulation: Simulation
+    prediction: Prediction, columns: slice, masks: Mask, simulation: Simulation
 ) -> tuple[Floats, Floats, Floats]:
     """For each set of later rows: the effect, what was expected (or 0), and the drawn errors."""
     learnt = prediction.learnt
@@ -99,7 +98,7 @@ def _sized(total: float, margin: float, base: float) -> dict[str, Any]:
     return fields | {"percent": 100 * total / base, "percent_interval": (low, high)}
 
 
-def _groups(curves: Curves, learnt: int) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+def _groups(curves: Curves, learnt: int) -> Iterator[tuple[str, Mask]]:
     if (days := day_numbers(curves)) is None:
         return
     step = int(np.median(np.diff(days)))

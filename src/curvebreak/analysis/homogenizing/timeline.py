@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from curvebreak._labels import stamp_of
+from curvebreak._labels import YEAR, stamp_of
 from curvebreak.analysis.results.measured import as_measured, in_own_unit
 from curvebreak.arrays import Floats, Times
 from curvebreak.calendars.points import point_times
@@ -100,7 +100,7 @@ class Calendar:
         return start.astype("datetime64[us]")
 
     def years(self, positions: Floats) -> Floats:
-        return 1970 + (self.first + positions) * (self.months / 12 or 1 / 365.25)
+        return 1970 + (self.first + positions) * (self.months / 12 or 1 / YEAR)
 
     def _exact(self, stamps: Times) -> Floats:
         if not self.months:

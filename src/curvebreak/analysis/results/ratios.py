@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from curvebreak.analysis.results.measured import in_own_unit, transformed
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 
 _WIDEST = 1e4  # factor, or its inverse
 _BISECTIONS = 48
@@ -87,7 +86,7 @@ def _smoothed(curves: Floats) -> Floats:
     return np.asarray(sliding_window_view(padded, 2 * reach + 1, axis=1).mean(axis=2))
 
 
-def _mean_curve(curves: Floats, inside: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+def _mean_curve(curves: Floats, inside: Mask) -> tuple[Floats, Floats]:
     """And its variance."""
     counts = np.maximum(inside.sum(axis=0), 1)
     mean = np.sum(curves, axis=0, where=inside) / counts

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from curvebreak.arrays import Mask
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.cells import numbers, words
@@ -72,13 +72,13 @@ def _unpacked(column: Column) -> list[Column]:
     return [replace(column, name=name, cells=own) for name, own in zip(names, cells, strict=True)]
 
 
-def _keep(table: Table, rows: NDArray[np.bool_]) -> Table:
+def _keep(table: Table, rows: Mask) -> Table:
     if not rows.any():
         raise CurvebreakError("The table has no rows of data. Export it again.")
     return table if rows.all() else table.take(rows)
 
 
-def _empty_rows(table: Table) -> NDArray[np.bool_]:
+def _empty_rows(table: Table) -> Mask:
     empty = np.ones(len(table), dtype=bool)
     for column in table.columns:
         empty &= column.blank
@@ -86,7 +86,7 @@ def _empty_rows(table: Table) -> NDArray[np.bool_]:
     return empty & (len(table.columns) > 1)
 
 
-def _repeated_headers(table: Table, notes: Notes) -> NDArray[np.bool_]:
+def _repeated_headers(table: Table, notes: Notes) -> Mask:
     """Files that were joined end to end, or printed in pages."""
     repeated = np.zeros(len(table), dtype=bool)
     for column in table.columns[:10]:
@@ -100,7 +100,7 @@ def _repeated_headers(table: Table, notes: Notes) -> NDArray[np.bool_]:
     return repeated
 
 
-def _summary_rows(table: Table, notes: Notes) -> NDArray[np.bool_]:
+def _summary_rows(table: Table, notes: Notes) -> Mask:
     """Rows with a word such as Total where the others have a label."""
     summary = np.zeros(len(table), dtype=bool)
     first = table.columns[0]
@@ -126,7 +126,7 @@ def _summary_rows(table: Table, notes: Notes) -> NDArray[np.bool_]:
     return summary
 
 
-def _titles(table: Table) -> NDArray[np.bool_]:
+def _titles(table: Table) -> Mask:
     """Rows with nothing after their first cell: a word there heads another table."""
     return np.asarray(np.all([column.blank for column in table.columns[1:]], axis=0))
 

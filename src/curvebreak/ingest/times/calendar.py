@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from curvebreak.arrays import Integers
+from curvebreak.arrays import Integers, Mask
 from curvebreak.arrays import Times as Times
 from curvebreak.ingest.cells.words import MONTHS
 
@@ -65,7 +65,7 @@ def after(times: Times, ticks: ArrayLike) -> Times:
     return np.asarray(times + np.asarray(ticks, dtype=np.int64).astype("timedelta64[us]"))
 
 
-def is_leap(year: NDArray[Any]) -> NDArray[np.bool_]:
+def is_leap(year: NDArray[Any]) -> Mask:
     return np.asarray((year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0)))
 
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 from curvebreak.calendars.points import WORKING_DAY
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.advice import Refusal, Remedy
@@ -28,7 +27,7 @@ class Placement:
     grid: Floats
     grid_name: str
     grid_labels: list[str] | None = None
-    is_spare: NDArray[np.bool_] | None = None  # the samples that have no place on the grid
+    is_spare: Mask | None = None  # the samples that have no place on the grid
     spare: str = "29 February"
     first_day: int = 0  # of slot 0, in days since 1970
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, Mask
 from curvebreak.ingest.draft import Draft
 from curvebreak.ingest.notes import Notes, counted, listed
 from curvebreak.ingest.times import calendar
@@ -91,9 +90,7 @@ def _bins(ticks: Integers, step: int, anchor: int, ending: bool) -> tuple[Intege
     return counts, anchor + np.unique(counts) * step
 
 
-def _mismatch(
-    values: Floats, stamps: Integers, is_fine: NDArray[np.bool_], near: NDArray[np.bool_], step: int
-) -> float:
+def _mismatch(values: Floats, stamps: Integers, is_fine: Mask, near: Mask, step: int) -> float:
     """How far the usual day or year of the fine part lies from that of the coarse part."""
     phases = stamps % DAY if step < DAY else calendar.decompose(stamps)[1]
     fine, coarse = (

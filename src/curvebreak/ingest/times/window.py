@@ -8,9 +8,8 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from curvebreak.arrays import Integers
+from curvebreak.arrays import Integers, Mask
 from curvebreak.curves import label_text
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.notes import Notes, counted, quoted
@@ -34,19 +33,19 @@ def excluded(
     notes: Notes,
     first_month: int = 1,
     ends: Integers | None = None,
-) -> NDArray[np.bool_]:
+) -> Mask:
     """The times in an excluded stretch; or, given ``ends``, the periods that reach into one."""
     # A meter that is read in the morning does not bring that day into the bill.
     last = ticks if ends is None else np.maximum(ticks, ends - np.minimum(DAY, (ends - ticks) // 2))
 
-    def among(first: Limit | None, final: Limit | None) -> NDArray[np.bool_]:
+    def among(first: Limit | None, final: Limit | None) -> Mask:
         low, high = _bounds(first, final, first_month)
         return np.asarray((last >= low) & (ticks < high))
 
     return _left_out(among, len(ticks), "row", options, notes)
 
 
-def labels_within(labels: Sequence[Any], options: Options, notes: Notes) -> NDArray[np.bool_]:
+def labels_within(labels: Sequence[Any], options: Options, notes: Notes) -> Mask:
     keep = np.ones(len(labels), dtype=bool)
     if options.since is not None or options.until is not None:
         keep = labels_between(labels, options.since, options.until)
@@ -65,12 +64,12 @@ def cuts_curves(options: Options, period: str | None) -> bool:
 
 
 def _left_out(
-    among: Callable[[Limit | None, Limit | None], NDArray[np.bool_]],
+    among: Callable[[Limit | None, Limit | None], Mask],
     count: int,
     noun: str,
     options: Options,
     notes: Notes,
-) -> NDArray[np.bool_]:
+) -> Mask:
     out = np.zeros(count, dtype=bool)
     for stretch in options.exclude:
         text = "..".join("" if end is None else label_text(end) for end in stretch)
@@ -84,9 +83,7 @@ def _left_out(
     return out
 
 
-def labels_between(
-    labels: Sequence[Any], since: Limit | None, until: Limit | None
-) -> NDArray[np.bool_]:
+def labels_between(labels: Sequence[Any], since: Limit | None, until: Limit | None) -> Mask:
     if all(isinstance(label, dt.date) for label in labels):
         times = np.array(labels, dtype="datetime64[us]")
         low, high = _bounds(since, until, 1)
