@@ -65,7 +65,7 @@ def _sized(
     weights[found.ordinary] = -length / len(found.ordinary)
     low, high = interval(levels, noise, problem.alpha, weights)
     total = float(weights @ levels)
-    margin, doubt = (high - low) / 2, length / (length + len(found.ordinary))
+    margin, base_share = (high - low) / 2, length / (length + len(found.ordinary))
     episode = replace(episode, depth=float(found.depth if found.is_gradual else total / length))
     if curves.transform:  # a sum of logarithms is no total
         backgrounds = curves.values[rows] - values[rows]
@@ -73,12 +73,12 @@ def _sized(
         measured, count = np.exp(curves.values[rows]).sum(), length * points
         sizes = np.log(usual / count), np.log(measured / usual), margin / length
         total = float(measured - usual)
-        margin *= float(np.sqrt(doubt * usual**2 + (1 - doubt) * measured**2) / length)
+        margin *= float(np.sqrt(base_share * usual**2 + (1 - base_share) * measured**2) / length)
     else:
         usual = weighted(curves.values[rows], problem.projection.weights).sum() - total
         sizes, total, margin = (usual, total, margin), points * total, points * margin
     base, shift, reach = map(float, sizes)
-    shares = percent_fields(base, shift, reach, curves.transform, doubt)
+    shares = percent_fields(base, shift, reach, curves.transform, base_share)
     shares = shares if is_proportional(curves) else {}
     return replace(
         episode,

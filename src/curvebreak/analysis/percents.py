@@ -45,25 +45,26 @@ def percent_of(base: float, shift: float, transform: str | None) -> float | None
 
 
 def percent_fields(
-    base: float, shift: float, margin: float, transform: str | None, doubt: float = 0.5
+    base: float, shift: float, margin: float, transform: str | None, base_share: float = 0.5
 ) -> dict[str, Any]:
-    """``percent``, its interval and its base, which gives ``doubt`` of the shift's variance."""
+    """``percent``, its interval and its base, which has ``base_share`` of the shift's variance."""
     if (percent := percent_of(base, shift, transform)) is None:
         return {}
     ends: Any = tuple(percent_of(base, shift + side * margin, transform) for side in (-1, 1))
+    ends = ends if transform else _fieller(shift / base, margin / base, base_share)
     return {
         "percent": percent,
-        "percent_interval": ends if transform else _fieller(shift / base, margin / base, doubt),
+        "percent_interval": ends,
         "percent_of": float(in_own_unit(np.asarray(base), transform)),
     }
 
 
-def _fieller(shift: float, margin: float, doubt: float) -> tuple[float, float] | None:
+def _fieller(shift: float, margin: float, base_share: float) -> tuple[float, float] | None:
     """Fieller's (1954) interval for a ratio, in units of its base; None if that may be zero.
 
     It holds no change exactly when the shift's own interval does.
     """
-    ratio, below, above = 1 + shift, doubt * margin**2, (1 - doubt) * margin**2
+    ratio, below, above = 1 + shift, base_share * margin**2, (1 - base_share) * margin**2
     if below >= 1:
         return None
     reach = math.sqrt(ratio**2 * below + above * (1 - below))

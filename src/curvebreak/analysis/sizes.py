@@ -89,8 +89,10 @@ def measure(
             given = weighted(problem.expected.curves.values[index:end], weights[:, 0])
             tested = weighted(record.values[index:end], weights[:, 0])
             base = before + float(np.mean(given - tested - drift[index:end]))
-            doubt = _share_before(averages[:, 0], rows, (start, index, end))
-            fields |= percent_fields(base, float(shift), float(margin), curves.transform, doubt)
+            base_share = _share_before(averages[:, 0], rows, (start, index, end))
+            fields |= percent_fields(
+                base, float(shift), float(margin), curves.transform, base_share
+            )
         if each is not None:
             fields["variables"] = _by_variable(curves, each, number, widening, smooth_band)
         sizes[changes[number]] = fields

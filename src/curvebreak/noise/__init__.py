@@ -1,1 +1,1 @@
-"""What chance can do: spectra, echoes, outliers, the fitted model and its draws."""
+"""What chance can do: spectra, subset autoregressions, outliers, the fitted model and its draws."""

@@ -21,7 +21,7 @@ _CURVES_PER_AXIS = 4
 
 @dataclass(frozen=True, eq=False)
 class NoiseModel:
-    """Noise as innovations, passed through an autoregression of echoes and then an ARMA shape."""
+    """Noise as innovations, passed through a subset autoregression and then an ARMA shape."""
 
     posterior: spectra.ArmaPosterior
     subset_ar: Floats
@@ -36,8 +36,8 @@ class NoiseModel:
         grid, (rows, places) = self.posterior.grid, np.unique(shapes.ravel(), return_inverse=True)
         own = spectra.spectra_of(grid.arma[rows], grid.cascades[rows], frequencies)
         lags = np.arange(1, self.subset_ar.shape[1] + 1)[:, None]
-        echoes = np.abs(1 - self.subset_ar @ np.exp(-1j * lags * frequencies)) ** 2
-        return np.asarray(own[places].reshape(*shapes.shape, -1) / echoes[:, None])
+        passed = np.abs(1 - self.subset_ar @ np.exp(-1j * lags * frequencies)) ** 2
+        return np.asarray(own[places].reshape(*shapes.shape, -1) / passed[:, None])
 
     def variances_of(self, weights: Floats, number: int) -> Floats:
         """So many quantiles of the variance of a slowly weighted sum of the first axis."""
@@ -164,7 +164,7 @@ def _fit_model(
 ) -> NoiseModel:
     if (taken := terms.beside(changes)).size:  # a term takes as much noise as its own rows have
         taken = taken @ np.linalg.cholesky(taken.T * source.variance_profile @ taken)
-    # A shape fitted with the echoes still in takes some of them for itself, so alternate.
+    # A shape takes for itself some of any subset autoregression that is still in, so alternate.
     quiet = residuals = _recentred(residuals, changes, source)
     for _ in range(_ALTERNATIONS):
         posterior = spectra.fit_arma(quiet, changes, relevance, taken, source.memory)

@@ -36,7 +36,7 @@ class Grid:
     """Shapes of serial dependence, and their spectra in bands of cosines.
 
     Attributes:
-        shapes: Rows (ar, ma, second). With second = 0 this is x[t] = ar x[t-1] + e[t] + ma e[t-1];
+        arma: Rows (ar, ma, second). With second = 0 this is x[t] = ar x[t-1] + e[t] + ma e[t-1];
             with ma = 0 it is the AR(2) with the partial autocorrelations ar and second.
         cascades: The long memory that each shape has besides, as ``long_memory.sections``.
         gains: Each shape's spectrum at zero.

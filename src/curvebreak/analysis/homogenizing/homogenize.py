@@ -54,7 +54,7 @@ def homogenize(
     Args:
         stations: Whatever ``screen`` takes: a mapping from names to series, files, a folder, a
             wide table, a long one with ``id``, or NetCDF. They may have holes and unequal spans.
-        events: Dates from the stations' histories, which are tested with no price for a search:
+        events: Dates from the stations' histories, which are tested with no penalty for a search:
             a mapping from names to dates, or a table or CSV file with ``station`` and ``date``.
         correction: "shift", "ratio", or "auto", which takes a ratio for amounts such as rain.
         id: The columns of a long table, or the dimensions, that tell the stations apart.

@@ -53,15 +53,15 @@ class Report(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of ``result``, and any that the other analysis raises about the same finding."""
-        found, parts, doubts = self.detection, self.segmentation, list(self.result.warnings)
+        found, parts, warnings = self.detection, self.segmentation, list(self.result.warnings)
         if "at" in found.settings:
-            return tuple(doubts)
+            return tuple(warnings)
         if found.rejected != bool(parts.changes):
-            doubts.insert(0, _DISAGREEMENT)
+            warnings.insert(0, _DISAGREEMENT)
         elif len(parts.changes) == 1:
             more = (warning for warning in found.warnings if warning not in parts.warnings)
-            doubts += [f"From the test for a single change: {warning}" for warning in more]
-        return tuple(doubts)
+            warnings += [f"From the test for a single change: {warning}" for warning in more]
+        return tuple(warnings)
 
     @property
     def notes(self) -> tuple[str, ...]:
