@@ -1,4 +1,4 @@
-"""Seasonal days with no options, episodes, and the rise of a curved drift."""
+"""Seasonal days with no options, episodes, and curved drifts."""
 
 from types import SimpleNamespace
 
@@ -14,16 +14,19 @@ def both(curves, method, seed, **options):
     return cb.detect(curves, method, **options), cb.segment(curves, method, **options)
 
 
+def seasons(generator, days):
+    turns = 2 * np.pi * days.astype(int) / 365.25
+    waves = np.cos(np.outer(turns, [1, 2, 3]) + generator.uniform(0, 7, 3))
+    return waves @ generator.uniform(0, [15, 5, 2])
+
+
 def meter(step, width, rho):
     """2.5 years of days, with a weekend and seasons of random size and phase."""
 
     def design(seed):
         generator = np.random.default_rng(seed)
         days = np.datetime64("2019-01-01") + generator.integers(365) + np.arange(912)
-        turns = 2 * np.pi * days.astype(int) / 365.25
-        waves = np.cos(np.outer(turns, [1, 2, 3]) + generator.uniform(0, 7, 3))
-        calendar = waves @ generator.uniform(0, [15, 5, 2])
-        calendar -= generator.uniform(0, 8) * ~np.is_busday(days)
+        calendar = seasons(generator, days) - generator.uniform(0, 8) * ~np.is_busday(days)
         values = np.sqrt(1 - rho**2) * autoregression(generator, rho, shape=(912, width))
         date = int(generator.integers(100, 812))
         values[:, 0] += calendar + step * (np.arange(912) >= date)
@@ -90,6 +93,32 @@ def rises(record, method, seed):
     }
 
 
+def drifting(shape, depth):
+    """Seasons on a drift of 3 to 100, in days, weeks or 16-day scenes; perhaps with a brief dip."""
+
+    def design(seed):
+        generator = np.random.default_rng(seed)
+        spacing, rho = generator.choice([1, 1, 7, 16]), generator.uniform(0, 0.6)
+        count = int(generator.uniform(2.2, 6 if spacing == 1 else 15) * 365 / spacing)
+        days = np.datetime64("2005-01-01") + generator.integers(365) + spacing * np.arange(count)
+        values = np.sqrt(1 - rho**2) * autoregression(generator, rho, shape=(count, 1))[:, 0]
+        values += seasons(generator, days)
+        values += 3 * 33 ** generator.random() * shape(np.linspace(0, 1, count))
+        edges = np.cumsum(generator.integers([count // 8, 6], [count * 3 // 4, 15]))
+        values[slice(*edges)] -= depth
+        return SimpleNamespace(curves=cb.Curves(values, labels=days), edges=edges if depth else [])
+
+    return design
+
+
+def on_a_drift(record, method, seed):
+    parts = cb.segment(record.curves, method, n_resamples=DRAWS, rng=seed, workers=1)
+    if not len(record.edges):
+        return {verdict: parts.verdict == verdict for verdict in ("drift", "step")}
+    dated = np.array([change.index for change in parts.changes if change.abrupt is not False])
+    return {"both edges": all(np.any(np.abs(dated - edge) <= 2) for edge in record.edges)}
+
+
 SEASONS = {
     f"step of {step}, {width} point{'s' * (width > 1)}, ρ = {rho}": meter(step, width, rho)
     for step in (0, 3)
@@ -108,8 +137,14 @@ SHAPES = {
 CURVED = {
     f"{name}, ρ = {rho}": curved(shape, rho) for name, shape in SHAPES.items() for rho in (0, 0.4)
 }
+DRIFTING = {
+    name + ", with a dip of 7" * bool(depth): drifting(shape, depth)
+    for depth in (0, 7)
+    for name, shape in ({"line": np.positive} | SHAPES).items()
+}
 
 TABLES = {
+    "seasonal-drifts": (DRIFTING, on_a_drift, 200),
     "seasons": (SEASONS, seasonal, 200),
     "episodes": (DIPS, episodes, 200),
     "rises": (CURVED, rises, 200),

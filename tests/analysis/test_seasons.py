@@ -72,6 +72,30 @@ def test_the_seasons_take_none_of_a_drift_beside_a_loud_stretch(generator):
     assert np.std(found.background.levels) < 0.5
 
 
+def test_the_seasons_cut_no_line_into_yearly_jumps(generator):
+    def verdict(years):
+        rows = np.arange(52 * years)
+        values = 8 * np.cos(2 * np.pi * rows / 52.18) + rows / 10 + generator.normal(size=len(rows))
+        weeks = cb.Curves(values, labels=np.datetime64("2001-01-01") + 7 * rows)
+        return cb.segment(weeks, **FAST).verdict
+
+    assert [verdict(years) for years in range(4, 14)].count("drift") >= 9
+
+
+@pytest.mark.parametrize("amplitude", [0, 8])
+def test_a_brief_outage_on_a_steep_drift_keeps_both_its_edges(generator, amplitude):
+    rows = np.arange(1500)
+
+    def dates(start):
+        values = amplitude * np.cos(2 * np.pi * rows / 365.25) + rows / 40
+        values += generator.normal(size=len(rows)) - 7 * ((rows >= start) & (rows < start + 7))
+        days = np.datetime64("2001-01-01") + rows if amplitude else None
+        return cb.segment(cb.Curves(values, labels=days), **FAST).indices
+
+    for start in (303, 707, 988, 1162):
+        assert {start, start + 7} <= {*dates(start)}
+
+
 def test_the_calendar_can_be_turned_off_and_other_methods_never_have_it(generator):
     values, days = meter(generator)
     curves = cb.Curves(values, labels=days)

@@ -217,3 +217,12 @@ def test_detect_warns_of_a_plain_step_that_its_path_lacks(real_file):
     load, weather = (cb.read(path, value=name) for name in ("load", "temperature"))
     found = cb.detect(load, covariates=weather, n_resamples=199, rng=0)
     assert any("several changes" in warning for warning in found.warnings)
+
+
+def test_a_faint_step_on_a_drift_borrows_no_evidence_from_it(generator):
+    rows = np.arange(200)
+    records = (rows / 10 + 1.1 * (rows >= 120) + noise(generator, 200)[:, 0] for _ in range(12))
+    results = [cb.segment(values, **FAST) for values in records]
+    own = [each.changes[0].pvalue for each in results if each.verdict == "step"]
+    assert {each.pvalue for each in results} == {0.005}
+    assert 0.005 < max(own) <= 0.05

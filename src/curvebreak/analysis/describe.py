@@ -25,6 +25,7 @@ from curvebreak.methods.protocol import Found
 from curvebreak.model.fit import fit_model
 from curvebreak.model.fitted import Model
 from curvebreak.model.nearby import around
+from curvebreak.model.steps import far_from
 from curvebreak.noise.outliers import without
 from curvebreak.numerics import cusum
 from curvebreak.numerics.regressors import Regressors
@@ -54,8 +55,7 @@ def describe(
         model = fit_model(problem.scores, problem.known)
     if single and significant and model:
         steps = sorted(model.sure_dates + model.lacking)
-    others = [k for k in steps if all(abs(k - index) > SAME_CHANGE for index in indices)]
-    marks = sorted({*indices, *others}) if significant else []
+    marks = sorted({*indices, *far_from(steps, indices, SAME_CHANGE)}) if significant else []
     reading = read(problem, model, marks, steps)
 
     # A split that only stands for a drift, or for nothing, must not bend the background.

@@ -13,11 +13,11 @@ from curvebreak.arrays import Floats
 from curvebreak.model.blocks import block_size
 from curvebreak.model.fitted import Model
 from curvebreak.model.known import Known
-from curvebreak.model.nearby import Witness, around, witness_nearby
+from curvebreak.model.nearby import Witness, around
 from curvebreak.model.paths import SHORTEST, Family, Path
 from curvebreak.model.posterior import DRIFTS, Posterior, posterior_of
 from curvebreak.model.search import MOST_DATES
-from curvebreak.model.steps import plain_steps
+from curvebreak.model.steps import far_from, plain_steps
 from curvebreak.noise.model import NoiseSource
 from curvebreak.noise.outliers import outlier_rows, without
 from curvebreak.noise.spectra import Memory
@@ -75,7 +75,7 @@ def _fit_with_outliers(
     # Outliers and path are fitted together: an edge or a steep stretch makes good curves stray.
     model = trial = fit(_suspects(scores, run))
     dates = model.posterior.family.dates(model.posterior.best())
-    apart = [row for row in model.outliers if all(abs(row - date) > run for date in dates)]
+    apart = far_from(model.outliers, dates, run)
     if len(apart) < len(model.outliers):
         trial = fit(apart)
     if not model.outliers or not trial.is_plain:
@@ -124,13 +124,26 @@ def _fit(
         model = replace(model, posterior=posterior, glimpsed=steps)
     held, lacking = _held_and_lacking(model, steps)
     if fine := _borne_out(model, lacking, held) or _in_level(model, lacking):
-        rest = held or [step for step in steps if step not in fine]
-        series = _levelled(source.scores, model.terms if held else known.terms, fine, rest)
-        further = _posterior(model, series, rest[:MOST_DATES]).or_constant()
-        return replace(model, posterior=further, fine=fine, glimpsed=steps)
-    if len(steps) <= MOST_DATES:
-        return model
-    return replace(model, posterior=_posterior(model, source.scores, []))
+        return _with_fine(model, fine, held, steps, model.terms if held else known.terms)
+    if len(steps) > MOST_DATES:
+        model = replace(model, posterior=_posterior(model, source.scores, []))
+    if not bends and model.log_factor > 0 and model.drifts:
+        # A brief episode is lost among the stairs of a drift, until the drift is taken out.
+        held, lacking = _held_and_lacking(model, model.steps_on_drift)
+        if fine := _borne_out(model, lacking, held):
+            terms = known.terms + model.slow_drift
+            return _with_fine(model, fine, held, model.steps_on_drift, terms)
+    return model
+
+
+def _with_fine(
+    model: Model, fine: dict[int, Witness], held: list[int], steps: list[int], terms: Regressors
+) -> Model:
+    """The posterior is then for what these steps leave, as they are beside the ``terms``."""
+    rest = held or [step for step in steps if step not in fine]
+    series = _levelled(model.source.scores, terms, fine, rest)
+    further = _posterior(model, series, rest[:MOST_DATES]).or_constant()
+    return replace(model, posterior=further, fine=fine, glimpsed=steps)
 
 
 def _posterior(model: Model, series: Floats, steps: Sequence[int]) -> Posterior:
@@ -144,16 +157,14 @@ def _held_and_lacking(model: Model, steps: list[int]) -> tuple[list[int], list[i
     shortest, reach = model.posterior.family.shortest, max(SHORTEST, block_size(model.count))
     gaps = np.diff([0, *steps, model.count])
     close = list(compress(steps, np.minimum(gaps[:-1], gaps[1:]) < shortest))
-    dates = model.dates if model.is_plain else []
-    held = [date for date in dates if all(abs(step - date) > shortest for step in close)]
-    return held, [step for step in steps if all(abs(step - date) > reach for date in held)]
+    held = far_from(model.dates if model.is_plain else [], close, shortest)
+    return held, far_from(steps, held, reach)
 
 
 def _borne_out(model: Model, lacking: list[int], held: list[int]) -> dict[int, Witness]:
     """The plain steps that the path lacks, if the rows around them bear them out."""
-    dates, source, known = sorted({*held, *lacking}), model.source, model.known
-    scores = known.terms.removed(source.scores, dates) if lacking else source.scores
-    nearby = (witness_nearby(scores, source, known, around(k, dates, model.count)) for k in lacking)
+    dates = sorted({*held, *lacking})
+    nearby = (model.witness_at(around(step, dates, model.count)) for step in lacking)
     found = {step: witness for step, witness in zip(lacking, nearby, strict=True) if witness}
     jumps = {step: witness for step, witness in found.items() if witness.is_jump}
     if not any(witness.liberal[0] > 0 for witness in jumps.values()):

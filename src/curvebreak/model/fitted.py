@@ -7,12 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from curvebreak.arrays import Floats
 from curvebreak.model.known import Known
 from curvebreak.model.nearby import Witness, around, witness_nearby
 from curvebreak.model.paths import Path
-from curvebreak.model.posterior import DRIFTS, JUMPS, Posterior
+from curvebreak.model.posterior import DRIFTS, JUMPS, Posterior, Rows
+from curvebreak.model.steps import far_from, plain_steps
 from curvebreak.noise.model import NoiseFit, NoiseSource
-from curvebreak.numerics.regressors import Regressors, regressors_of
+from curvebreak.numerics.regressors import Regressors, regressors_of, spline_columns
 
 _PLAIN = math.log(100)  # the Bayes factor from which the path is no part of the noise
 
@@ -92,9 +94,31 @@ class Model:
     @property
     def lacking(self) -> list[int]:
         """The glimpsed steps that a plain path has neither a date nor a drift for."""
-        dates, reach = self.dates, 2 * self.posterior.family.shortest
         steps = self.glimpsed if self.is_plain and not self.drifts else ()
-        return [step for step in steps if all(abs(step - date) > reach for date in dates)]
+        return far_from(steps, self.dates, 2 * self.posterior.family.shortest)
+
+    @cached_property
+    def slow_drift(self) -> Regressors:
+        """A cubic in time. The path's own curve could be supple enough to make the seasons."""
+        return regressors_of(spline_columns(self.known.times_of(self.count), 3))
+
+    @cached_property
+    def steps_on_drift(self) -> list[int]:
+        """The plain steps that this drift leaves."""
+        source = replace(self.source, terms=self.known.terms + self.slow_drift)
+        return plain_steps(source, max(self.known.shortest, 5))
+
+    @cached_property
+    def foreground(self) -> Floats:
+        """The scores less the background, as it is beside that drift and those steps.
+
+        Beside steps alone, the seasons would take a sawtooth, and turn a line into a jump a year.
+        """
+        scores, terms = self.source.scores, self.known.terms
+        if not terms:
+            return scores
+        free = self.slow_drift.yielding_to(terms).residuals(terms.columns, self.steps_on_drift)
+        return np.asarray(scores - terms.columns @ np.linalg.lstsq(free, scores, 1e-6)[0])
 
     @cached_property
     def sharp_dates(self) -> frozenset[int]:
@@ -133,12 +157,14 @@ class Model:
             return float(witness.factors[self._long])
         return self.posterior.log_odds_of_date(around(date, changes, self.count))
 
+    def witness_at(self, rows: Rows) -> Witness | None:
+        return witness_nearby(self.foreground, self.source, self.known, rows)
+
     def abruptness(self, changes: Sequence[int], beside: Container[int]) -> dict[int, bool | None]:
         """True for a jump, False for part of a drift, and None if the record cannot tell.
 
         The changes ``beside`` were found beside the drift, and so are no part of it.
         """
-        scores = self.known.terms.removed(self.source.scores, changes)
 
         def kind(date: int) -> bool | None:
             rows = around(date, changes, self.count)
@@ -147,8 +173,7 @@ class Model:
             if (odds := self.posterior.log_odds_of_date(rows)) > JUMPS:
                 return self.posterior.jumps(rows) or None
             # It may lie in a direction, or at a scale, that the posterior lacks.
-            nearby = len(changes) > 1 and witness_nearby(scores, self.source, self.known, rows)
-            if nearby and nearby.is_jump:
+            if len(changes) > 1 and (nearby := self.witness_at(rows)) and nearby.is_jump:
                 return True
             return False if self.drifts and odds < -JUMPS and date not in beside else None
 

@@ -5,6 +5,7 @@ from too many changes, and drops those that the noise fitted between them can ex
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,6 +36,11 @@ def plain_steps(source: NoiseSource, shortest: int = 5) -> list[int]:
             break
         changes = kept.tolist()
     return changes
+
+
+def far_from(steps: Iterable[int], dates: Sequence[int], reach: int) -> list[int]:
+    """The steps that have none of these dates within reach."""
+    return [step for step in steps if all(abs(step - date) > reach for date in dates)]
 
 
 def _candidates(given: Floats, terms: Regressors, min_size: int, height: float) -> list[int]:

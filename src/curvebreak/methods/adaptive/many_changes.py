@@ -86,8 +86,11 @@ def search(
     def found(index: int, height: float) -> Found:
         if not drawn:
             return Found(index, height, None)
-        if len(settled.changes) == 1 and index in settled.changes:
-            return Found(index, weighed.statistic, weighed.pvalue)
+        if [*settled.changes] == [index]:
+            if not (steps and model.drifts):
+                return Found(index, weighed.statistic, weighed.pvalue)
+            # The record's Bayes factor is for the drift, and says nothing for a step on it.
+            height = max(height, float(weighed.paths.max()))
         own = evidence.pvalue(height, model.log_odds_of(index, list(settled.changes)))
         return Found(index, height, max(own, weighed.pvalue))
 
