@@ -89,8 +89,8 @@ def search(
         if [*settled.changes] == [index]:
             if not (steps and model.drifts):
                 return Found(index, weighed.statistic, weighed.pvalue)
-            # The record's Bayes factor is for the drift, and says nothing for a step on it.
-            height = max(height, float(weighed.paths.max()))
+            # The record's Bayes factor is for the drift. The step passed by the CUSUM or its odds.
+            height = max(height, float(weighed.paths.max()), math.nextafter(threshold, math.inf))
         own = evidence.pvalue(height, model.log_odds_of(index, list(settled.changes)))
         return Found(index, height, max(own, weighed.pvalue))
 
