@@ -13,6 +13,7 @@ import curvebreak as cb
 from curvebreak.analysis.percents import percent_fields
 from curvebreak.analysis.results.change import Candidate
 from curvebreak.analysis.results.outliers import outlier_warnings
+from curvebreak.present.phrases import amounts, between
 from curvebreak.present.positions import clear_stretches
 from curvebreak.present.sizes import percents
 from curvebreak.present.spreadsheet import changes_csv
@@ -136,6 +137,9 @@ def test_with_zeros_the_per_cent_is_of_the_values_and_not_of_one_more():
         ({}, True),
         ({"name": "attempts"}, True),
         ({"name": "heating degree days"}, True),
+        ({"name": "melanoma cases"}, True),
+        ({"name": "degree of saturation"}, True),
+        ({"name": "rain_anom"}, False),
         ({"unit": "°C"}, False),
         ({"unit": "K"}, False),
         ({"name": "air_temp"}, False),
@@ -295,4 +299,47 @@ def test_the_largest_change_is_one_whose_size_is_sure():
     first, second = found.changes
     assert "largest came at 60 | 61" in words(found)
     vague = replace(first, level_interval=(0.5, 11.5))
-    assert "largest came at 120 | 121" in words(replace(found, changes=(vague, second)))
+    found = replace(found, changes=(vague, second))
+    assert "largest came at 120 | 121" in words(found)
+    assert "120 | 121" in cb.plots.difference(found).get_legend().get_texts()[0].get_text()
+
+
+def test_an_estimate_is_printed_inside_its_interval():
+    said = words(cb.detect(record(123_456.0 * AFTER), **FAST)).replace(",", "")
+    size, low, high = re.search(r"rose by (\S+) \(95% interval (\S+) to (\S+?)\)", said).groups()
+    assert float(low) <= float(size) <= float(high)
+
+
+def test_rounding_neither_makes_nor_hides_a_zero():
+    assert between((3, 1234)) == "3 to 1,200"
+    assert percents(-1.1, (-2.2, 0.02), has_sign=True)[1] == "-2.2 to +0.02%"
+    assert amounts([19.95, 3.5e-15], None) == ["19.95", "0"]
+
+
+def test_an_episode_of_power_sums_to_energy():
+    stamps = pd.date_range("2023-01-02", periods=len(ROWS) * 96, freq="15min")
+    load = pd.Series((100 - 10 * DIP[:, None] + noise(0, 96)).ravel(), stamps)
+    total = re.search(r"sum to (\S+) kWh less", words(cb.segment(cb.read(load, unit="kW"), **FAST)))
+    assert float(total[1].replace(",", "")) == pytest.approx(10 * 24 * DIP.sum(), rel=0.01)
+
+
+def test_a_step_on_a_drift_is_told_with_its_own_p_value():
+    found = cb.segment(QUESTIONS["on a drift"][0], **FAST)
+    assert "step itself" not in words(found)
+    faint = replace(found, changes=(replace(found.changes[0], pvalue=0.04),))
+    assert "The step itself has p = 0.04." in words(faint)
+
+
+def test_the_seasons_could_explain_a_change_that_may_be_gradual():
+    days = np.datetime64("2021-01-01") + 2 * ROWS
+    found = cb.segment(record(20 + 4.0 * AFTER + 6 * (ROWS >= 50), labels=days), **FAST)
+    assert "the seasons could explain" not in words(found)
+    unsure = replace(found, changes=(found.changes[0], replace(found.changes[1], abrupt=None)))
+    assert "the seasons could explain" in words(unsure)
+
+
+def test_a_hole_within_the_interval_of_a_date_is_named():
+    years = pd.to_datetime((ROWS + 1700 + 100 * (ROWS >= 121)).astype(str))
+    found = cb.detect(pd.Series(1.2 * AFTER + noise()[:, 0], years), **FAST)
+    assert found.change.index != 121 and found.change.interval[0] <= 121 <= found.change.interval[1]
+    assert "may fall in a hole in the record, where 100 curves are missing" in words(found)

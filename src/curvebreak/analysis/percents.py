@@ -10,7 +10,8 @@ from curvebreak.analysis.results.measured import TEMPERATURES, in_own_unit
 from curvebreak.curves import Curves
 
 _FROM_AN_ORIGIN = re.compile(
-    r"anom|\bph\b|\bdb[am]?\b|\bsst\b|elevation|(sea|water|lake) level|ga?u?ge height|day of year"
+    r"anom(al|s?\b)|\bph\b|\bdb[am]?\b|\bsst\b|elevation|(sea|water|lake) level|ga?u?ge height"
+    r"|day of year"
 )
 
 

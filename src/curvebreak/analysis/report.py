@@ -26,7 +26,7 @@ from curvebreak.records import Record
 from curvebreak.running.progress import Progress
 
 _DRAWN_CURVES = 4_000_000  # over all the draws of a second opinion
-_REFERENCE_LENGTH = 1000  # splits at which the limiting laws are drawn for a long record
+REFERENCE_LENGTH = 1000  # splits at which the limiting laws are drawn for a long record
 
 
 @sharing_fits()
@@ -123,7 +123,7 @@ def _opinion(
 ) -> Detection:
     """``detect``. A limiting law is as good from some of a long record's splits as from all."""
     problem = prepare(data, method, question=question, **options)
-    stride = len(data) // _REFERENCE_LENGTH if len(data) >= LONG_RECORD else 1
+    stride = len(data) // REFERENCE_LENGTH if len(data) >= LONG_RECORD else 1
     with running(problem, progress) as simulation:
         return conclude(problem, run_test(problem, replace(simulation, stride=stride)))
 

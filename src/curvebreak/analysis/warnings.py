@@ -134,10 +134,12 @@ def episode_warnings(problem: Problem, model: Model) -> Iterator[str]:
 
 def _about_changes(curves: Curves, changes: Sequence[Change], of_mean: bool) -> Iterator[str]:
     for change in changes:
-        missing = int(curves.slots[change.index] - curves.slots[change.index - 1]) - 1
-        if missing > change.interval[1] - change.interval[0]:  # else the date is less sure anyway
+        low, high = change.interval
+        holes = np.diff(curves.slots[low - 1 : high + 1]) - 1
+        if (missing := int(holes.max())) > high - low:  # else the date is less sure anyway
+            falls = "falls" if holes[change.index - low] == missing else "may fall"
             yield (
-                f"The change at {_place(curves, change.index)} falls in a hole in the record, "
+                f"The change at {_place(curves, change.index)} {falls} in a hole in the record, "
                 f"where {missing:,} {'curve is' if missing == 1 else 'curves are'} missing. It may "
                 "have happened at any time in that gap, or gradually."
             )

@@ -3,20 +3,20 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from curvebreak.analysis.effects.result import Effect, Portion
 from curvebreak.arrays import Floats
-from curvebreak.curves import Curves, label_text, time_axis
+from curvebreak.curves import Curves, label_text
 from curvebreak.ingest.notes import counted
 from curvebreak.ingest.unfolding import periods
 from curvebreak.present.footing import footing
 from curvebreak.present.layout import page
-from curvebreak.present.phrases import amount, confidence, item, pvalue_text
+from curvebreak.present.phrases import amount, confidence, item, limit_text, pvalue_text
 from curvebreak.present.positions import position_name
+from curvebreak.present.sizes import summed
 from curvebreak.present.spreadsheet import label_cell
 
 
@@ -60,7 +60,7 @@ def portion_table(gain: Effect) -> list[list[str]]:
     rows = [["Where", "Effect", level, "Per cent", level]]
     for each in gain.portions:
         (total,) = _sums(gain, [each.total], each.total_interval)
-        percent = "" if each.percent is None else f"{each.percent:+.1f}%"
+        percent = "" if each.percent is None else _percents([each.percent])
         ends = _percents(each.percent_interval) if each.percent_interval else ""
         rows.append(
             [_name(gain.curves, each), total, _interval(gain, each.total_interval), percent, ends]
@@ -124,16 +124,6 @@ def _name(curves: Curves, portion: Portion) -> str:
     return " to ".join(dict.fromkeys(position_name(curves, k) for k in (start, end - 1)))
 
 
-def summed(curves: Curves) -> tuple[float, str | None]:
-    """A factor and a unit for sums of values. Watts become energy, by the hours that each lasts."""
-    days = time_axis(curves).step_days
-    if not re.fullmatch("[kMG]?W", curves.unit or ""):
-        return 1.0, curves.unit
-    if days is None or periods(curves) or not (curves.period or len(curves.grid) == 1):
-        return 1.0, None  # a sum of powers has no unit that a reader would know
-    return 24 * days / len(curves.grid), f"{curves.unit}h"
-
-
 def _sums(gain: Effect, numbers: Sequence[float], interval: Sequence[float]) -> list[str]:
     """To the digit that the interval's width allows, with thousands marked."""
     factor = summed(gain.curves)[0]
@@ -149,7 +139,7 @@ def _interval(gain: Effect, interval: Sequence[float]) -> str:
 
 
 def _percents(interval: Sequence[float]) -> str:
-    return " to ".join(f"{end:+.1f}%" for end in interval)
+    return " to ".join(f"{limit_text(end, 1, '+')}%" for end in interval)
 
 
 def _with_unit(text: str, curves: Curves) -> str:

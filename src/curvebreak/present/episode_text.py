@@ -6,9 +6,9 @@ from curvebreak.analysis.results import Change, Detection, Segmentation
 from curvebreak.analysis.results.change import Episode
 from curvebreak.analysis.results.measured import own_unit
 from curvebreak.curves import label_text
-from curvebreak.present.phrases import between, confidence, figures
+from curvebreak.present.phrases import amount, between, confidence
 from curvebreak.present.showing import dated_changes
-from curvebreak.present.sizes import moved, percents, side, size_and_span, tells_percent
+from curvebreak.present.sizes import moved, percents, side, size_and_span, summed, tells_percent
 
 _Result = Detection | Segmentation
 
@@ -52,13 +52,16 @@ def total_words(result: _Result, episode: Episode) -> str:
     if episode.total is None or episode.total_interval is None:
         return ""
     sign, level = 1 if episode.total > 0 else -1, confidence(result.settings["alpha"])
-    unit = f", in {unit}," if (unit := own_unit(result.curves)) else ""
-    span = between(episode.total_interval, sign)
+    (factor, unit), values = summed(result.curves), "its values"
+    if own := own_unit(result.curves):
+        values, unit = (f"{values}, in {own},", None) if unit in (own, None) else (values, unit)
+    ends = [sign * factor * end for end in episode.total_interval]
+    total, span = amount(factor * abs(episode.total), unit, ends), between(ends)
     is_told = tells_percent(result.curves) and not episode.gradual
     if is_told and episode.percent and episode.percent_interval:
         span += f", or {percents(episode.percent, episode.percent_interval)[1]}"
     return (
-        f"its values{unit} sum to {figures(abs(episode.total))} {'more' if sign > 0 else 'less'} "
+        f"{values} sum to {total} {'more' if sign > 0 else 'less'} "
         f"than usual ({level} interval {span})"
     )
 

@@ -9,6 +9,7 @@ from curvebreak.analysis.results.change import Candidate
 from curvebreak.curves import Curves, label_text
 
 _SMALL = 3  # per cent
+_RESIDUE = 1e-12  # of the largest number: what sums in floating point leave of a zero
 SMALL_ADVICE = "If so little does not matter, name the least that does, as with --tolerance 5%."
 NO_PROOF = "This does not show that there is none: a small change can go unnoticed."
 
@@ -28,7 +29,7 @@ def significant_changes(result: Detection | Segmentation) -> tuple[Change, ...]:
 
 def subject(curves: Curves) -> str:
     kind = {"year": "yearly ", "week": "weekly ", "day": "daily ", None: ""}[curves.period]
-    name = f" of {curves.name}" if curves.name else ""
+    name = f" of {curves.name}" if curves.name and curves.name.lower() != "value" else ""
     span = f"{label_text(curves.labels[0])} to {label_text(curves.labels[-1])}"
     if len(curves.grid) == 1:
         return f"{len(curves):,} {kind}values{name} ({span})"
@@ -58,9 +59,11 @@ def pvalue_text(pvalue: float) -> str:
     return f"{pvalue:.4g}" if text in ("0.1", "0.05", "0.01") else text
 
 
-def figures(number: float) -> str:
-    """Three significant figures, with 1234 as 1230 and not as 1.23e+03."""
-    return f"{float(f'{number:.3g}'):.10g}"
+def figures(number: float, interval: Sequence[float] | None = None) -> str:
+    """Three significant figures, or more if they would fall outside the number's interval."""
+    rounded = [float(f"{number:.{digits}g}") for digits in range(3, 11)]
+    inside = (each for each in rounded if interval and min(interval) <= each <= max(interval))
+    return f"{next(inside, rounded[0]):,.10g}"
 
 
 def signed(number: float) -> str:
@@ -71,9 +74,10 @@ def amounts(values: Iterable[float], unit: str | None) -> list[str]:
     """Numbers with four digits, or as many more as it takes to show their differences."""
     numbers = [float(value) for value in values]
     spread, largest = max(numbers) - min(numbers), max(map(abs, numbers))
+    numbers = [number if abs(number) > _RESIDUE * largest else 0.0 for number in numbers]
     digits = next((d for d in range(4, 15) if not spread or spread >= largest * 10.0 ** (2 - d)), 4)
     digits = max(digits, len(f"{largest:.0f}")) if largest < 1e9 else digits
-    return [f"{number:.{digits}g}{f' {unit}' if unit else ''}" for number in numbers]
+    return [f"{number:,.{digits}g}{f' {unit}' if unit else ''}" for number in numbers]
 
 
 def settings_words(settings: Mapping[str, Any]) -> str:
@@ -91,8 +95,8 @@ def settings_words(settings: Mapping[str, Any]) -> str:
     )
 
 
-def amount(number: float, unit: str | None) -> str:
-    return figures(number) + (f" {unit}" if unit else "")
+def amount(number: float, unit: str | None, interval: Sequence[float] | None = None) -> str:
+    return figures(number, interval) + (f" {unit}" if unit else "")
 
 
 def beyond_tolerance(settings: Mapping[str, Any], unit: str | None, lead: str) -> str:
@@ -114,7 +118,13 @@ def between(interval: Sequence[float], factor: float = 1) -> str:
     if not 1e-4 < high - low < 1e9:
         return f"{figures(low)} to {figures(high)}"
     digits = 1 - math.floor(math.log10(high - low))
-    return " to ".join(f"{round(end, digits) + 0.0:.{max(0, digits)}f}" for end in (low, high))
+    return " to ".join(limit_text(end, digits) for end in (low, high))
+
+
+def limit_text(end: float, digits: int, sign: str = "") -> str:
+    """Rounded to zero, an interval's end would hide whether the interval holds zero."""
+    digits = next((more for more in range(digits, digits + 3) if round(end, more)), digits)
+    return f"{round(end, digits) + 0.0:{sign},.{max(0, digits)}f}"
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from curvebreak._labels import YEAR
 from curvebreak.analysis.results import Change
-from curvebreak.arrays import Floats, Mask
+from curvebreak.arrays import Floats, Mask, runs_of
 from curvebreak.curves import Curves, label_text, time_axis
 from curvebreak.ingest.cells.words import MONTHS
 from curvebreak.present.dates import MONTH_NAMES
@@ -63,8 +63,7 @@ def _place(curves: Curves, column: int, thirds: bool = True) -> tuple[str, str]:
 
 
 def _runs(curves: Curves, marked: Mask) -> list[list[int]]:
-    columns = np.flatnonzero(marked)
-    runs = [run.tolist() for run in np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)]
+    runs = [run.tolist() for run in runs_of(np.flatnonzero(marked))]
     if curves.period and marked[0] and marked[-1] and runs[1:]:  # December runs on into January
         return [*runs[1:-1], runs[-1] + runs[0]]
     return runs

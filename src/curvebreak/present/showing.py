@@ -39,6 +39,17 @@ def dated_changes(result: _Result) -> tuple[Change, ...]:
     return tuple(change for change in changes if change.abrupt is not False)
 
 
+def prominence(result: _Result, change: Change) -> float:
+    """What makes one change larger than another, in the words and in the figures."""
+    if not aspect_of(result).shifts_level:
+        return change.statistic
+    if mixed_units(result):
+        return change.relative_size or change.size
+    # A change beside a brief segment may look the largest only because it is so unsure.
+    low, high = change.level_interval or (0, 0)
+    return change.size - (high - low) / 2
+
+
 def near_misses(result: _Result) -> list[Candidate]:
     """The splits that nearly passed."""
     if isinstance(result, Detection) or result.verdict == "drift":

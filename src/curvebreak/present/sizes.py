@@ -1,14 +1,16 @@
 """Sizes on the user's own scale: a shift of logarithms is told in per cent."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from curvebreak.analysis.percents import percent_of
 from curvebreak.analysis.results.measured import in_own_unit, own_unit
-from curvebreak.curves import Curves
-from curvebreak.present.phrases import amount, amounts, between, figures
+from curvebreak.curves import Curves, time_axis
+from curvebreak.ingest.unfolding import periods
+from curvebreak.present.phrases import amount, amounts, between, figures, limit_text
 
 
 def tells_percent(curves: Curves) -> bool:
@@ -25,7 +27,7 @@ def percents(
     steps = max(abs(percent) / 10, 0.1), (ends[1] - ends[0]) / 3, 100 + ends[0]
     digits = min(4, max(0, math.ceil(-math.log10(min(step for step in steps if step > 0)))))
     size, low, high = (
-        f"{round(each, digits) + 0.0:{'+' * has_sign}.{digits}f}"
+        limit_text(each, digits, "+" * has_sign)
         for each in (sign * percent, *sorted(sign * end for end in ends))
     )
     return f"{size}%", f"{low} to {high}%"
@@ -36,13 +38,14 @@ def size_and_span(
 ) -> tuple[str, str]:
     """A shift from the level ``base`` and its interval, both less the shift's sign."""
     if (shares := _as_percents(curves, (shift, *interval), base)) is None:
-        return amount(abs(shift), curves.unit), between(interval, math.copysign(1, shift))
+        ends = [math.copysign(1, shift) * end for end in interval]
+        return amount(abs(shift), curves.unit, ends), between(ends)
     return percents(shares[0], shares[1:] if any(interval) else None)
 
 
-def signed_shift(curves: Curves, shift: float, base: float | None = None) -> str:
+def signed_shift(curves: Curves, shift: float) -> str:
     """With no unit, unless it is a per cent."""
-    shares = _as_percents(curves, [shift], base)
+    shares = _as_percents(curves, [shift], None)
     size = percents(shares[0])[0] if shares else figures(abs(shift))
     return f"{'+' if shift > 0 else '-' if shift < 0 else ''}{size}"
 
@@ -55,6 +58,16 @@ def signed_span(curves: Curves, interval: Sequence[float]) -> str:
 def own_levels(curves: Curves, levels: Iterable[float], has_unit: bool = True) -> list[str]:
     own = in_own_unit(np.array(list(levels)), curves.transform)
     return amounts(own, own_unit(curves) if has_unit else None)
+
+
+def summed(curves: Curves) -> tuple[float, str | None]:
+    """A factor and a unit for sums of values. Watts become energy, by the hours that each lasts."""
+    days, unit = time_axis(curves).step_days, own_unit(curves)
+    if not re.fullmatch("[kMG]?W", unit or ""):
+        return 1.0, unit
+    if days is None or periods(curves) or not (curves.period or len(curves.grid) == 1):
+        return 1.0, None  # a sum of powers has no unit that a reader would know
+    return 24 * days / len(curves.grid), f"{unit}h"
 
 
 def side(shift: float) -> str:

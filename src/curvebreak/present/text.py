@@ -126,9 +126,15 @@ def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tup
         ]
         rows = [0, *turns, len(path) - 1]
         stops = zip(own_levels(result.curves, path[rows]), rows, strict=True)
-        yield "Path", ", ".join(f"{level} in {label_text(labels[row])}" for level, row in stops)
+        yield "Path", ", ".join(f"{level} {_dated(labels[row])}" for level, row in stops)
     if (rate := rate_words(result, trend)) not in verdict(result):
         yield "Rate", f"the level {rate} on average" + ", apart from the steps" * bool(trend.jumps)
+
+
+def _dated(label: object) -> str:
+    """As "in 1880", "on 2018-01-01" or "at 16:47"."""
+    text = label_text(label)
+    return f"{'at' if ':' in text else 'on' if text.count('-') == 2 else 'in'} {text}"
 
 
 def _is_turn(path: Floats, row: int) -> bool:

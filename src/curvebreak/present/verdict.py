@@ -1,6 +1,7 @@
 """The conclusion in a sentence or two, in the data's units."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from curvebreak.analysis.results import Change, Detection, Segmentation
@@ -27,7 +28,7 @@ from curvebreak.present.phrases import (
     pvalue_text,
     significant_changes,
 )
-from curvebreak.present.showing import aspect_of, mixed_units, on_a_drift, watched_name
+from curvebreak.present.showing import aspect_of, mixed_units, on_a_drift, prominence, watched_name
 from curvebreak.present.sizes import size_and_span
 
 _Result = Detection | Segmentation
@@ -42,8 +43,10 @@ def sentences(result: _Result) -> tuple[str, str]:
     tell = {"none": _none, "unsteady": _unsteady, "drift": _drift}.get(result.verdict, _dated)
     headline, *rest = (_episode if only_episode(result) else tell)(result)
     if (caveat := _seasons(result)) and result.verdict != "step":
-        headline, caveat = f"{headline[:-1]}; {caveat}.", ""
-    rest.append(caveat and f"As for the drift, {caveat}.")
+        headline = f"{headline[:-1]}; {caveat}."
+    elif caveat:
+        slow = "the drift" if on_a_drift(result) else "a gradual change"
+        rest.append(f"As for {slow}, {caveat}.")
     return headline, " ".join(filter(None, [*rest, _long_memory(result)]))
 
 
@@ -143,12 +146,19 @@ def _dated(result: _Result) -> list[str]:
     doubt = "The record alone cannot tell a step there from a drift." if result.gradual else ""
     return [
         headline,
+        _own_evidence(result, changes),
         caveat,
         doubt,
         _episodes(result),
         _largest(result, changes),
         _unsure(changes) if result.verdict == "step" else "",
     ]
+
+
+def _own_evidence(result: _Result, changes: Sequence[Change]) -> str:
+    """The headline's p-value may be that of the drift beneath a step."""
+    own = changes[0].pvalue if len(changes) == 1 and on_a_drift(result) else None
+    return f"The step itself has p = {pvalue_text(own)}." if own and own != result.pvalue else ""
 
 
 def _episode(result: _Result) -> list[str]:
@@ -166,18 +176,13 @@ def _episodes(result: _Result) -> str:
 def _largest(result: _Result, changes: Sequence[Change]) -> str:
     if len(changes) < 2 or not aspect_of(result).shifts_level or mixed_units(result):
         return ""
-    largest = max(outside_episodes(result), key=_least_size, default=None)
+    largest = max(outside_episodes(result), key=partial(prominence, result), default=None)
     if not largest or (episodes_of(result) and holds_zero(largest)):
         return ""
     name = "The largest" + " lasting change" * bool(episodes_of(result))
     words = wording(result).change(result, largest)
-    return f"{name} came {when(result.curves, largest)}: {words}." if words else ""
-
-
-def _least_size(change: Change) -> float:
-    """A change beside a brief segment may look the largest only because it is so unsure."""
-    low, high = change.level_interval or (0, 0)
-    return change.size - (high - low) / 2
+    caveat = wording(result).caveat(result, largest)
+    return f"{name} came {when(result.curves, largest)}: {words}. {caveat}".strip() if words else ""
 
 
 def _unsure(changes: Sequence[Change]) -> str:
@@ -204,6 +209,7 @@ def _apart(result: _Result, lead: str) -> str:
 def _seasons(result: _Result) -> str:
     """A slow change may be the seasons', unless something that follows them was allowed for."""
     is_slow = result.verdict in ("drift", "change") or on_a_drift(result)
+    is_slow = is_slow or any(change.abrupt is None for change in significant_changes(result))
     is_slow = is_slow and not only_episode(result)
     followed = any(name in result.settings for name in ("covariates", "reference", "calendar"))
     if not is_slow or followed or not seasons_could_explain(result.curves):

@@ -16,7 +16,7 @@ from curvebreak.originals import Measurements, Original, checksums
 CORRECTIONS = ("auto", "shift", "ratio")
 _AMOUNTS = re.compile(r"rain(?!bow)|precip|prcp|flow(?!er)|discharge|runoff")
 TEMPERATURES = re.compile(
-    r"temp(?![lot])|°|\bdeg(?!rad|ree.days)|celsius|fahrenheit|kelvin|\bt(max|min|avg|as)\b"
+    r"temp(?![lot])|°|\bdeg(?!rad|ree.days|ree.of)|celsius|fahrenheit|kelvin|\bt(max|min|avg|as)\b"
 )
 _MANY_ZEROS = 0.01
 _WIDE = 1 / 3  # of the mean: with more scatter than this, zero is within reach

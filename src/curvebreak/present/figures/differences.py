@@ -24,6 +24,7 @@ from curvebreak.present.showing import (
     has_shape,
     mixed_units,
     on_a_drift,
+    prominence,
     segment_before,
 )
 
@@ -167,15 +168,8 @@ def choose(result: Result, number: int | None) -> Change:
             "Draw its curves, departures or levels."
         )
     if number is None:
-        return max(dated_changes(result) or changes, key=lambda change: weight(result, change))
+        return max(dated_changes(result) or changes, key=lambda change: prominence(result, change))
     return changes[whole_number("change", number, 0, len(changes) - 1)]
-
-
-def weight(result: Result, change: Change) -> float:
-    """What makes one change larger than another."""
-    if not aspect_of(result).shifts_level:
-        return change.statistic
-    return (change.relative_size if mixed_units(result) else None) or change.size
 
 
 def identity(result: Result, change: Change) -> tuple[str, str]:

@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 
 from curvebreak.analysis.effects.result import Effect
 from curvebreak.arrays import Floats
-from curvebreak.present.effect_text import mean_levels, summed
+from curvebreak.present.effect_text import mean_levels
 from curvebreak.present.figures import style
 from curvebreak.present.figures.scales import Timeline, label_positions, label_values, timeline
 from curvebreak.present.phrases import confidence
+from curvebreak.present.sizes import summed
 
 _MOST_DRAWN = 400  # with more days than this, the weekdays would hide all else
 

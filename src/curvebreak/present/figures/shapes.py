@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.lines import Line2D
 
-from curvebreak.arrays import Floats, Integers
+from curvebreak.arrays import Floats, Integers, evenly_spaced
 from curvebreak.curves import Curves, label_text
 from curvebreak.present.figures import style
 from curvebreak.present.figures.findings import Findings, Result, findings
@@ -33,7 +33,7 @@ def curves(source: Result | Curves, ax: Axes | None = None) -> Axes:
     """
     shown, ax = findings(source), style.canvas(ax)
     data, segments, centre = shown.curves, list(shown.segments()), shown.centre
-    rows = np.unique(np.linspace(0, len(data) - 1, _MOST_CURVES).round().astype(int))
+    rows = evenly_spaced(len(data), _MOST_CURVES)
     if 1 < len(segments) <= _MOST_NAMED and not (shown.result and drifts(shown.result)):
         mean_colours: Any = style.PALETTE
         colours: Any = [style.PALETTE[sum(row >= end for _, end in segments)] for row in rows]

@@ -30,6 +30,7 @@ from curvebreak.present.showing import (
     has_shape,
     lane_count,
     mixed_units,
+    prominence,
 )
 from curvebreak.present.verdict import sentences
 
@@ -97,7 +98,7 @@ def change_pictures(result: Result) -> Iterator[Picture]:
         words = "The curve at the end of the smooth path, less that at its start."
         yield picture(partial(differences.difference, result), "Where it drifted", words, words)
         return
-    largest = sorted(dated, key=lambda change: -differences.weight(result, change))
+    largest = sorted(dated, key=lambda change: -prominence(result, change))
     for number, change in enumerate(changes):
         if change in largest[:MOST_DIFFERENCES]:
             yield from _change_pictures(result, number, change)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from curvebreak.analysis.report import REFERENCE_LENGTH
 from curvebreak.analysis.results import Segmentation
 from curvebreak.analysis.results.report import Report
 from curvebreak.methods.registry import METHODS
@@ -147,8 +148,11 @@ def opinions(report: Report) -> tuple[str, list[list[str]]]:
     draws = min(found.settings["n_resamples"] for found in results)
     if draws < report.detection.settings["n_resamples"]:
         words += f" On a record this long, the others use {draws:,} resamples."
-    if len(report.detection.curves) >= LONG_RECORD:
-        words += " The laws of RHT and ARS are drawn at about 1,000 of its splits."
+    others = {*comparison.results} - {report.detection.settings["method"]}
+    limits = [name.upper() for name in ("rht", "ars") if name in others]
+    if limits and len(report.detection.curves) >= LONG_RECORD:
+        words += f" For {phrases.listed(limits)}, the law is drawn at about {REFERENCE_LENGTH:,} "
+        words += "of the splits."
     return words, table
 
 
