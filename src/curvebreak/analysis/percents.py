@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.analysis.results.measured import TEMPERATURES, in_own_unit
+from curvebreak.arrays import Floats
 from curvebreak.curves import Curves
 
 _FROM_AN_ORIGIN = re.compile(
@@ -42,7 +43,17 @@ def percent_of(base: float, shift: float, transform: str | None) -> float | None
     if transform == "log1p" and base <= 0:
         return None
     share = 1 if transform == "log" else -math.expm1(-base)  # of 1 + x, that is x
-    return max(-100.0, 100 * math.expm1(min(shift, 700)) / share)
+    return max(-100.0, log_percent(shift) / share)
+
+
+def log_percent(shift: float) -> float:
+    """A shift of natural logarithms. The cap keeps it finite."""
+    return 100 * math.expm1(min(shift, 700))
+
+
+def rise_percent(path: Floats, transform: str | None) -> float | None:
+    """A path's end against its start."""
+    return percent_of(float(path[0]), float(path[-1] - path[0]), transform)
 
 
 def percent_fields(

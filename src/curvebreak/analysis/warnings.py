@@ -19,7 +19,7 @@ from curvebreak.background.clocks import clock_warnings
 from curvebreak.curves import Curves, label_text
 from curvebreak.estimates import dating
 from curvebreak.estimates.patterns import cycle_length, escapes_basis
-from curvebreak.estimates.sensitivity import FEWEST_INDEPENDENT
+from curvebreak.estimates.sensitivity import chance_correlation, independent_rows
 from curvebreak.ingest.notes import counted, listed
 from curvebreak.methods.protocol import Outcome, Partition
 from curvebreak.model.fitted import Model
@@ -210,9 +210,8 @@ def _about_trimmed_ends(problem: Problem, changes: list[int], trim: float) -> It
 def _about_dependence(problem: Problem, noise: Floats, means: int) -> Iterator[str]:
     count, correlations = len(noise), lag_one(noise, means)
     highest, strongest = correlations.max(), correlations[np.abs(correlations).argmax()]
-    independent = count * (1 - highest) / (1 + highest)
-    chance, noun = 2.5 / math.sqrt(count), "curve" if len(problem.curves.grid) > 1 else "value"
-    if highest > chance and independent < FEWEST_INDEPENDENT:
+    chance, noun = chance_correlation(count), "curve" if len(problem.curves.grid) > 1 else "value"
+    if (independent := independent_rows(count, highest)) is not None:
         yield (
             f"Persistence is too strong for this sample: with a lag-one autocorrelation of "
             f"{highest:.2f}, the {count:,} {noun}s are worth about "

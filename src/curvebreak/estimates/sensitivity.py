@@ -1,5 +1,7 @@
 """What a record without a finding can rule out."""
 
+import math
+
 import numpy as np
 
 from curvebreak.arrays import Floats
@@ -10,16 +12,27 @@ from curvebreak.numerics.layers import coarsest_block
 from curvebreak.numerics.ridge import form_at_score
 from curvebreak.numerics.robust import local_deviation, running_median
 
-FEWEST_INDEPENDENT = 12
+_FEWEST_INDEPENDENT = 12
 _WIDEST_RANGE = 9  # local deviations; chance gives at most 8 with a correlation of 0.5
 _POWER_SCORE = 0.8416  # the normal quantile for 8 times in 10
 _SEARCH_GAIN = 0.3  # the best split stands so much above the true one, as a normal score
 
 
+def independent_rows(count: int, correlation: float) -> float | None:
+    """What so many rows are worth, if their lag-one correlation is clear and leaves too few."""
+    if correlation <= chance_correlation(count):
+        return None
+    worth = float(count / variance_inflation(np.asarray(correlation)))
+    return worth if worth < _FEWEST_INDEPENDENT else None
+
+
+def chance_correlation(count: int) -> float:
+    return 2.5 / math.sqrt(count)
+
+
 def wanders(noise: Floats, courses: Floats) -> bool:
     """Whether this noise is so slow, or a column of courses so wide, that a change could hide."""
-    count, highest = len(noise), lag_one(noise).max(initial=0)
-    if highest > 2.5 / count**0.5 and count / variance_inflation(highest) < FEWEST_INDEPENDENT:
+    if independent_rows(count := len(noise), lag_one(noise).max(initial=0)) is not None:
         return True
     courses = block_means(courses, coarsest_block(count, ()))  # many rows range widely by chance
     ranges = np.ptp(running_median(courses, 2), axis=0)

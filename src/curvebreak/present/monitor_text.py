@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from curvebreak.analysis.monitoring.result import Departure, Monitoring
+from curvebreak.analysis.percents import log_percent
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
 from curvebreak.ingest.notes import counted
@@ -127,7 +128,7 @@ def _size(watch: Monitoring, change: Departure) -> str:
 
 def _against(shift: float, unit: str | None, transform: str | None = None) -> str:
     if transform == "log":
-        return f"{percents(100 * np.expm1(shift))[0]} {side(shift)}"
+        return f"{percents(log_percent(shift))[0]} {side(shift)}"
     size = amount(float(f"{abs(shift):.2g}"), "in log(1 + value)" if transform else unit)
     return f"{size} {side(shift)}"
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from curvebreak.analysis.percents import log_percent
 from curvebreak.analysis.results.screening import Screening
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import label_text
@@ -117,7 +118,7 @@ def _interval(row: "pd.Series[Any]") -> str:
 def _effect(row: "pd.Series[Any]", settings: Mapping[str, Any]) -> str:
     def signed(number: float) -> str:
         if row.get("transform") == "log":
-            return f"{phrases.signed(100 * np.expm1(number))}%"
+            return f"{phrases.signed(log_percent(number))}%"
         return phrases.signed(number) + " in logarithms" * bool(row.get("transform"))
 
     if row["verdict"] == "drift":

@@ -6,7 +6,7 @@ from typing import Any
 
 from curvebreak._times import PERIOD_DAYS
 from curvebreak.analysis.dates import lies_inside
-from curvebreak.analysis.percents import percent_of
+from curvebreak.analysis.percents import rise_percent
 from curvebreak.analysis.results import Detection
 from curvebreak.aspects.registry import aspect_in
 from curvebreak.curves import Curves, time_axis
@@ -121,8 +121,7 @@ def _percent(found: Detection) -> float | None:
         return None
     if found.verdict != "drift" or found.trend is None:
         return found.change.percent
-    first, last = found.trend.levels[[0, -1]].tolist()
-    return percent_of(first, last - first, found.curves.transform)
+    return rise_percent(found.trend.levels, found.curves.transform)
 
 
 def _rate_span(curves: Curves) -> tuple[str, float]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from curvebreak.analysis.percents import is_proportional, percent_of
+from curvebreak.analysis.percents import is_proportional, log_percent, rise_percent
 from curvebreak.analysis.results import Change, Detection
 from curvebreak.analysis.results.change import VariableShift
 from curvebreak.analysis.results.measured import own_unit
@@ -134,8 +134,7 @@ def path_words(result: Result, trend: Trend) -> str:
 
 def _whole_percent(curves: Curves, trend: Trend) -> str:
     """The path's end against its start, where it has no steps and a true zero."""
-    first, last = trend.levels[[0, -1]].tolist()
-    percent = percent_of(first, last - first, curves.transform)
+    percent = rise_percent(trend.levels, curves.transform)
     is_told = not trend.jumps and tells_percent(curves) and is_proportional(curves)
     return percents(percent)[0] if percent and is_told else ""
 
@@ -232,7 +231,7 @@ def facts(result: Result, change: Change) -> Iterator[tuple[str, str]]:
 def _variable_words(each: VariableShift, transform: str | None) -> str:
     doubt = "" if each.clear else ", no clear change"
     if transform == "log":
-        percent, *ends = (100 * np.expm1([each.level_shift, *each.level_interval])).tolist()
+        percent, *ends = map(log_percent, (each.level_shift, *each.level_interval))
         share, shares = percents(percent, ends)
         return f"{each.name}: {share} {side(percent)} ({shares}){doubt}"
     shift = f"{signed(each.level_shift)}{f' {each.unit}' if each.unit else ''}"
