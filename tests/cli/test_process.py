@@ -89,6 +89,17 @@ with prompt_interrupt(): {STUCK[place]}
     assert (process.returncode, err) == (130, b"")
 
 
+def test_an_error_that_ctrl_c_caused_is_an_interruption():
+    source = """
+from curvebreak.cli.interrupts import prompt_interrupt
+with prompt_interrupt():
+    try: raise KeyboardInterrupt
+    finally: raise RuntimeError("release unlocked lock")
+"""
+    with python(source) as process:
+        assert (process.communicate()[1], process.returncode) == (b"", 130)
+
+
 def test_compilation_is_announced_once_and_loading_from_the_cache_never(tmp_path):
     source = """
 import numpy as np

@@ -57,7 +57,7 @@ def prompt_interrupt() -> Iterator[None]:
         # An interrupted import or compilation can surface as an error of any type.
         if pressed.is_set():
             _abandon()  # all is tidied up, and unloading Numba and pandas is slow
-        if isinstance(error, KeyboardInterrupt):
+        if _stems_from_interrupt(error):  # the thread may not have heard of it yet
             sys.exit(INTERRUPTED)
         raise
     finally:
@@ -65,6 +65,12 @@ def prompt_interrupt() -> Iterator[None]:
         if not pressed.is_set():  # or else stay quiet to the end
             sys.unraisablehook, threading.excepthook = usual_hook, usual_thread_hook
         ringing.close()
+
+
+def _stems_from_interrupt(error: BaseException | None) -> bool:
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__context__
+    return error is not None
 
 
 def _abandon() -> None:
