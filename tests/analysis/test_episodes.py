@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import curvebreak as cb
@@ -76,3 +77,29 @@ def test_the_usual_state_between_two_absences_is_no_episode():
     path = np.repeat([0.0, -1, -9, 0, -9, -12, 0], [10, 5, 15, 100, 10, 20, 200])
     steps = [10, 15, 30, 130, 140, 160]
     assert [(each.start, each.end) for each in excursions(path, steps[2:], steps)] == [(130, 160)]
+
+
+@pytest.mark.parametrize("row", [195, 220])
+def test_an_outlier_in_or_beside_an_episode_counts_in_neither(generator, row):
+    values = 100 + generator.standard_normal(600) + 10 * (np.abs(np.arange(600) - 219.5) < 20)
+    values[row] = 30_000
+    (episode,) = cb.segment(values, **FAST).episodes
+    assert (episode.percent, episode.total) == pytest.approx((10, 400), rel=0.08)
+
+
+def test_an_outage_counts_the_parts_of_its_first_and_last_days(generator):
+    hours = pd.date_range("2023-01-02", periods=120 * 24, freq="h")
+    is_out = (hours >= "2023-03-01 14:00") & (hours < "2023-03-07 09:00")
+    load = pd.Series(50 + generator.standard_normal(len(hours)) - 40 * is_out, hours)
+    (episode,) = cb.segment(cb.read(load), **FAST).episodes
+    assert (episode.percent, episode.total) == pytest.approx((-80, -40 * is_out.sum()), rel=0.01)
+
+
+def test_an_episode_leaves_the_rate_of_a_curved_drift_as_it_was(generator):
+    rows = np.arange(2000)
+    path = 50 + 10 * np.sin(rows * 3 / 2000)
+    records = path + generator.standard_normal((5, 2000)) + 6 * (np.abs(rows - 400) < 15)
+    results = [cb.segment(values, **FAST) for values in records]
+    assert [len(each.episodes) for each in results] == [1] * 5
+    rate = np.median([each.trend.rate for each in results])
+    assert rate == pytest.approx(np.polyfit(rows, path, 1)[0], abs=2e-4)

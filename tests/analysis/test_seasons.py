@@ -72,6 +72,17 @@ def test_the_seasons_take_none_of_a_drift_beside_a_loud_stretch(generator):
     assert np.std(found.background.levels) < 0.5
 
 
+@pytest.mark.parametrize("wild", [5e3, 1e9])
+def test_one_wild_reading_becomes_no_season_and_no_weekday(generator, wild):
+    values, days = meter(generator, count=1826)
+    values[900:] += 3
+    clean = cb.segment(cb.Curves(values, labels=days), **FAST)
+    values = np.where(np.arange(1826)[:, None] == 805, wild, values)
+    found = cb.segment(cb.Curves(values, labels=days), **FAST)
+    assert (found.indices, found.outliers) == (clean.indices, (805,))
+    assert np.abs(found.background.levels - clean.background.levels).max() < 0.1
+
+
 def test_the_seasons_cut_no_line_into_yearly_jumps(generator):
     def verdict(years):
         rows = np.arange(52 * years)

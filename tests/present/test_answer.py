@@ -343,3 +343,13 @@ def test_a_hole_within_the_interval_of_a_date_is_named():
     found = cb.detect(pd.Series(1.2 * AFTER + noise()[:, 0], years), **FAST)
     assert found.change.index != 121 and found.change.interval[0] <= 121 <= found.change.interval[1]
     assert "may fall in a hole in the record, where 100 curves are missing" in words(found)
+
+
+def test_a_year_that_holds_an_episode_is_named_with_the_way_to_date_it(generator):
+    days = pd.date_range("1995", "2019-12-31")
+    seasons = 5 * np.cos(2 * np.pi * days.day_of_year / 365.25)
+    flow = pd.Series(20 + seasons + generator.standard_normal(len(days)), days)
+    flow["2010-06":"2010-09"] -= 10
+    assert re.search(r"the rest: 2010\. .*--period 1", words(cb.segment(cb.read(flow), **FAST)))
+    parts = cb.segment(cb.read(flow, period=1), **FAST)
+    assert "from 2010-06-01 to 2010-09-30" in words(parts) and not parts.warnings

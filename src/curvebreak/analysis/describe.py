@@ -59,14 +59,14 @@ def describe(
     reading = read(problem, model, marks, steps)
 
     # A split that only stands for a drift, or for nothing, must not bend the background.
-    fitted = problem.expected.beside(problem.fitted, reading.steps, reading.drift)
+    fitted = problem.expected.beside(problem.fitted, reading.steps, reading.drift, outliers)
     between = model.path.straddling if model and marks and problem.method.informed else ()
     onsets = find_onsets(problem, fitted.rest, reading, (*outliers, *between))
     blamed = onsets.outliers(outliers)
     outliers = tuple(sorted({*blamed, *onsets.straddling}))  # these belong to no segment
     if onsets.straddling:
         fitted = problem.expected.beside(
-            problem.fitted, reading.steps, reading.drift + onsets.terms
+            problem.fitted, reading.steps, reading.drift + onsets.terms, blamed
         )
     series = without(onsets.completed(problem.scores), blamed)
     series = series - series.mean(axis=0) if onsets.straddling else series
@@ -76,7 +76,7 @@ def describe(
     judged = judge(problem, shown, fitted, metric, reading, blamed, critical, onsets.completed)
     if not significant:
         record = replace(
-            record, values=problem.expected.beside(fitted, indices, reading.drift).rest
+            record, values=problem.expected.beside(fitted, indices, reading.drift, blamed).rest
         )
     means, sizes = _sizes(problem, record, reading, outliers, onsets.terms)
 
@@ -99,7 +99,9 @@ def describe(
         warnings += episode_warnings(problem, model)
     own_fields = {}
     if not single:
-        own_fields["episodes"] = episodes(problem, record.values, reading, changes, blamed)
+        own_fields["episodes"] = episodes(
+            problem, record.values, reading, changes, blamed, onsets.straddling
+        )
     return tuple(changes), own_fields | {
         "curves": problem.curves,
         "means": read_only(means),

@@ -1,8 +1,9 @@
 """Departures that return: shutdowns, faults, fires and lockdowns, read from the fitted path."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,11 @@ from curvebreak.analysis.inputs import Problem
 from curvebreak.analysis.percents import is_proportional, percent_fields
 from curvebreak.analysis.results.change import Change, Episode
 from curvebreak.analysis.verdict import Reading
-from curvebreak.arrays import Floats, weighted
+from curvebreak.arrays import Floats, Integers, weighted
 from curvebreak.estimates.margins import interval, slow_noise
 from curvebreak.estimates.returns import Excursion, excursions
 from curvebreak.noise.model import NoiseFit
-from curvebreak.noise.outliers import without
+from curvebreak.noise.outliers import winsorized, without
 
 
 def episodes(
@@ -23,8 +24,9 @@ def episodes(
     reading: Reading,
     changes: Sequence[Change],
     outliers: tuple[int, ...],
+    halved: Collection[int],
 ) -> tuple[Episode, ...]:
-    """``values`` are the curves less the background."""
+    """``values`` are the curves less the background. ``halved`` ones changed in their course."""
     dated = [change for change in changes if change.index in reading.steps]
     if not problem.aspect.shifts_level or not dated or (len(dated) == 1 and not reading.drift):
         return ()
@@ -36,12 +38,19 @@ def episodes(
         dated = [each for each in dated if each.level_interval and np.prod(each.level_interval) > 0]
     level = without((series - series.mean())[:, None], outliers)
     path = (level - reading.drift.residuals(level, reading.steps))[:, 0]
-    found = list(excursions(path, [change.index for change in dated], reading.steps))
+    sure = {*reading.sudden, *(change.index for change in dated if change.abrupt)}
+    # Any slight step on the crest of a drift would seem to recover.
+    found = [
+        each
+        for each in excursions(path, [change.index for change in dated], reading.steps)
+        if each.start in sure or not each.is_gradual
+    ]
     bare = [_episode(problem, each) for each in found]
     if is_mixed or not found:
         return tuple(bare)
     noise = slow_noise(level, reading.steps, reading.drift)
-    return tuple(map(partial(_sized, problem, values, series, noise), bare, found))
+    parts = winsorized(values, outliers), problem.curves.values - values
+    return tuple(map(partial(_sized, problem, *parts, noise, halved), bare, found))
 
 
 def _episode(problem: Problem, found: Excursion) -> Episode:
@@ -53,37 +62,54 @@ def _episode(problem: Problem, found: Excursion) -> Episode:
 def _sized(
     problem: Problem,
     values: Floats,
-    levels: Floats,
+    backgrounds: Floats,
     noise: NoiseFit,
+    halved: Collection[int],
     episode: Episode,
     found: Excursion,
 ) -> Episode:
-    """Against the ordinary curves on both sides."""
-    curves, rows, weights = problem.curves, slice(found.start, found.end), np.zeros(len(levels))
-    weights[rows] = 1
-    length, points = float(weights.sum()), len(curves.grid)
-    weights[found.ordinary] = -length / len(found.ordinary)
-    low, high = interval(levels, noise, problem.alpha, weights)
-    total = float(weights @ levels)
-    margin, base_share = (high - low) / 2, length / (length + len(found.ordinary))
-    episode = replace(episode, depth=float(found.depth if found.is_gradual else total / length))
-    if curves.transform:  # a sum of logarithms is no total
-        backgrounds = curves.values[rows] - values[rows]
-        usual = np.exp(backgrounds).sum(axis=0) @ np.exp(values[found.ordinary]).mean(axis=0)
-        measured, count = np.exp(curves.values[rows]).sum(), length * points
-        sizes = np.log(usual / count), np.log(measured / usual), margin / length
-        total = float(measured - usual)
-        margin *= float(np.sqrt(base_share * usual**2 + (1 - base_share) * measured**2) / length)
-    else:
-        usual = weighted(curves.values[rows], problem.projection.weights).sum() - total
-        sizes, total, margin = (usual, total, margin), points * total, points * margin
-    base, shift, reach = map(float, sizes)
-    shares = percent_fields(base, shift, reach, curves.transform, base_share)
-    shares = shares if is_proportional(curves) else {}
+    """Against the ordinary curves on both sides.
+
+    A half-changed curve at an edge counts in the total, but shows neither the depth nor the usual.
+    """
+    curves, end = problem.curves, found.end or len(values)
+    levels, rows = weighted(values, problem.projection.weights), np.arange(found.start, end)
+    edges = [row for row in (found.start - 1, end) if row in halved]
+    ordinary, whole = (_apart_from(each, halved) for each in (found.ordinary, rows))
+
+    def over(rows: Integers) -> tuple[float, float, float, dict[str, Any]]:
+        """The mean depth, the total, its margin, and the fields in per cent."""
+        length, points, weights = len(rows), len(curves.grid), np.zeros(len(levels))
+        weights[ordinary] = -length / len(ordinary)
+        weights[rows] += 1
+        low, high = interval(levels, noise, problem.alpha, weights)
+        depth, reach = float(weights @ levels) / length, (high - low) / 2 / length
+        share = length / (length + len(ordinary))
+        if curves.transform:  # a sum of logarithms is no total
+            usual = np.exp(backgrounds[rows]).sum(axis=0) @ np.exp(values[ordinary]).mean(axis=0)
+            measured = np.exp(backgrounds[rows] + values[rows]).sum()
+            base, shift = np.log(usual / length / points), np.log(measured / usual)
+            total = measured - usual
+            margin = reach * np.sqrt(share * usual**2 + (1 - share) * measured**2)
+        else:
+            expected = weighted(backgrounds[rows], problem.projection.weights).mean()
+            base, shift = expected + levels[ordinary].mean(), depth
+            total, margin = length * points * depth, length * points * reach
+        shares = percent_fields(float(base), float(shift), reach, curves.transform, share)
+        return depth, float(total), float(margin), shares if is_proportional(curves) else {}
+
+    depth, _, _, shares = over(whole)
+    _, total, margin, _ = over(np.union1d(rows, edges).astype(np.int64))
     return replace(
         episode,
+        depth=found.depth if found.is_gradual else depth,
         total=total,
         total_interval=(total - margin, total + margin),
         percent=shares.get("percent"),
         percent_interval=shares.get("percent_interval"),
     )
+
+
+def _apart_from(rows: Integers, others: Collection[int]) -> Integers:
+    """Unless that leaves none."""
+    return rest if (rest := np.setdiff1d(rows, list(others))).size else rows

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from curvebreak.analysis.first_fit import apart_from_outliers, beside_plain_steps
 from curvebreak.analysis.holes import with_noise
 from curvebreak.analysis.medians import resistant
 from curvebreak.analysis.question import PLAIN_QUESTION, Question, known_split
@@ -26,8 +27,6 @@ from curvebreak.ingest.unfolding import testable
 from curvebreak.methods.protocol import Method
 from curvebreak.methods.registry import resolve
 from curvebreak.model.known import Known
-from curvebreak.model.steps import plain_steps
-from curvebreak.noise.model import NoiseSource
 from curvebreak.numerics.bases import BasisOption, Projection, projection_for, scores
 from curvebreak.running.draws import Simulation, available_cores
 from curvebreak.running.progress import Progress, reporter
@@ -149,6 +148,7 @@ def problem_for(
     if chosen.winsorize and (expected.sources or projection.functions is not None):
         expected = resistant(expected)  # a fit or a basis would spread one wild value over many
     at = None if question.at is None else known_split(curves, question.at)
+    expected, fitted = apart_from_outliers(expected, options, projection, at)
     times, mixed = time_axis(curves).steps, bool(question.scale or curves.variables)
     given = Given(
         expected.terms(), at, times,
@@ -156,7 +156,7 @@ def problem_for(
         little_memory=expected.little_memory,
         curves=curves, projection=projection, mixed=mixed,
     )  # fmt: skip
-    fitted, left = _less_background(expected, projection, given)
+    fitted, left = beside_plain_steps(expected, fitted, projection, at)
     series, known = aspect.transform(left, dataclasses.replace(given, parts=fitted.parts))
     series = chosen.winsorize(series, known) if chosen.winsorize else series
     level = known.level if aspect.is_level and projection.basis else None
@@ -183,25 +183,6 @@ def require_sized(aspect: Aspect) -> None:
             f'A tolerance is for changes of the mean, and not for the aspect "{aspect.name}". '
             "Leave one of them out."
         )
-
-
-def _less_background(
-    expected: Expected, projection: Projection, known: Known
-) -> tuple[Fitted, Floats]:
-    """The background, and the scores of what it leaves.
-
-    The model fits its terms again beside every path. What goes beyond those must be told of any
-    plain step now.
-    """
-    fitted = Fitted(*expected.fit([known.at] if known.at else []))
-    left = scores(fitted.rest, projection)
-    is_pointwise = any(source.pointwise for source in expected.sources.values())
-    if known.at or not is_pointwise or not left.any():
-        return fitted, left
-    if steps := plain_steps(NoiseSource(left, known.terms)):
-        fitted = Fitted(*expected.fit(steps))
-        left = scores(fitted.rest, projection)
-    return fitted, left
 
 
 def scored(data: object, basis: BasisOption) -> tuple[Curves, Projection, Floats]:

@@ -73,5 +73,7 @@ def first_row(curves: Curves, at: object) -> int:
         raise CurvebreakError(
             f"at is {text!r}, which names no single curve. Give the label of the first curve "
             f"after the date, such as {texts[len(texts) // 2]}."
+            + " For a date inside a curve, use effect, or --period 1."
+            * bool(curves.period)
         )
     return int(np.searchsorted(axis.times, time))

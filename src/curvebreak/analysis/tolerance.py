@@ -182,8 +182,8 @@ def _fit(problem: Problem, model: Model, dates: Sequence[int]) -> _Fitted:
     steps, drift = (
         (dates, NO_REGRESSORS) if at and at not in reading.steps else (reading.steps, reading.drift)
     )
-    rest = np.asarray(problem.expected.beside(problem.fitted, steps, drift).rest, np.float64)
-    values = without(rest, model.outliers)
+    rest = problem.expected.beside(problem.fitted, steps, drift, model.outliers).rest
+    values = without(np.asarray(rest, np.float64), model.outliers)
     values = about_medians(values, steps) if problem.method.winsorize and not drift else values
     terms = problem.expected.terms() + drift
     noise = terms.residuals(values, steps)

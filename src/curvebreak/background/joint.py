@@ -12,6 +12,7 @@ from curvebreak.background.registry import KINDS
 from curvebreak.calendars.terms import MONTH
 from curvebreak.curves import Curves, time_axis
 from curvebreak.errors import CurvebreakError
+from curvebreak.noise.outliers import winsorized
 from curvebreak.numerics.regressors import Regressors, regressors_of
 
 
@@ -29,11 +30,13 @@ class Expected:
 
     Attributes:
         learnt: The number of leading curves that they are fitted to.
+        excess: What gross outliers add to the curves. It stays in them, but no fit sees it.
     """
 
     curves: Curves
     sources: Mapping[str, Component]
     learnt: int
+    excess: Floats | float = 0.0
 
     @property
     def little_memory(self) -> bool:
@@ -55,9 +58,9 @@ class Expected:
 
     def fit(self, changes: Sequence[int] = ()) -> tuple[Floats, dict[str, Fit]]:
         """The values with the background taken out, and its parts."""
-        values = self.curves.values
         if not self.sources:
-            return values, {}
+            return self.curves.values, {}
+        values = self.curves.values - self.excess
         rest, fits = self._fit(values, changes)
         weather = next((name for name, source in self.sources.items() if source.weather), None)
         if weather and self.curves.has_holes:
@@ -68,9 +71,11 @@ class Expected:
             fits[weather] = replace(fits[weather], values=fits[weather].values + lacking)
         if np.ptp(rest, axis=0).max() <= 1e-11 * np.abs(values).max():
             rest = np.tile(rest.mean(axis=0), (len(rest), 1))  # only rounding is left
-        return rest, fits
+        return rest + self.excess, fits
 
-    def beside(self, fitted: Fitted, steps: Sequence[int], drift: Regressors) -> Fitted:
+    def beside(
+        self, fitted: Fitted, steps: Sequence[int], drift: Regressors, outliers: Sequence[int]
+    ) -> Fitted:
         """The same fit, less what its terms took of this path. The test does just that."""
         blocks = {name: s.terms - s.terms.mean(axis=0) for name, s in self.sources.items()}
         if not blocks or not (columns := np.hstack(list(blocks.values()))).size:
@@ -78,7 +83,8 @@ class Expected:
         lengths = np.linalg.norm(columns, axis=0) + 1e-300
         free = drift.residuals(columns / lengths, steps)
         solver = np.linalg.pinv(free, 1e-6 / (np.linalg.norm(free, 2) + 1e-300))
-        sizes = solver @ (fitted.rest - fitted.rest.mean(axis=0)) / lengths[:, None]
+        rest = winsorized(fitted.rest, outliers)
+        sizes = solver @ (rest - rest.mean(axis=0)) / lengths[:, None]
         edges = np.cumsum([block.shape[1] for block in blocks.values()])[:-1]
         parts = {
             name: replace(fitted.parts[name], values=fitted.parts[name].values + block @ own)

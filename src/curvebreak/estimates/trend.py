@@ -60,7 +60,7 @@ def fit_trend(
     recent = int(np.searchsorted(times, times[-1] - _RECENT * np.ptp(times)))
     recent = min(recent, max(count // 2, count - _FEWEST_RECENT))
     # Rates are those of straight lines, whose intervals do not depend on the path's choice.
-    whole, late = (_slope_weights(times, steps, start) for start in (0, recent))
+    whole, late = (_slope_weights(times, terms, steps, start) for start in (0, recent))
     # The rise does depend on it, so its interval also holds that of a more flexible path.
     rise = _rise_weights(terms, steps)
     degree = min(terms.columns.shape[1] + 2, count // 4)
@@ -82,12 +82,21 @@ def fit_trend(
     )
 
 
-def _slope_weights(times: Floats, steps: Sequence[int], start: int) -> Floats:
-    within = [step - start for step in steps if step > start]
-    elapsed = cusum.residuals(times[start:, None], within)[:, 0]
-    return np.append(np.zeros(start), elapsed / (elapsed @ elapsed))
+def _slope_weights(times: Floats, terms: Regressors, steps: Sequence[int], start: int) -> Floats:
+    """From this row on, with the steps taken out at the sizes that they have beside the terms.
+
+    Steps that were fitted beside the line alone would take up some of a curved path's rise.
+    """
+    elapsed = times[start:] - times[start:].mean()
+    weights = np.append(np.zeros(start), elapsed / (elapsed @ elapsed))
+    within = cusum.residuals(weights[:, None], steps)[:, 0]
+    return np.asarray(within + (weights - within) @ terms.columns @ _solver(terms, steps))
 
 
 def _rise_weights(terms: Regressors, steps: Sequence[int]) -> Floats:
-    solver = np.linalg.pinv(cusum.residuals(terms.columns, steps), 1e-9)
-    return np.asarray((terms.columns[-1] - terms.columns[0]) @ solver)
+    return np.asarray((terms.columns[-1] - terms.columns[0]) @ _solver(terms, steps))
+
+
+def _solver(terms: Regressors, steps: Sequence[int]) -> Floats:
+    """From a series to the terms' coefficients beside the steps."""
+    return np.asarray(np.linalg.pinv(cusum.residuals(terms.columns, steps), 1e-9))

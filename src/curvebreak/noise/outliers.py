@@ -40,17 +40,25 @@ def outlier_rows(scores: Floats, min_size: int = _LONGEST_RUN + 1) -> tuple[int,
 
 
 def without(scores: Floats, rows: Sequence[int]) -> Floats:
+    """``winsorized``, and centred again."""
+    if not rows:
+        return scores
+    centred = winsorized(scores, rows)
+    centred -= centred[0].copy()  # exact zeros, if nothing else varies
+    return np.asarray(centred - centred.mean(axis=0))
+
+
+def winsorized(scores: Floats, rows: Sequence[int]) -> Floats:
     """The scores with the median of the ordinary neighbours in place of each of these rows."""
     if not rows:
         return scores
     ordinary = np.delete(np.arange(len(scores)), rows)
     nearest = np.minimum(np.searchsorted(ordinary, list(rows)), len(ordinary) - 1)
-    winsorized = scores.copy()
+    mended = scores.copy()
     # A longer run needs a steadier median, or it becomes a plateau of noise.
     side = 2 * int(np.bincount(nearest).max()) + 1
-    winsorized[list(rows)] = running_median(scores[ordinary], side, nearest)
-    winsorized -= winsorized[0].copy()  # exact zeros, if nothing else varies
-    return np.asarray(winsorized - winsorized.mean(axis=0))
+    mended[list(rows)] = running_median(scores[ordinary], side, nearest)
+    return mended
 
 
 def _isolated(rows: Integers, run: int) -> tuple[int, ...]:

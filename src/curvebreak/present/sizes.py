@@ -12,6 +12,8 @@ from curvebreak.curves import Curves, time_axis
 from curvebreak.ingest.unfolding import periods
 from curvebreak.present.phrases import amount, amounts, between, figures, limit_text
 
+_RATE = re.compile(r"/ ?(s|sec|min|h|hr)$|^cfs$")
+
 
 def tells_percent(curves: Curves) -> bool:
     """Yearly curves with no name or unit come from climate archives, and may be temperatures."""
@@ -57,6 +59,7 @@ def signed_span(curves: Curves, interval: Sequence[float]) -> str:
 
 def own_levels(curves: Curves, levels: Iterable[float], has_unit: bool = True) -> list[str]:
     own = in_own_unit(np.array(list(levels)), curves.transform)
+    own = np.maximum(own, 0) if curves.transform else own  # a background can take zeros below zero
     return amounts(own, own_unit(curves) if has_unit else None)
 
 
@@ -64,9 +67,9 @@ def summed(curves: Curves) -> tuple[float, str | None]:
     """A factor and a unit for sums of values. Watts become energy, by the hours that each lasts."""
     days, unit = time_axis(curves).step_days, own_unit(curves)
     if not re.fullmatch("[kMG]?W", unit or ""):
-        return 1.0, unit
+        return 1.0, None if _RATE.search(unit or "") else unit
     if days is None or periods(curves) or not (curves.period or len(curves.grid) == 1):
-        return 1.0, None  # a sum of powers has no unit that a reader would know
+        return 1.0, None  # a sum of rates has no unit that a reader would know
     return 24 * days / len(curves.grid), f"{unit}h"
 
 

@@ -11,7 +11,7 @@ from curvebreak.arrays import Floats
 from curvebreak.curves import label_text
 from curvebreak.estimates.trend import Trend
 from curvebreak.present import episode_text
-from curvebreak.present.aspects.mean import WHERE, rate_words
+from curvebreak.present.aspects.mean import WHERE, is_curved, rate_words, rise_words
 from curvebreak.present.aspects.registry import wording
 from curvebreak.present.dates import date_and_split, date_span, first_after
 from curvebreak.present.footing import footing
@@ -36,6 +36,7 @@ from curvebreak.present.verdict import verdict
 
 _WIDTH, _WIDEST_TABLE = 88, 110
 _SPARED_FIRST = re.compile(r"^Average|^Geometric mean|% interval$")
+_DATE = re.compile(r"[12]\d{3}(-\d\d(?P<day>-\d\d)?)?")
 _JOINED = re.compile(r" [|=] ")  # a split or a p-value stays on one line
 
 
@@ -127,14 +128,16 @@ def _about_trend(result: Detection | Segmentation, trend: Trend) -> Iterator[tup
         rows = [0, *turns, len(path) - 1]
         stops = zip(own_levels(result.curves, path[rows]), rows, strict=True)
         yield "Path", ", ".join(f"{level} {_dated(labels[row])}" for level, row in stops)
-    if (rate := rate_words(result, trend)) not in verdict(result):
+    if trend.jumps and is_curved(trend):
+        yield "Drift", f"apart from the steps, the level {rise_words(result, trend)}"
+    elif (rate := rate_words(result, trend)) not in verdict(result):
         yield "Rate", f"the level {rate} on average" + ", apart from the steps" * bool(trend.jumps)
 
 
 def _dated(label: object) -> str:
-    """As "in 1880", "on 2018-01-01" or "at 16:47"."""
-    text = label_text(label)
-    return f"{'at' if ':' in text else 'on' if text.count('-') == 2 else 'in'} {text}"
+    """As "in 1880", "on 2018-01-01", or "at" a time or a row's number."""
+    date = _DATE.fullmatch(text := label_text(label))
+    return f"{'at' if not date else 'on' if date['day'] else 'in'} {text}"
 
 
 def _is_turn(path: Floats, row: int) -> bool:

@@ -31,6 +31,7 @@ from curvebreak.present.phrases import (
 from curvebreak.present.showing import aspect_of, mixed_units, on_a_drift, prominence, watched_name
 from curvebreak.present.sizes import size_and_span
 
+_MOST_NAMED = 3  # outliers. More of them are the noise's own tails.
 _Result = Detection | Segmentation
 
 
@@ -47,7 +48,7 @@ def sentences(result: _Result) -> tuple[str, str]:
     elif caveat:
         slow = "the drift" if on_a_drift(result) else "a gradual change"
         rest.append(f"As for {slow}, {caveat}.")
-    return headline, " ".join(filter(None, [*rest, _long_memory(result)]))
+    return headline, " ".join(filter(None, [*rest, _briefer(result), _long_memory(result)]))
 
 
 def _none(result: _Result) -> list[str]:
@@ -215,6 +216,19 @@ def _seasons(result: _Result) -> str:
     if not is_slow or followed or not seasons_could_explain(result.curves):
         return ""
     return "in a record of under two years, the seasons could explain that"
+
+
+def _briefer(result: _Result) -> str:
+    """An episode within a year or two of a folded series shows as an outlier, or as slow noise."""
+    curves, rows = result.curves, result.outliers
+    is_folded = curves.period and len(curves.grid) > 1 and not curves.variables
+    if not is_folded or significant_changes(result) or not aspect_of(result).shifts_level:
+        return ""
+    advice = "test the values one by one (--period 1)."
+    if 0 < len(rows) <= _MOST_NAMED:
+        names = listed([label_text(curves.labels[row]) for row in rows])
+        return f"Set aside as unlike the rest: {names}. To date so brief an episode, {advice}"
+    return f"For episodes of a few {curves.period}s, {advice}" * (result.verdict == "unsteady")
 
 
 def _long_memory(result: _Result) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvebreak.arrays import Floats
+from curvebreak.calendars.terms import repeats
 from curvebreak.curves import FEWEST_CURVES
 from curvebreak.errors import CurvebreakError
 from curvebreak.ingest.advice import Refusal, offer
@@ -44,8 +45,12 @@ def by_times(times: Times, values: Floats, options: Options, notes: Notes) -> Dr
     times, values = times[known], values[known]
     if not known.any():
         raise CurvebreakError("No row has a time. Fill in the times, or remove their column.")
-    if cycle := stamped_cycle(values[~np.isnan(values)], times[~np.isnan(values)]):
-        is_long = len(np.unique(times.astype("datetime64[D]"))) >= FEWEST_CURVES
+    cycle = stamped_cycle(values[~np.isnan(values)], times[~np.isnan(values)])
+    days = np.unique(times.astype("datetime64[D]")).view(np.int64)
+    if cycle == "year" and repeats(days):
+        notes.add("The series goes through a cycle each year, which the default method allows for.")
+    elif cycle:
+        is_long = len(days) >= FEWEST_CURVES
         need = "" if is_long else f"give {FEWEST_CURVES} days or more, and "
         notes.warn(
             f"The series goes through a cycle each {cycle}, which a test of single values takes "

@@ -83,6 +83,8 @@ def _shift_words(result: Result, sizes: Mapping[str, Any]) -> str:
     curves, shift, ends = result.curves, sizes["level_shift"], sizes.get("percent_interval")
     size, span = size_and_span(curves, shift, sizes.get("level_interval") or (0, 0))
     share, shares = percents(sizes["percent"], ends) if ends else (size, span)
+    if curves.transform and sizes["percent"] is None:
+        return f"{moved(shift)} from about zero"
     if curves.transform:
         return f"became {share} {side(shift)} ({_level(result)} {shares})"
     words = f"{moved(shift)} by {size} ({_level(result)} {span})"
@@ -123,7 +125,7 @@ def path_words(result: Result, trend: Trend) -> str:
     # A rate would misdescribe a path that comes back.
     if low * high > 0 and abs(path[-1] - path[0]) > reach / 2:
         if is_curved(trend):
-            return f"its level {_rise_words(result, trend)}"
+            return f"its level {rise_words(result, trend)}"
         whole = _whole_percent(curves, trend)
         return f"its level {rate_words(result, trend)}" + f", or {whole} in all" * bool(whole)
     if trend.difference is not None and reach < 0.3 * float((trend.difference**2).mean() ** 0.5):
@@ -148,7 +150,7 @@ def is_curved(trend: Trend) -> bool:
     return bool(is_bent and not low <= trend.rate <= high)
 
 
-def _rise_words(result: Result, trend: Trend) -> str:
+def rise_words(result: Result, trend: Trend) -> str:
     assert trend.rise and trend.rise_interval and trend.recent_rate_interval
     curves, (span, length) = result.curves, rate_span(result.curves)
     recent, *ends = (
@@ -160,6 +162,9 @@ def _rise_words(result: Result, trend: Trend) -> str:
     whole = "" if curves.transform else _whole_percent(curves, trend)
     rise += f" in all ({_level(result)} {rises})" + f", or {whole}" * bool(whole)
     lately = f"from {first} to {last} it {moved(recent)} by {rate} per {span} ({rates})"
+    if ends[0] * ends[1] <= 0:
+        rates = signed_span(curves, ends) + f" {curves.unit}" * bool(curves.unit)
+        lately = f"from {first} to {last} it had no clear trend ({rates} per {span})"
     return f"{moved(trend.rise)} by {rise}, and {lately}"
 
 
@@ -190,6 +195,8 @@ def columns(result: Result, change: Change) -> dict[str, str]:
 
 def _shift_cell(curves: Curves, change: Change) -> str:
     shift = signed_shift(curves, change.level_shift)
+    if curves.transform == "log1p" and change.percent is None:
+        return "from about zero"
     if change.percent is None or not change.percent_interval or not tells_percent(curves):
         ends = change.level_interval
         return f"{shift} ({signed_span(curves, ends)})" if ends else shift
