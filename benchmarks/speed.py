@@ -186,12 +186,12 @@ def changes():
 
 
 def million():
-    """In a process of its own, with everything that it imports."""
+    """In a process of its own, with all that it imports. getrusage would count its parent's too."""
     script = (
-        "import resource, curvebreak as cb, numpy as np\n"
+        "import curvebreak as cb, numpy as np\n"
         "steps = np.repeat([0, 1, 0, 1, 0], 200_000)\n"
         "cb.segment(np.random.default_rng(0).standard_normal(10**6) + steps, rng=0)\n"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     for _ in range(2):  # the first may have to compile
         kilobytes = int(subprocess.check_output([sys.executable, "-c", script]))

@@ -98,8 +98,9 @@ def _sized(
         shares = percent_fields(float(base), float(shift), reach, curves.transform, share)
         return depth, float(total), float(margin), shares if is_proportional(curves) else {}
 
-    depth, _, _, shares = over(whole)
-    _, total, margin, _ = over(np.union1d(rows, edges).astype(np.int64))
+    depth, total, margin, shares = over(whole)
+    if edges or len(whole) < len(rows):
+        _, total, margin, _ = over(np.append(rows, edges).astype(np.int64))
     return replace(
         episode,
         depth=found.depth if found.is_gradual else depth,
@@ -112,4 +113,4 @@ def _sized(
 
 def _apart_from(rows: Integers, others: Collection[int]) -> Integers:
     """Unless that leaves none."""
-    return rest if (rest := np.setdiff1d(rows, list(others))).size else rows
+    return rest if (rest := rows[~np.isin(rows, list(others))]).size else rows
