@@ -44,7 +44,7 @@ MECHANISMS = {
     ),
     "heavy tails in the factor": (
         [(tails.Tails, "gains", lambda self, design, fit: np.zeros(len(fit.likeliest)))],
-        ("loud", "last 8", "segment"),
+        ("other", "zero but for 12% of curves", "segment"),
     ),
     "variance profile": (
         [
